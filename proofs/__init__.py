@@ -1,0 +1,1 @@
+"""The catalogue: one module a paper, and one for the shared identities."""

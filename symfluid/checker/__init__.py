@@ -1,0 +1,1 @@
+"""Equations, verdicts, proof steps and the formula parser."""

@@ -1,0 +1,53 @@
+"""`MODEL name=value…` as the commands share it."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symfluid.core.errors import InputError
+from symfluid.core.names import match_name, quoted, resolve_name
+from symfluid.core.precision import read_digits
+from symfluid.models.model import Model
+from symfluid.models.registry import FAMILIES, family, read_model_file
+
+
+def digits_option(default: int) -> Any:
+    return click.option(
+        "--digits",
+        default=str(default),
+        metavar="N",
+        show_default=True,
+        callback=lambda _context, _option, text: read_digits(text),
+        help="Significant digits to certify.",
+    )
+
+
+def names_a_file(word: str) -> bool:
+    if match_name(word, FAMILIES):
+        return False
+    return Path(word).suffix.lower() in (".toml", ".json") or Path(word).is_file()
+
+
+def read_model(word: str) -> tuple[type[Model], dict[str, Any]]:
+    """MODEL, a family name or a file: the family, and the parameters that the file sets."""
+    return read_model_file(word) if names_a_file(word) else (family(word), {})
+
+
+def read_assignments(words: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """`name=value` words by their proper names, with the values still text."""
+    assignments: dict[str, str] = {}
+    name = ""
+    for word in words:
+        if name and assignments[name].count("[") > assignments[name].count("]"):
+            assignments[name] += f" {word}"  # the shell split a vector at its spaces
+            continue
+        typed, equals, text = word.partition("=")
+        if not (typed and equals and text):
+            raise InputError(f"expected name=value, with no spaces, but got {quoted(word)}")
+        name = resolve_name(typed, known, "name")
+        if name in assignments:
+            raise InputError(f"{name} is given twice")
+        assignments[name] = text
+    return assignments

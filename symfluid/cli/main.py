@@ -1,0 +1,68 @@
+"""The entry point: finds the command, and turns errors into messages and exit codes."""
+
+import importlib
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from symfluid.core.errors import CrossCheckError, InputError, SymfluidError
+
+COMMANDS = ("check", "compare", "eval", "formula", "prove", "suite")
+EXIT_FAILED, EXIT_BAD_INPUT, EXIT_UNDECIDED, EXIT_INTERRUPTED, EXIT_PIPE_CLOSED = 1, 2, 3, 130, 141
+VERDICT_EXIT_CODES = {"proved": 0, "agrees": 0, "refuted": EXIT_FAILED, "undecided": EXIT_UNDECIDED}
+
+
+class _Commands(click.Group):
+    """Loads only the command that runs, so that `eval` never pays for SymPy."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"symfluid.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except InputError as error:
+            message, code = str(error), EXIT_BAD_INPUT
+        except CrossCheckError as error:
+            message, code = str(error), EXIT_FAILED
+        except SymfluidError as error:
+            message, code = str(error), EXIT_UNDECIDED
+        except KeyboardInterrupt:
+            message, code = "interrupted", EXIT_INTERRUPTED
+        except BrokenPipeError:
+            # Python flushes stdout once more as it exits, which would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise SystemExit(EXIT_PIPE_CLOSED) from None
+        except OSError as error:
+            message, code = str(error), EXIT_BAD_INPUT
+        click.echo(f"symfluid: {message}", err=True)
+        raise SystemExit(code)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="symfluid")
+def cli() -> None:
+    """Certified values, closed forms and proofs for fluid queues."""
+
+
+def main() -> None:
+    # A polite kill unwinds like Ctrl-C, so that no draft file is left behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Exact values run past Python's default cap; symfluid has its own limit on input.
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="symfluid")

@@ -1,0 +1,1 @@
+"""Exact inputs, the certified value, the precision loop, errors and limits."""

@@ -1,0 +1,55 @@
+"""Arb balls and the working precision."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import arb, ctx, fmpq
+
+# What a kernel returns: the exact value where it is rational, else a ball around it.
+Enclosure: TypeAlias = arb | Fraction
+
+# flint keeps one precision for all threads, so whoever sets it holds this lock.
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Run Arb arithmetic at `bits`, and give the caller's precision back afterwards."""
+    with _PRECISION_LOCK:
+        saved = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = saved
+
+
+def ball(number: arb | Fraction | fmpq | int) -> arb:
+    if isinstance(number, Fraction):
+        return arb(fmpq(number.numerator, number.denominator))
+    return number if isinstance(number, arb) else arb(number)
+
+
+def plus_or_minus(bound: arb) -> arb:
+    """The ball around zero that holds every number of size up to `bound`."""
+    return arb(0, bound.abs_upper()) if bound.is_finite() else unknown()
+
+
+def unknown() -> arb:
+    """The ball that says nothing; the precision loop answers it with more bits."""
+    return arb("nan")
+
+
+def dyadic(point: arb) -> Fraction:
+    """The midpoint of a ball, exactly."""
+    mantissa, exponent = point.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def magnitude(number: arb) -> int:
+    """An integer m with |number| < 2**m, tight to one bit, for a finite ball."""
+    mantissa, exponent = number.abs_upper().man_exp()
+    return int(exponent) + mantissa.bit_length()

@@ -1,0 +1,105 @@
+"""From a ball or a rational to correctly rounded decimal digits."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import arb, fmpq, fmpz
+
+from symfluid.core.balls import ball, magnitude
+from symfluid.core.exact import decimal_text, to_fmpq
+
+# The published enclosure lies on a decimal grid this much finer than the printed digits,
+# so that it hardly depends on the method or the precision that happened to be used.
+GUARD_DIGITS = 4
+_GUARD = 10**GUARD_DIGITS
+_HALF = arb(0.5)
+
+
+class Rounded(NamedTuple):
+    """nearest·10^exponent, inside [low, high]·10^(exponent − GUARD_DIGITS) before rounding."""
+
+    nearest: int
+    low: int
+    high: int
+    exponent: int
+
+    def mirrored(self) -> "Rounded":
+        return Rounded(-self.nearest, -self.high, -self.low, self.exponent)
+
+
+ZERO = Rounded(0, 0, 0, 0)
+
+
+def round_rational(number: Fraction, digits: int) -> Rounded:
+    """Round to `digits` significant digits, ties to even."""
+    if number < 0:
+        return round_rational(-number, digits).mirrored()
+    if number == 0:
+        return ZERO
+    exact = to_fmpq(number)
+    exponent = _leading_exponent(ball(number)) - digits + 1
+    scaled = exact / fmpq(10) ** exponent
+    while scaled < _power_of_ten(digits - 1):
+        scaled, exponent = scaled * 10, exponent - 1
+    fine = scaled * _GUARD
+    return Rounded(int(round(scaled)), int(fine.floor()), int(fine.ceil()), exponent)
+
+
+def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded | None:
+    """Round to `digits` significant digits, or None if the ball's points round differently.
+
+    With `accept_tie`, a narrow ball around a tie takes the neighbour nearer its midpoint.
+    """
+    if number.is_zero():
+        return ZERO
+    if number < 0:
+        mirrored = round_ball(-number, digits, accept_tie=accept_tie)
+        return None if mirrored is None else mirrored.mirrored()
+    if not (number.is_finite() and number > 0):
+        return None
+    exponent = _leading_exponent(number) - digits + 1
+    power = arb(10) ** abs(exponent)
+    scaled = number * power if exponent < 0 else number / power
+    if scaled < _power_of_ten(digits - 1):
+        scaled, exponent = scaled * 10, exponent - 1
+    fine = scaled * _GUARD
+    # A ball this narrow rounds alike on both sides of a power of ten that it may straddle.
+    if not fine.rad() < _HALF:
+        return None
+    shifted = scaled + _HALF
+    nearest = (shifted.mid() if accept_tie else shifted).floor().unique_fmpz()
+    low, high = fine.lower().floor().unique_fmpz(), fine.upper().ceil().unique_fmpz()
+    if nearest is None or low is None or high is None:
+        return None
+    return Rounded(int(nearest), int(low), int(high), exponent)
+
+
+def outward(rounded: Rounded) -> tuple[int, int]:
+    """The enclosure's ends, moved outward to whole units of the last printed digit."""
+    return rounded.low // _GUARD, -(-rounded.high // _GUARD)
+
+
+def scaled_text(units: int, exponent: int, digits: int) -> str:
+    """units·10^exponent as text, dropping the zero that a carry adds past `digits`."""
+    if units == 0:
+        return "0"
+    figures = str(fmpz(abs(units)))
+    shown = figures[:digits] + figures[digits:].rstrip("0")
+    return decimal_text(shown, exponent + len(figures) - 1, negative=units < 0)
+
+
+@lru_cache(maxsize=16)
+def _power_of_ten(exponent: int) -> fmpz:
+    return fmpz(10) ** exponent
+
+
+def _leading_exponent(number: arb) -> int:
+    """floor(log10(number)), or one more."""
+    bits = magnitude(number)
+    if abs(bits) < 1 << 20:
+        # number < 2^bits; at this size the product is never within 1e-7 of an integer.
+        return int(bits * 0.30102999566398120 // 1)
+    estimate = (bits * arb.const_log2() / arb.const_log10()).upper().floor()
+    mantissa, exponent = estimate.mid().man_exp()
+    return int(mantissa) << int(exponent)

@@ -1,0 +1,1 @@
+"""The Arb engine: kernels that take a working precision and return a ball."""

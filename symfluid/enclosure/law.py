@@ -1,0 +1,63 @@
+"""What a stationary kernel provides, and the measures that follow from the others."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+
+from symfluid.core.balls import Enclosure, ball
+from symfluid.enclosure.quantile import invert
+
+
+class StationaryLaw(ABC):
+    """A model's stationary law at one working precision, with one method a measure.
+
+    Methods are called with flint at `bits`. They return the exact Fraction where it is known
+    (always, where it is zero) and else a ball, however wide. A result depends on the model,
+    the arguments and `bits` alone. The model answers for x < 0 and beyond the capacity, so
+    here 0 <= x, with x < capacity in `cdf` and `tail`, and x <= capacity in `joint` and `pdf`.
+    """
+
+    def __init__(self, bits: int, capacity: Fraction | None = None) -> None:
+        self.bits = bits
+        self.capacity = capacity
+
+    @abstractmethod
+    def joint(self, j: int, x: Fraction) -> Enclosure: ...
+
+    @abstractmethod
+    def cdf(self, x: Fraction) -> Enclosure: ...
+
+    @abstractmethod
+    def tail(self, x: Fraction) -> Enclosure: ...
+
+    @abstractmethod
+    def pdf(self, x: Fraction) -> Enclosure:
+        """The density; at 0 and at the capacity, its limit from inside."""
+
+    @abstractmethod
+    def moment(self, n: int, j: int | None = None) -> Enclosure: ...
+
+    def empty(self) -> Enclosure:
+        return self.cdf(Fraction(0))
+
+    def overflow(self) -> Enclosure:
+        """P(Q = B). A law with a capacity overrides this and `loss_rate`."""
+        return Fraction(0)
+
+    def loss_rate(self) -> Enclosure:
+        return Fraction(0)
+
+    def mean(self, j: int | None = None) -> Enclosure:
+        return self.moment(1, j)
+
+    def variance(self, j: int | None = None) -> Enclosure:
+        """The variance of Q or, with j, of Q·1{X = j}."""
+        first, second = self.moment(1, j), self.moment(2, j)
+        if isinstance(first, Fraction) and isinstance(second, Fraction):
+            return second - first * first
+        return ball(second) - ball(first) * ball(first)
+
+    def quantile(self, p: Fraction) -> Enclosure:
+        return invert(self, 1 - p)
+
+    def tail_quantile(self, p: Fraction) -> Enclosure:
+        return invert(self, p)

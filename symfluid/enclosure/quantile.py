@@ -1,0 +1,125 @@
+"""Quantiles of a stationary law, bracketed by certified values of its distribution."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from flint import arb
+
+from symfluid.core.balls import Enclosure, ball, dyadic, magnitude, unknown
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.limits import MAX_NUMBER_DIGITS
+
+if TYPE_CHECKING:
+    from symfluid.enclosure.law import StationaryLaw
+
+_MAX_OCTAVES = 16 * MAX_NUMBER_DIGITS
+
+
+def invert(law: "StationaryLaw", level: Fraction) -> Enclosure:
+    """The least x >= 0 with P(Q > x) <= level.
+
+    Off its atoms the tail is continuous and strictly decreasing. Newton's method only proposes
+    the root; the ball returned spans two points where the tail is certainly above and
+    certainly below `level`, so it has no iteration error left to bound.
+    """
+    zero = Fraction(0)
+    if level == 1:
+        return zero
+    start = law.tail(zero)
+    if _at_most(start, level):
+        return zero
+    if law.capacity is not None and _at_most(level, law.overflow()):
+        return law.capacity
+    if level == 0:
+        raise InputError(
+            "this quantile is infinite: with no buffer limit, every level is exceeded with "
+            "positive probability; give p strictly between 0 and 1"
+        )
+    if not _at_most(level, start):
+        return unknown()
+    if law.capacity is not None and not _at_most(law.overflow(), level):
+        return unknown()
+    equation = _Equation(law, level)
+    bracket = equation.bracket()
+    return unknown() if bracket is None else equation.refine(*bracket)
+
+
+def _at_most(left: Enclosure, right: Enclosure) -> bool:
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return left <= right
+    return bool(ball(left) <= ball(right))
+
+
+class _Equation:
+    """tail(x) = level, on a log scale and from the smaller of the tail and the cdf."""
+
+    def __init__(self, law: "StationaryLaw", level: Fraction) -> None:
+        self.law = law
+        self.from_tail = 2 * level <= 1
+        self.target = ball(level if self.from_tail else 1 - level)
+
+    def excess(self, x: Fraction) -> tuple[arb, arb]:
+        """A function of x that is positive before the root, and the probability behind it."""
+        if self.law.capacity is not None and x >= self.law.capacity:
+            return arb(-1), unknown()
+        mass = ball(self.law.tail(x) if self.from_tail else self.law.cdf(x))
+        gap = (mass / self.target).log()
+        return (gap if self.from_tail else -gap), mass
+
+    def bracket(self) -> tuple[Fraction, Fraction] | None:
+        """Points before and after the root and at most a factor 2 apart, by bisecting log x."""
+        # 2/3 keeps the trial points off round numbers, where a root is likelier to sit.
+        unit = (self.law.capacity or 1) * Fraction(2, 3)
+        before: int | None = None
+        after: int | None = None
+        octave = 0
+        while before is None or after is None or after - before > 1:
+            if abs(octave) > _MAX_OCTAVES:
+                raise LimitError("this quantile is past the limit on the size of a number")
+            gap, _ = self.excess(unit * Fraction(2) ** octave)
+            if gap > 0:
+                before = octave
+            elif gap < 0:
+                after = octave
+            else:
+                return None
+            if before is not None and after is not None:
+                octave = (before + after) // 2
+            else:
+                octave = 2 * octave + (1 if after is None else -1)
+        high = unit * Fraction(2) ** after
+        return unit * Fraction(2) ** before, min(high, self.law.capacity or high)
+
+    def refine(self, low: Fraction, high: Fraction) -> arb:
+        """Newton steps kept inside the bracket, then a tight bracket around the last one."""
+        x = (low + high) / 2
+        previous_step = high - low
+        for _ in range(2 * self.law.bits):
+            gap, mass = self.excess(x)
+            step = gap * mass / ball(self.law.pdf(x))
+            if gap > 0:
+                low = x
+            elif gap < 0:
+                high = x
+            else:
+                return self._tighten(x, step, low, high)
+            floor = magnitude(ball(x)) - self.law.bits + 2
+            if step.is_finite() and magnitude(step) < floor:
+                return self._tighten(x, step, low, high)
+            proposal = low
+            if abs(step) < ball(previous_step):
+                proposal = dyadic(ball(x) + step)
+            if not low < proposal < high:
+                proposal = dyadic(ball((low + high) / 2))
+            previous_step, x = abs(proposal - x), proposal
+        return ball(low).union(ball(high))
+
+    def _tighten(self, x: Fraction, step: arb, low: Fraction, high: Fraction) -> arb:
+        if abs(step) < ball(x):
+            octave = magnitude(ball(x)) - self.law.bits
+            reach = 4 * Fraction(2) ** (octave if step.is_zero() else max(octave, magnitude(step)))
+            if low < x - reach and self.excess(x - reach)[0] > 0:
+                low = x - reach
+            if x + reach < high and self.excess(x + reach)[0] < 0:
+                high = x + reach
+        return ball(low).union(ball(high))

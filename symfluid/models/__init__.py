@@ -1,0 +1,1 @@
+"""One family a module: parameters, validity, generator and measures."""

@@ -1,0 +1,254 @@
+"""What a family supplies, and how a query becomes a certified value.
+
+Names with a leading underscore are shared inside symfluid but are no part of its public face.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+
+from symfluid.core.balls import Enclosure
+from symfluid.core.errors import InputError
+from symfluid.core.exact import exact_text, is_symbolic
+from symfluid.core.names import resolve_name
+from symfluid.core.precision import DEFAULT_HEADROOM, certify
+from symfluid.core.query import Query
+from symfluid.core.value import Value
+from symfluid.enclosure.law import StationaryLaw
+from symfluid.models.chain import Chain
+from symfluid.models.measures import BUFFER_MEASURES, MEASURES, read_query
+from symfluid.models.parameters import Parameter
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
+
+_CACHED_LAWS = 6
+
+
+class Family(ABC):
+    """An immutable set of parameters, with the hooks that the three engines hang on."""
+
+    _family: ClassVar[str]
+    _parameters: ClassVar[tuple[Parameter, ...]]
+    _measures: ClassVar[tuple[str, ...]] = BUFFER_MEASURES
+
+    _values: dict[str, Any]
+    _is_symbolic: bool
+    _input_bits: int
+    _laws: dict[tuple[bool, int], object]
+
+    def __init__(self, **given: object) -> None:
+        values = {}
+        for parameter in self._parameters:
+            value = given.get(parameter.name)
+            if value is None and not parameter.optional:
+                raise InputError(
+                    f"{self._family} needs {parameter.name} ({parameter.meaning}); "
+                    f"add {parameter.name}=…"
+                )
+            values[parameter.name] = None if value is None else parameter.read(value)
+        values = self._validated(values)
+        entries = list(_entries(tuple(values.values())))
+        self.__dict__.update(
+            values,
+            _values={name: value for name, value in values.items() if value is not None},
+            _is_symbolic=any(is_symbolic(entry) for entry in entries),
+            _input_bits=max(map(_bits, entries)),
+            _laws={},
+        )
+
+    @classmethod
+    def _build(cls, given: Mapping[str, object], *, leave_free: bool = False) -> Self:
+        """Build from names as people type them. `leave_free` makes missing scalars symbols."""
+        known = [parameter.name for parameter in cls._parameters]
+        values: dict[str, object] = {}
+        for name, value in given.items():
+            canonical = resolve_name(name, known, f"{cls._family} parameter")
+            if canonical in values:
+                raise InputError(f"{canonical} is given twice")
+            values[canonical] = value
+        for parameter in cls._parameters:
+            if leave_free and parameter.shape == "scalar" and not parameter.optional:
+                values.setdefault(parameter.name, parameter.symbol())
+        return cls(**(dict.fromkeys(known) | values))
+
+    # Hooks. Those that compute numbers are called only when no parameter is symbolic.
+
+    def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Check what ties the parameters together, and return them in their final form."""
+        return values
+
+    @abstractmethod
+    def _chain(self) -> Chain:
+        """The generator and the rates."""
+
+    def _state_count(self) -> int | None:
+        """How many values j can take, or None for infinitely many."""
+        return None
+
+    @abstractmethod
+    def _require_stable(self) -> None:
+        """Raise UnstableError, naming the drift and the condition, if there is no steady state."""
+
+    def _stable_region(self) -> tuple[Any, ...]:
+        """SymPy relations, beyond the parameters' signs, under which a stationary law exists."""
+        return ()
+
+    def _regime_boundaries(self) -> tuple[Any, ...]:
+        """SymPy expressions in the parameters, at whose zeros the solution changes its form."""
+        return ()
+
+    @abstractmethod
+    def _stationary_law(self, bits: int) -> StationaryLaw:
+        """The Arb kernel of a stable model."""
+
+    def _require_transient(self, query: Query) -> None:
+        """Raise InputError if a query with t does not apply, or is past the limit on work."""
+        from symfluid.models.transient import require_transient
+
+        require_transient(self._chain(), query)
+
+    def _transient_law(self, bits: int) -> object:
+        """The Arb kernel for queries with t."""
+        from symfluid.models.transient import transient_law
+
+        return transient_law(self._chain(), bits)
+
+    @abstractmethod
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        """The mpmath route to a stationary query, or OutOfReachError.
+
+        It is not asked for quantiles, nor where `_beyond_support` answers.
+        """
+
+    def _transient_estimate(self, query: Query, digits: int) -> "Estimate":
+        """The mpmath route to a query with t, or OutOfReachError."""
+        from symfluid.models.transient import transient_estimate
+
+        return transient_estimate(self._chain(), query, digits)
+
+    def _formula(self, measure: str, *, transient: bool) -> Any:
+        """The closed form, in plain symbols named after the measure's arguments."""
+        raise InputError(f"no closed form of {measure} is known for {self._family}")
+
+    def _exact_form(self, query: Query) -> Any:
+        """A SymPy form of a value that is not rational, or None."""
+        return None
+
+    # From a query to a value.
+
+    def _measure(self, name: str) -> str:
+        measure = resolve_name(name, MEASURES, "measure")
+        if measure not in self._measures:
+            raise InputError(
+                f"{self._family} has no measure {measure}; it has {', '.join(self._measures)}"
+            )
+        return measure
+
+    def _query(self, measure: str, arguments: Mapping[str, object]) -> Query:
+        """Validate a request in full, so that bad input is refused before any work starts."""
+        query = read_query(self._measure(measure), arguments)
+        if self._is_symbolic:
+            raise InputError("values need numbers for all parameters; symbols serve formula, check")
+        states = self._state_count()
+        for name in ("j", "start"):
+            if states is not None and query.arguments.get(name, 0) >= states:
+                raise InputError(
+                    f"{name} = {query.arguments[name]} is not a state; they are 0 to {states - 1}"
+                )
+        if query.is_transient:
+            self._require_transient(query)
+        else:
+            self._require_stable()
+        return query
+
+    def _certify(self, query: Query, digits: int) -> Value:
+        # Cancellation comes from inputs that nearly coincide, so it grows with their length.
+        input_bits = max([self._input_bits, *map(_bits, query.arguments.values())])
+        return certify(
+            partial(self._enclose, query),
+            digits,
+            headroom=DEFAULT_HEADROOM + 16 * input_bits,
+            closed_form=partial(self._exact_form, query),
+        )
+
+    def _enclose(self, query: Query, bits: int) -> Enclosure:
+        """One ball for a query. flint must be at `bits`, which also holds its lock."""
+        known = self._beyond_support(query)
+        if known is not None:
+            return known
+        result: Enclosure = self._clipped(query).put_to(self._law(bits, query.is_transient))
+        return result
+
+    def _law(self, bits: int, transient: bool = False) -> Any:
+        key = (transient, bits)
+        if key not in self._laws:
+            if len(self._laws) >= _CACHED_LAWS:
+                self._laws.popitem()  # the first precisions of the ladder are the most used
+            self._laws[key] = (self._transient_law if transient else self._stationary_law)(bits)
+        return self._laws[key]
+
+    def _beyond_support(self, query: Query) -> Fraction | None:
+        """The answer below level 0 and above the capacity, where no kernel is needed."""
+        x, capacity = query.arguments.get("x"), self._values.get("B")
+        if x is None:
+            return None
+        if x < 0:
+            return Fraction(query.measure in ("tail", "delay_tail"))
+        if capacity is None or x < capacity or query.is_transient:
+            return None
+        if query.measure in ("cdf", "tail") or (query.measure == "pdf" and x > capacity):
+            return Fraction(query.measure == "cdf")
+        return None
+
+    def _clipped(self, query: Query) -> Query:
+        capacity = self._values.get("B")
+        if query.measure == "joint" and capacity is not None and query.arguments["x"] > capacity:
+            return Query("joint", query.arguments | {"x": capacity})
+        return query
+
+    # Value semantics.
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("models are immutable; build a new one")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("models are immutable; build a new one")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash((self._family, *self._values.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._values), ()
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={_literal(value)}" for name, value in self._values.items())
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _entries(value: Any) -> Iterator[Any]:
+    if isinstance(value, tuple):
+        for item in value:
+            yield from _entries(item)
+    else:
+        yield value
+
+
+def _bits(number: object) -> int:
+    if isinstance(number, Fraction | int):
+        return number.numerator.bit_length() + number.denominator.bit_length()
+    return 0
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    if not isinstance(value, Fraction):
+        return str(value)
+    text = exact_text(value)
+    return text if text.lstrip("-").isdigit() else repr(text)

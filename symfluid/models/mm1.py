@@ -1,0 +1,114 @@
+"""The fluid queue fed by an M/M/1 queue."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Self
+
+from symfluid.core.errors import UnstableError
+from symfluid.core.exact import Scalar, brief
+from symfluid.core.query import Query
+from symfluid.enclosure.law import StationaryLaw
+from symfluid.models.chain import BirthDeathChain
+from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES
+from symfluid.models.model import Model
+from symfluid.models.parameters import CAPACITY, Parameter
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
+
+
+class MM1(Model):
+    """Fluid enters at rate `r` while an M/M/1 server is busy, and leaves at rate `c`.
+
+    The queue has arrival rate `lam` and service rate `mu`; `B` is an optional capacity.
+
+    >>> print(MM1(lam=2, mu=5, r=2, c=1).tail(x=10, digits=30))
+    0.00405896501944586460415865237051
+    """
+
+    _family = "mm1"
+    _parameters = (
+        Parameter("lam", "arrival rate"),
+        Parameter("mu", "service rate"),
+        Parameter("r", "inflow rate while the server is busy"),
+        Parameter("c", "outflow rate"),
+        CAPACITY,
+    )
+    _measures = BUFFER_MEASURES + DELAY_MEASURES
+
+    lam: Scalar
+    mu: Scalar
+    r: Scalar
+    c: Scalar
+    B: Scalar | None
+
+    def __init__(
+        self, lam: Any = None, mu: Any = None, r: Any = None, c: Any = None, B: Any = None
+    ) -> None:
+        super().__init__(lam=lam, mu=mu, r=r, c=c, B=B)
+
+    @classmethod
+    def from_net_rates(cls, lam: Any, mu: Any, r0: Any, r: Any, B: Any = None) -> Self:
+        """The model with net rate `r0` < 0 while the server is idle and `r` while it is busy.
+
+        >>> MM1.from_net_rates(lam=1, mu=5, r0=-1, r=1)
+        MM1(lam=1, mu=5, r=2, c=1)
+        """
+        idle = Parameter("r0", "net rate while the server is idle", sign="negative").read(r0)
+        busy = Parameter("r", "net rate while the server is busy", sign="real").read(r)
+        return cls(lam, mu, busy - idle, -idle, B)
+
+    def _chain(self) -> BirthDeathChain:
+        return BirthDeathChain(
+            birth=lambda j: self.lam,
+            death=lambda j: Fraction(0) if j == 0 else self.mu,
+            r0=-self.c,
+            r=self.r - self.c,
+            regular_from=1,
+            capacity=self.B,
+        )
+
+    def _require_stable(self) -> None:
+        if self.lam >= self.mu:
+            raise UnstableError(
+                f"unstable: the M/M/1 queue needs lam < mu, but its drift lam - mu is "
+                f"{brief(self.lam - self.mu)}; lower lam or raise mu"
+            )
+        drift = self.lam * self.r / self.mu - self.c
+        if drift >= 0 and self.B is None:
+            raise UnstableError(
+                f"unstable: the mean drift lam*r/mu - c is {brief(drift)}, so rho = lam*r/(mu*c) "
+                f"= {brief(1 + drift / self.c)} fails rho < 1; raise c or mu, lower lam or r, "
+                "or give a buffer capacity B"
+            )
+
+    def _stable_region(self) -> tuple[Any, ...]:
+        import sympy
+
+        queue_is_stable = sympy.Lt(self.lam, self.mu)
+        if self.B is not None:
+            return (queue_is_stable,)
+        return queue_is_stable, sympy.Lt(self.lam * self.r, self.mu * self.c)
+
+    def _regime_boundaries(self) -> tuple[Any, ...]:
+        lam, mu, r, c = self.lam, self.mu, self.r, self.c
+        return r - c, lam * r**2 - mu * c**2, lam * r - mu * c
+
+    def _stationary_law(self, bits: int) -> StationaryLaw:
+        from symfluid.enclosure.mm1 import stationary_law
+
+        return stationary_law(self.lam, self.mu, self.r, self.c, self.B, bits)
+
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        from symfluid.series.mm1 import estimate
+
+        return estimate(self.lam, self.mu, self.r, self.c, self.B, query, digits)
+
+    def _formula(self, measure: str, *, transient: bool) -> Any:
+        if transient:
+            return super()._formula(measure, transient=transient)
+        from symfluid.symbolic.mm1 import formula
+
+        return formula(self.lam, self.mu, self.r, self.c, self.B, measure)
+
+    def _exact_form(self, query: Query) -> Any:
+        return self.formula("decay_rate") if query.measure == "decay_rate" else None

@@ -1,0 +1,189 @@
+"""The public face that all families share: one method a measure."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sized
+from typing import Any
+
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.exact import as_list
+from symfluid.core.limits import MAX_POINTS
+from symfluid.core.precision import DEFAULT_DIGITS, read_digits
+from symfluid.models.family import Family
+from symfluid.models.measures import MEASURES
+
+
+class Model(Family):
+    """A fluid queue, with buffer content Q and background state X.
+
+    Each measure returns a `Value` with `digits` certified digits. A sequence for an argument
+    gives a list; several give one flat list over their grid, the last argument moving fastest.
+    With `t`, a measure is transient, from an empty buffer in state `start` (by default 0).
+    """
+
+    def joint(
+        self, j: Any, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """P(X = j, Q <= x).
+
+        >>> print(MM1(lam=1, mu=5, r=2, c=1).joint(j=0, x=1))
+        0.779883968863051
+        """
+        return self._values_of("joint", digits, j=j, x=x, t=t, start=start)
+
+    def cdf(self, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+        """P(Q <= x).
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).cdf(x=[0, 3], digits=6)
+        [<Value 0.200000>, <Value 0.860666>]
+        """
+        return self._values_of("cdf", digits, x=x, t=t, start=start)
+
+    def tail(
+        self, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """P(Q > x), to full relative accuracy however small.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).tail(x=1e9))
+        6.70695413650313e-217147242
+        """
+        return self._values_of("tail", digits, x=x, t=t, start=start)
+
+    def pdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The density of Q off its atoms; at 0 and at B, the limit from inside.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).pdf(x=2))
+        0.124806743183975
+        """
+        return self._values_of("pdf", digits, x=x)
+
+    def empty(self, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+        """P(Q = 0).
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).empty().exact
+        1/5
+        """
+        return self._values_of("empty", digits, t=t, start=start)
+
+    def overflow(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """P(Q = B), which is 0 with no buffer limit.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1, B=10).overflow())
+        0.000678790157829456
+        """
+        return self._values_of("overflow", digits)
+
+    def loss_rate(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The fluid lost per unit time at a full buffer.
+
+        >>> print(MM1(lam=1, mu=5, r=8, c=1, B=3).loss_rate(digits=6))
+        0.728769
+        """
+        return self._values_of("loss_rate", digits)
+
+    def mean(
+        self, *, j: Any = None, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """E[Q] or, with j, E[Q; X = j].
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).mean().exact
+        4/3
+        """
+        return self._values_of("mean", digits, j=j, t=t, start=start)
+
+    def variance(self, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+        """E[Q²] − E[Q]² or, with j, E[Q²; X = j] − E[Q; X = j]².
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).variance().exact
+        88/27
+        """
+        return self._values_of("variance", digits, j=j)
+
+    def moment(self, n: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+        """E[Qⁿ] or, with j, E[Qⁿ; X = j].
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).moment(n=3).exact
+        2392/81
+        """
+        return self._values_of("moment", digits, n=n, j=j)
+
+    def quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The least x >= 0 with P(Q <= x) >= p.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).quantile(p="0.999999999999"))
+        54.2403914221023
+        """
+        return self._values_of("quantile", digits, p=p)
+
+    def tail_quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The least x >= 0 with P(Q > x) <= p: the buffer size for a target p.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).tail_quantile(p=1e-12))
+        54.2403914221023
+        """
+        return self._values_of("tail_quantile", digits, p=p)
+
+    def decay_rate(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The limit of −log P(Q > x) / x.
+
+        >>> MM1(lam=1, mu=5, r=2, c=1).decay_rate().exact
+        6 - 2*sqrt(5)
+        """
+        return self._values_of("decay_rate", digits)
+
+    def delay_cdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """P(D <= x), where D is the FIFO sojourn time of a drop that enters the buffer.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).delay_cdf(x=3, digits=6))
+        0.825832
+        """
+        return self._values_of("delay_cdf", digits, x=x)
+
+    def delay_tail(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """P(D > x), for the sojourn time D of `delay_cdf`.
+
+        >>> print(MM1(lam=2, mu=5, r=2, c=1).delay_tail(x=3, digits=6))
+        0.174168
+        """
+        return self._values_of("delay_tail", digits, x=x)
+
+    def delay_moment(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """E[Dⁿ], for the sojourn time D of `delay_cdf`.
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).delay_moment(n=1).exact
+        5/3
+        """
+        return self._values_of("delay_moment", digits, n=n)
+
+    def formula(self, measure: str, *, transient: bool = False) -> Any:
+        """A measure's closed form, in plain SymPy symbols named after its arguments.
+
+        >>> MM1(lam=2, mu=5, r=2, c=1).formula("mean")
+        4/3
+        """
+        measure = self._measure(measure)
+        if transient and "t" not in MEASURES[measure].optional:
+            raise InputError(f"{measure} is stationary only; leave t out")
+        if not transient and not self._is_symbolic:
+            self._require_stable()
+        return self._formula(measure, transient=transient)
+
+    def _values_of(self, measure: str, digits: int, **arguments: object) -> Any:
+        digits = read_digits(digits)
+        _refuse_past_limit(value for value in arguments.values() if isinstance(value, range))
+        lists = {name: as_list(value) for name, value in arguments.items()}
+        sweeps = {name: items for name, items in lists.items() if items is not None}
+        if not sweeps:
+            return self._certify(self._query(measure, arguments), digits)
+        _refuse_past_limit(sweeps.values())
+        queries = [
+            self._query(measure, arguments | dict(zip(sweeps, point, strict=True)))
+            for point in itertools.product(*sweeps.values())
+        ]
+        return [self._certify(query, digits) for query in queries]
+
+
+def _refuse_past_limit(sweeps: Iterable[Sized]) -> None:
+    points = math.prod(map(len, sweeps))
+    if points > MAX_POINTS:
+        raise LimitError(f"a grid of {points:,} points is past the limit of {MAX_POINTS:,}")

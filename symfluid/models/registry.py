@@ -1,0 +1,53 @@
+"""The families by their command-line names. A new family adds one line to `FAMILIES`."""
+
+import importlib
+import os
+from typing import Any
+
+from symfluid.core.errors import InputError
+from symfluid.core.files import read_document
+from symfluid.core.names import match_name, resolve_name
+from symfluid.models.model import Model
+
+# name: class. The module is the name with underscores; it is loaded on first use.
+FAMILIES = {
+    "mm1": "MM1",
+    "infinite-birth-death": "InfiniteBirthDeath",
+    "on-off": "OnOff",
+    "birth-death": "BirthDeath",
+    "markov": "Markov",
+    "energy": "EnergyQueue",
+    "chain-sequence": "ChainSequence",
+}
+MODEL_FILE_FORMAT = 1
+
+
+def family(name: str) -> type[Model]:
+    name = resolve_name(name, FAMILIES, "model")
+    module = importlib.import_module(f"symfluid.models.{name.replace('-', '_')}")
+    found: type[Model] = getattr(module, FAMILIES[name])
+    return found
+
+
+def read_model_file(path: str | os.PathLike[str]) -> tuple[type[Model], dict[str, Any]]:
+    """The family that a TOML or JSON file names, and its parameters as yet unvalidated."""
+    entries = list(read_document(path).items())
+    names = [value for key, value in entries if match_name(key, ["model"])]
+    if len(names) != 1 or not isinstance(names[0], str):
+        raise InputError(f'{path} must name its family once, as in model = "markov"')
+    model_class = family(names[0])
+    known = [parameter.name for parameter in model_class._parameters]
+    parameters: dict[str, Any] = {}
+    for key, value in entries:
+        reserved = match_name(key, ["model", "format", "parameters"])
+        if reserved == "format" and str(value) != str(MODEL_FILE_FORMAT):
+            raise InputError(f"{path} has format {value}; this release reads {MODEL_FILE_FORMAT}")
+        if reserved in ("model", "format"):
+            continue
+        nested = reserved == "parameters" and isinstance(value, dict)
+        for typed, item in value.items() if nested else [(key, value)]:
+            name = resolve_name(typed, known, f"{model_class._family} parameter")
+            if name in parameters:
+                raise InputError(f"{path} gives {name} twice")
+            parameters[name] = item
+    return model_class, parameters

@@ -1,0 +1,24 @@
+"""What the mpmath engine returns, and the private contexts that it works in."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+
+
+class Estimate(NamedTuple):
+    """An mpf `value`, and an mpf `error` that covers its truncation and its rounding."""
+
+    value: Any
+    error: Any
+
+
+def context(digits: int) -> Any:
+    """A fresh mpmath context, so that the caller's precision is neither read nor changed."""
+    mp = mpmath.MPContext()
+    mp.dps = digits
+    return mp
+
+
+def real(mp: Any, number: Fraction | int) -> Any:
+    return mp.mpf(number.numerator) / number.denominator

@@ -1,0 +1,1 @@
+"""The SymPy engine: generating functions, closed forms and exact values."""

@@ -1,0 +1,104 @@
+"""`symfluid eval`: certified values over a grid."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from itertools import islice
+from typing import Any
+
+import click
+
+from symfluid.cli import table_options as options
+from symfluid.cli.arguments import digits_option, names_a_file, read_assignments, read_model
+from symfluid.core.errors import InputError, OutOfReachError
+from symfluid.core.precision import DEFAULT_DIGITS
+from symfluid.oracle.columns import LOWER, UPPER, VALUE, PointCells, input_columns, value_cells
+from symfluid.oracle.grid import Grid, Row, evaluate, input_names
+from symfluid.oracle.parallel import process_pool
+from symfluid.oracle.progress import Progress
+from symfluid.oracle.writers import render
+
+_UNREACHED_LISTED = 20
+
+
+@click.command("eval")
+@click.argument("model")
+@click.argument("measure")
+@click.argument("words", nargs=-1, metavar="[NAME=VALUE]...")
+@digits_option(DEFAULT_DIGITS)
+@options.format_option(options.TABLE_FORMATS, "table")
+@options.output_option
+@options.plot_option
+@click.option("--cross-check", is_flag=True, help="Confirm each value by the mpmath route.")
+@options.jobs_option
+def command(
+    model: str,
+    measure: str,
+    words: tuple[str, ...],
+    digits: int,
+    table_format: str | None,
+    output: str | None,
+    plot: str | None,
+    cross_check: bool,
+    jobs: int,
+) -> None:
+    """Certified values of a measure, at a point or over a grid.
+
+    MODEL is a family or a model file. x=1,2,5 and x=0:10:0.5 (start:stop:step, ends included)
+    sweep an argument or a parameter, and several sweeps make a grid. rates=[-1,2] is one vector.
+
+    \b
+      symfluid eval mm1 tail lam=2 mu=5 r=2 c=1 x=0:10:2 --digits 50
+    """
+    if "=" in measure:
+        raise InputError("the measure is missing; write symfluid eval MODEL MEASURE name=value…")
+    model_class, from_file = read_model(model)
+    grid = Grid(model_class, measure, read_assignments(words, input_names(model_class)), from_file)
+    table_format = table_format or options.format_of(output, options.TABLE_FORMATS, "table")
+    options.require_distinct(model=model if names_a_file(model) else None, output=output, plot=plot)
+    columns = [*input_columns(islice(grid.points(), 1)), VALUE, LOWER, UPPER]
+    with ExitStack() as stack:
+        stream = stack.enter_context(options.destination(output))
+        curves = stack.enter_context(_curves(grid, plot)) if plot else None
+        executor = stack.enter_context(process_pool(min(jobs, grid.size)))
+        progress = stack.enter_context(Progress(grid.measure, grid.size))
+        results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
+        unreached = _Unreached(progress)
+        rows = unreached.noting(progress.counting(stack.enter_context(closing(results))))
+        rows = curves.recording(rows) if curves else rows
+        progress.write(stream, render(table_format, columns, _cells(rows)))
+    if unreached.count:
+        raise OutOfReachError(
+            f"cross-check undecided: {unreached.count:,} of {grid.size:,} values are out of the "
+            "second route's reach. They are certified, but by one engine alone"
+        )
+    if cross_check:
+        sys.stdout.flush()
+        click.echo(f"cross-check: both engines agree on {grid.size:,} of {grid.size:,}", err=True)
+
+
+def _curves(grid: Grid, path: str) -> Any:
+    from symfluid.oracle.plots import curves
+
+    return curves(grid, path)
+
+
+def _cells(rows: Iterable[Row]) -> Iterator[dict[str, str]]:
+    point_cells = PointCells()
+    for row in rows:
+        yield point_cells(row.model, row.measure, row.arguments) | value_cells(row.value)
+
+
+class _Unreached:
+    """Counts the points that the cross-check could not reach, and names the first of them."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self.count = 0
+
+    def noting(self, results: Iterable[tuple[Row, str]]) -> Iterator[Row]:
+        for row, reason in results:
+            self.count += bool(reason)
+            if reason and self.count <= _UNREACHED_LISTED:
+                self._progress.write(sys.stderr, [f"not cross-checked: {reason}\n"])
+            yield row

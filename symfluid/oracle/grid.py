@@ -1,0 +1,196 @@
+"""One measure over a grid of parameters and arguments."""
+
+import math
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from symfluid.core.errors import InputError, LimitError, OutOfReachError, SymfluidError
+from symfluid.core.exact import brief
+from symfluid.core.limits import MAX_POINTS
+from symfluid.core.names import resolve_name
+from symfluid.core.precision import DEFAULT_DIGITS, read_digits
+from symfluid.core.query import Query
+from symfluid.core.value import Value
+from symfluid.models.measures import ARGUMENTS, MEASURES
+from symfluid.models.model import Model
+from symfluid.models.registry import family
+from symfluid.oracle.parallel import ordered_map, resident
+from symfluid.oracle.sweep import Sweep
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Point: TypeAlias = tuple[Model, Query]
+
+_MODELS_CHECKED_FIRST = 200
+
+
+class Row(NamedTuple):
+    """One point of a grid. The model's attributes hold its parameters."""
+
+    model: Model
+    measure: str
+    arguments: dict[str, Any]
+    value: Value
+
+
+def grid(
+    model: Model | type[Model] | str,
+    measure: str,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    executor: "Executor | None" = None,
+    **values: Any,
+) -> Iterator[Row]:
+    """Stream a measure over a grid, as rows with `model`, `measure`, `arguments` and `value`.
+
+    `model` is a model, a family's class or its name. A sequence, or text such as "0:10:0.5",
+    sweeps an argument or a scalar parameter. Arguments move faster than parameters, and among
+    either the last named moves fastest. Any `concurrent.futures` executor gives the same rows
+    in the same order, and only a bounded number of them is computed ahead of the reader.
+
+    >>> for row in symfluid.grid(MM1(lam=2, mu=5, r=2, c=1), "tail", lam=[1, 2], x=[10], digits=6):
+    ...     print(row.model.lam, row.arguments["x"], row.value)
+    1 10 1.00115e-8
+    2 10 0.00405897
+    """
+    if isinstance(model, Model):
+        plan = Grid(type(model), measure, values, fixed=model._values)
+    else:
+        is_family = isinstance(model, type) and issubclass(model, Model)
+        plan = Grid(model if is_family else family(str(model)), measure, values)  # type: ignore[arg-type]
+    return (row for row, _ in evaluate(plan.points(), read_digits(digits), executor))
+
+
+def input_names(model_class: type[Model]) -> list[str]:
+    return [parameter.name for parameter in model_class._parameters] + list(ARGUMENTS)
+
+
+class Grid:
+    """A request, checked as far as is cheap, whose points are made one at a time."""
+
+    def __init__(
+        self,
+        model_class: type[Model],
+        measure: str,
+        values: Mapping[str, object],
+        fixed: Mapping[str, object] | None = None,
+    ) -> None:
+        self.measure = resolve_name(measure, MEASURES, "measure")
+        self._class = model_class
+        self._fixed = dict(fixed or {})
+        self._parameters: dict[str, Sweep] = {}
+        self._arguments: dict[str, Sweep] = {}
+        self._sort(values)
+        sweeps = self._parameters | self._arguments
+        self.swept = {name: sweep for name, sweep in sweeps.items() if sweep.size != 1}
+        self.size = math.prod(sweep.size for sweep in sweeps.values())
+        if self.size > MAX_POINTS:
+            count = f"{self.size:,}" if self.size < 10**18 else "over 10^18"
+            raise LimitError(
+                f"a grid of {count} points is past the limit of {MAX_POINTS:,}; "
+                "take longer steps, or split it"
+            )
+        if self.size:
+            self._check_landmarks()
+
+    def points(self) -> Iterator[Point]:
+        for parameters in _product(self._parameters) if self.size else ():
+            model = self._model(parameters)
+            for arguments in _product(self._arguments):
+                yield model, self._query(model, arguments)
+
+    def _sort(self, values: Mapping[str, object]) -> None:
+        shapes = {parameter.name: parameter.shape for parameter in self._class._parameters}
+        seen = set()
+        for typed, value in values.items():
+            name = resolve_name(typed, input_names(self._class), "name")
+            if name in seen:
+                raise InputError(f"{name} is given twice")
+            seen.add(name)
+            is_bracketed = isinstance(value, str) and value.lstrip().startswith("[")
+            if name not in shapes:
+                if value is not None:
+                    listed = str(value).strip()[1:].removesuffix("]") if is_bracketed else value
+                    self._arguments[name] = Sweep.read(listed, name)
+            elif shapes[name] in ("vector", "matrix") or value is None:
+                self._fixed[name] = value
+            elif is_bracketed:
+                raise InputError(f"{name} is one number, not a list; sweep it as {name}=1,2,5")
+            else:
+                self._parameters[name] = Sweep.read(value, name)
+
+    def _check_landmarks(self) -> None:
+        """Find bad input before the first row. Most of it shows at the ends of a sweep."""
+        first = next(_product(self._arguments))
+        parameters = {name: sweep.landmarks() for name, sweep in self._parameters.items()}
+        models = map(self._model, islice(_product(parameters), _MODELS_CHECKED_FIRST))
+        model = next(models)
+        self._query(model, first)
+        for name, sweep in self._arguments.items():
+            for number in sweep.landmarks():
+                self._query(model, first | {name: number})
+        for model in models:
+            self._query(model, first)
+
+    def _model(self, parameters: Mapping[str, Fraction]) -> Model:
+        return resident(self._class._build(self._fixed | dict(parameters)))
+
+    def _query(self, model: Model, arguments: Mapping[str, Fraction]) -> Query:
+        try:
+            return model._query(self.measure, arguments)
+        except InputError as error:
+            swept = [name for name in self._parameters if name in self.swept]
+            if not swept:
+                raise
+            where = ", ".join(f"{name}={brief(model._values[name])}" for name in swept)
+            raise type(error)(f"at {where}: {error}") from None
+
+
+def _product(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Fraction]]:
+    """Like `itertools.product`, which would hold every sweep in memory."""
+    if not sweeps:
+        yield {}
+        return
+    *outer, (name, sweep) = sweeps.items()
+    for point in _product(dict(outer)):
+        for number in sweep:
+            yield point | {name: number}
+
+
+def evaluate(
+    points: Iterable[Point],
+    digits: int,
+    executor: "Executor | None" = None,
+    *,
+    cross_check: bool = False,
+) -> Generator[tuple[Row, str], None, None]:
+    """Each point's row and, if a cross-check was asked for but cannot reach it, the reason."""
+    work = partial(_evaluate, digits, cross_check, executor is not None)
+    for (model, query), (value, unreached) in ordered_map(work, points, executor):
+        yield Row(model, query.measure, query.arguments, value), unreached
+
+
+def _evaluate(digits: int, checked: bool, is_copy: bool, point: Point) -> tuple[Value, str]:
+    model, query = point
+    model = resident(model) if is_copy else model
+    try:
+        value = model._certify(query, digits)
+    except SymfluidError as error:
+        raise type(error)(f"{describe(model, query)}: {error}") from None
+    if checked:
+        from symfluid.models.cross_check import cross_check
+
+        try:
+            cross_check(model, query, value)
+        except OutOfReachError as error:
+            return value, f"{describe(model, query)}: {error}"
+    return value, ""
+
+
+def describe(model: Model, query: Query) -> str:
+    shown = repr(model)
+    return f"{query} of {shown if len(shown) <= 200 else shown[:198] + '…)'}"

@@ -1,0 +1,132 @@
+"""Work shared out to an executor, with the results in order and only a few of them waiting."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import islice
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+from symfluid.core.errors import SymfluidError
+from symfluid.models.model import Model
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_JOBS = 256
+_BATCHES_AHEAD = max(32, 2 * (os.cpu_count() or 1))
+_LARGEST_BATCH = 128
+_BATCH_SECONDS = 0.1
+
+
+class _Batch(NamedTuple, Generic[Result]):
+    """The results up to the first error, so that a failing run too is the same on any executor."""
+
+    results: list[Result]
+    error: SymfluidError | None
+    seconds: float
+
+
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], executor: "Executor | None"
+) -> Iterator[tuple[Item, Result]]:
+    """Each item with `work(item)`. `Executor.map` would not do: it submits everything at once."""
+    if executor is None:
+        yield from ((item, work(item)) for item in items)
+        return
+    source = iter(items)
+    waiting: deque[tuple[list[Item], Future[_Batch[Result]]]] = deque()
+    size, source_error = 1, None
+    try:
+        while True:
+            while source_error is None and len(waiting) < _BATCHES_AHEAD:
+                taken = _collect(islice(source, size))
+                source_error = taken.error
+                if not taken.results:
+                    break
+                waiting.append((taken.results, executor.submit(_run, work, taken.results)))
+            if not waiting:
+                break
+            sent, future = waiting.popleft()
+            done = future.result()
+            yield from zip(sent, done.results, strict=False)
+            if done.error:
+                raise done.error
+            fitting = int(len(sent) * _BATCH_SECONDS / max(done.seconds, 1e-6))
+            size = max(1, min(fitting, 2 * len(sent), _LARGEST_BATCH))
+    finally:
+        for _, future in waiting:
+            future.cancel()
+    if source_error:
+        raise source_error
+
+
+def _run(work: Callable[[Item], Result], items: list[Item]) -> _Batch[Result]:
+    return _collect(map(work, items))
+
+
+def _collect(results: Iterator[Result]) -> _Batch[Result]:
+    start = time.perf_counter()
+    collected: list[Result] = []
+    try:
+        collected.extend(results)
+    except SymfluidError as error:
+        return _Batch(collected, error, 0.0)
+    return _Batch(collected, None, time.perf_counter() - start)
+
+
+@lru_cache(maxsize=4)
+def resident(model: Model) -> Model:
+    """The equal model that this process has solved already: each batch brings a new copy."""
+    return model
+
+
+@contextmanager
+def process_pool(jobs: int) -> Iterator["Executor | None"]:
+    """`jobs` processes, which end with the block even in mid-computation. One job needs none."""
+    if jobs == 1:
+        yield None
+        return
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
+    try:
+        pool.submit(int).result()  # forks now, before a progress bar starts its thread
+        yield pool
+    except BaseException as error:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        if isinstance(error, BrokenExecutor):
+            raise SymfluidError(
+                "a worker process died, perhaps for lack of memory; try fewer --jobs"
+            ) from None
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches every process of the terminal; only the parent should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    sys.set_int_max_str_digits(0)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    import multiprocessing
+
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)

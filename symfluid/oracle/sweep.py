@@ -1,0 +1,85 @@
+"""The values that one name takes in a grid: `1,2,5`, `0:10:0.5`, or a Python sequence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from symfluid.core.errors import InputError
+from symfluid.core.exact import as_list, brief, rational
+from symfluid.core.names import quoted
+
+
+class _Run(NamedTuple):
+    """Evenly spaced numbers, which are made only when they are asked for."""
+
+    first: Fraction
+    step: Fraction
+    size: int
+
+    def at(self, position: int) -> Fraction:
+        return self.first + position * self.step if position else self.first
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Exact numbers in order.
+
+    >>> [str(x) for x in Sweep.read("0:1:1/3,5", "x")]
+    ['0', '1/3', '2/3', '1', '5']
+    """
+
+    runs: tuple[_Run, ...]
+
+    @classmethod
+    def read(cls, value: object, name: str) -> "Sweep":
+        if isinstance(value, str):
+            return cls(tuple(_read_run(part, name) for part in value.split(",")))
+        if isinstance(value, range) and value:
+            size = (value[-1] - value.start) // value.step + 1
+            return cls((_Run(Fraction(value.start), Fraction(value.step), size),))
+        items = as_list(value)
+        return cls(tuple(_single(item, name) for item in ([value] if items is None else items)))
+
+    @property
+    def size(self) -> int:
+        return sum(run.size for run in self.runs)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        for run in self.runs:
+            yield from map(run.at, range(run.size))
+
+    def landmarks(self) -> "Sweep":
+        """Each listed number, and each range's first two and last.
+
+        A range is whole, or lies in an interval, if these do.
+        """
+        return Sweep(
+            tuple(
+                _Run(run.at(position), run.step, 1)
+                for run in self.runs
+                for position in sorted({0, min(1, run.size - 1), run.size - 1})
+            )
+        )
+
+
+def _single(value: object, name: str) -> _Run:
+    return _Run(rational(value, name), Fraction(0), 1)
+
+
+def _read_run(text: str, name: str) -> _Run:
+    if ":" not in text:
+        return _single(text, name)
+    parts = text.split(":")
+    if len(parts) > 3 or not all(part.strip() for part in parts):
+        raise InputError(f"a range of {name} is start:stop:step, as 0:10:0.5; got {quoted(text)}")
+    start, stop, step = (rational(part, name) for part in [*parts, "1"][:3])
+    if step == 0:
+        raise InputError(f"the range {quoted(text)} of {name} needs a step other than 0")
+    steps = (stop - start) / step
+    if steps < 1 and start != stop:
+        raise InputError(
+            f"a step of {brief(step)} does not lead {name} from {brief(start)} to {brief(stop)}; "
+            "a range is start:stop:step, as 0:10:0.5"
+        )
+    return _Run(start, step, steps // 1 + 1)

@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy
 
+from symfluid.symbolic.lagrange import lagrange_coefficient
+
 # Past this index a ballot number stays unevaluated, as it has tens of thousands of digits.
 _LARGEST_EVALUATED = 50_000
 
@@ -53,3 +55,20 @@ class ballot(sympy.Function):  # type: ignore[misc]
 def catalan_quadratic(value: Any, z: Any) -> Any:
     """The polynomial that vanishes at value = C(z)."""
     return 1 + z * value**2 - value
+
+
+def derive_ballot(k: Any, n: Any) -> Any:
+    """The coefficient of zⁿ in C(z)ᵏ, for n >= 1, from the quadratic by Lagrange inversion.
+
+    >>> derive_ballot(*sympy.symbols("k n"))
+    k*binomial(k + 2*n - 1, n - 1)/n
+    """
+    u, z = sympy.Dummy("u"), sympy.Dummy("z")
+    return lagrange_coefficient((1 + u) ** k, u, linear_root(catalan_quadratic(1 + u, z), z), n)
+
+
+def linear_root(expression: Any, unknown: Any) -> Any:
+    """The one zero of a quotient whose numerator is linear in `unknown`."""
+    numerator, _ = sympy.fraction(sympy.cancel(expression))
+    slope, intercept = sympy.Poly(numerator, unknown).all_coeffs()
+    return sympy.factor(-intercept / slope)

@@ -20,6 +20,9 @@ class FiniteChain:
     capacity: Scalar | None = None
     # The generator in force while the buffer is empty, where it differs.
     boundary_generator: Matrix | None = None
+    # A draining state spends no time at an empty buffer, but jumps at once. Its row of the
+    # boundary generator, plus 1 on the diagonal, is the law of that jump.
+    instant_restart: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The stationary law of a fluid queue that a finite chain drives."""

@@ -1,0 +1,61 @@
+"""A finite chain in exact arithmetic: all that does not depend on the working precision."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from flint import fmpq, fmpq_mat
+
+from symfluid.core.exact import to_fmpq
+from symfluid.core.graphs import classes, edges
+
+Rows = Sequence[Sequence[Fraction]]
+
+
+class System:
+    """A generator with one closed class, which holds every draining state, and its net rates.
+
+    The arguments mean what the fields of `models.chain.FiniteChain` do.
+    """
+
+    def __init__(
+        self,
+        generator: Rows,
+        rates: Sequence[Fraction],
+        capacity: Fraction | None = None,
+        boundary_generator: Rows | None = None,
+        instant_restart: bool = False,
+    ) -> None:
+        self.size = len(rates)
+        self.generator = _exact(generator)
+        self.boundary = _exact(boundary_generator) if boundary_generator else self.generator
+        self.rates = [to_fmpq(rate) for rate in rates]
+        self.capacity = capacity
+        self.instant_restart = instant_restart
+        self.up = [i for i, rate in enumerate(rates) if rate > 0]
+        self.down = [i for i, rate in enumerate(rates) if rate < 0]
+        self.level = [i for i, rate in enumerate(rates) if rate == 0]
+
+    @cached_property
+    def stationary(self) -> list[fmpq]:
+        """The stationary law of the generator."""
+        return stationary_vector(self.generator)
+
+    @cached_property
+    def drift(self) -> fmpq:
+        return sum((p * rate for p, rate in zip(self.stationary, self.rates, strict=True)), fmpq())
+
+
+def stationary_vector(generator: fmpq_mat) -> list[fmpq]:
+    """The stationary law of a generator with one closed class."""
+    rows = generator.tolist()
+    closed = classes(edges(rows), closed_only=True)[0]
+    # The last balance equation follows from the others, and makes way for the total.
+    equations = [[rows[i][j] for i in closed] for j in closed[:-1]] + [[1] * len(closed)]
+    total = fmpq_mat([[0]] * (len(closed) - 1) + [[1]])
+    law = dict(zip(closed, fmpq_mat(equations).solve(total).entries(), strict=True))
+    return [law.get(state, fmpq()) for state in range(len(rows))]
+
+
+def _exact(rows: Rows) -> fmpq_mat:
+    return fmpq_mat([[to_fmpq(entry) for entry in row] for row in rows])

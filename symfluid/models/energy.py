@@ -1,0 +1,215 @@
+"""The M/M/1/N queue whose server burns fluid and takes vacations (Nikhil, Telek and Deepak)."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from symfluid.core.errors import InputError, UnstableError
+from symfluid.core.exact import Scalar, brief, to_fraction
+from symfluid.core.graphs import edges, reachable
+from symfluid.core.precision import DEFAULT_DIGITS
+from symfluid.core.query import Query
+from symfluid.enclosure.finite.system import System
+from symfluid.models.chain import FiniteChain, Matrix, Vector
+from symfluid.models.finite import FiniteModel
+from symfluid.models.generators import (
+    checked_generator,
+    checked_subgenerator,
+    miss,
+    require_irreducible,
+    require_length,
+    require_size,
+    require_sizes,
+    shown,
+    sums_to_zero,
+)
+from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES, ENERGY_MEASURES
+from symfluid.models.parameters import Parameter
+
+
+class State(NamedTuple):
+    phase: int
+    customers: int
+    # The phase of the vacation, or None while the server is active.
+    vacation: int | None = None
+
+    @property
+    def is_serving(self) -> bool:
+        return self.vacation is None and self.customers > 0
+
+
+class EnergyQueue(FiniteModel):
+    """An M/M/1/`N` queue, with rates `lam` and `mu`, whose server burns fluid at rate `d`.
+
+    Fluid enters at rate `inflow[j]` while a chain with `generator` is in phase j. When the
+    fluid runs out, the server takes a vacation with the phase-type law (`alpha`, `A`).
+
+    >>> queue = EnergyQueue([[0]], inflow=[1], d=4, lam=2, mu=3, N=1, alpha=[1], A=[[-2]])
+    >>> queue.vacation().exact, queue.cycle_time().exact
+    (3/8, 4/3)
+    """
+
+    _family = "energy"
+    _parameters = (
+        Parameter("generator", "transition rates of the inflow phase", "matrix", "real"),
+        Parameter("inflow", "inflow rate in each phase", "vector", "nonnegative"),
+        Parameter("d", "rate at which service burns fluid"),
+        Parameter("lam", "arrival rate"),
+        Parameter("mu", "service rate"),
+        Parameter("N", "room for customers", "count"),
+        Parameter("alpha", "law of the first vacation phase", "vector", "nonnegative"),
+        Parameter("A", "transition rates among the vacation phases", "matrix", "real"),
+    )
+    _measures = BUFFER_MEASURES + DELAY_MEASURES + ENERGY_MEASURES
+
+    generator: Matrix
+    inflow: Vector
+    d: Scalar
+    lam: Scalar
+    mu: Scalar
+    N: int
+    alpha: Vector
+    A: Matrix
+
+    def __init__(
+        self,
+        generator: Any = None,
+        inflow: Any = None,
+        d: Any = None,
+        lam: Any = None,
+        mu: Any = None,
+        N: Any = None,
+        alpha: Any = None,
+        A: Any = None,
+    ) -> None:
+        lists = {"generator": generator, "inflow": inflow, "alpha": alpha, "A": A}
+        require_sizes(**lists)
+        super().__init__(**lists, d=d, lam=lam, mu=mu, N=N)
+
+    def queue_length(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The probability of n customers in the system.
+
+        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).queue_length(n=1).exact
+        5/8
+        """
+        return self._values_of("queue_length", digits, n=n)
+
+    def vacation(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The probability that the server is on vacation.
+
+        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).vacation().exact
+        3/8
+        """
+        return self._values_of("vacation", digits)
+
+    def cycle_time(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+        """The mean time from the start of one vacation to the start of the next.
+
+        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).cycle_time().exact
+        4/3
+        """
+        return self._values_of("cycle_time", digits)
+
+    def laplace(self, s: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+        """E[exp(−sQ)] or, with an inflow phase j, E[exp(−sQ); X = j].
+
+        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).laplace(s=0).exact
+        1
+        """
+        return self._values_of("laplace", digits, s=s, j=j)
+
+    def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
+        phases, room, alpha = len(values["generator"]), values["N"], values["alpha"]
+        states = phases * (room + 1 + room * len(values["A"]))
+        require_size(states, "the chain of (inflow phase, customers, vacation phase)")
+        values["generator"] = checked_generator(values["generator"], "generator")
+        require_irreducible(values["generator"], "generator")
+        require_length(values["inflow"], "inflow", phases, "one for each row of generator")
+        values["A"] = checked_subgenerator(values["A"], "A")
+        require_length(alpha, "alpha", len(values["A"]), "one for each row of A")
+        total = miss(alpha)
+        if not sums_to_zero([*alpha, Fraction(-1)]):
+            raise InputError(f"alpha holds probabilities, so must sum to 1; got {shown(total)}")
+        return values | {"alpha": tuple(p / total for p in alpha)}
+
+    def _state_count(self) -> int:
+        return len(self.generator)
+
+    @cached_property
+    def _states(self) -> tuple[State, ...]:
+        """The states of the whole chain: active ones, then vacations in phases that can occur."""
+        leads_to = reachable(edges(self.A))
+        starts = [i for i, p in enumerate(self.alpha) if p != 0]
+        stages = [v for v in range(len(self.A)) if any(leads_to[i] >> v & 1 for i in starts)]
+        phases, counts = range(len(self.generator)), range(self.N + 1)
+        active = [State(j, n) for j in phases for n in counts]
+        return (*active, *(State(j, n, v) for j in phases for n in counts[1:] for v in stages))
+
+    def _moves(self, state: State) -> Iterator[tuple[State, Scalar]]:
+        """Where a state leads while there is fluid, and at what rate."""
+        for phase, rate in enumerate(self.generator[state.phase]):
+            yield state._replace(phase=phase), rate
+        if state.customers < self.N:
+            yield state._replace(customers=state.customers + 1), self.lam
+        if state.is_serving:
+            yield state._replace(customers=state.customers - 1), self.mu
+        if state.vacation is not None:
+            for stage, rate in enumerate(self.A[state.vacation]):
+                yield state._replace(vacation=stage), rate
+            yield state._replace(vacation=None), -miss(self.A[state.vacation])
+
+    def _flows(self) -> tuple[Vector, Vector]:
+        inflow = tuple(self.inflow[state.phase] for state in self._states)
+        return inflow, tuple(self.d if state.is_serving else Fraction(0) for state in self._states)
+
+    def _chain(self) -> FiniteChain:
+        index = {state: i for i, state in enumerate(self._states)}
+
+        def row(state: State, moves: Iterator[tuple[State, Scalar]]) -> Vector:
+            entries = [Fraction(0)] * len(index)
+            for target, rate in moves:
+                if target != state and rate != 0:
+                    entries[index[target]] += rate
+                    entries[index[state]] -= rate
+            return tuple(entries)
+
+        generator = tuple(row(state, self._moves(state)) for state in index)
+        boundary = tuple(
+            row(state, ((state._replace(vacation=v), p) for v, p in enumerate(self.alpha)))
+            if state.is_serving
+            else usual
+            for state, usual in zip(index, generator, strict=True)
+        )
+        rates = tuple(inflow - outflow for inflow, outflow in zip(*self._flows(), strict=True))
+        return FiniteChain(generator, rates, None, boundary, instant_restart=True)
+
+    def _busy(self) -> Scalar:
+        """The probability that a server with unlimited fluid is busy."""
+        return 1 - 1 / sum((self.lam / self.mu) ** n for n in range(self.N + 1))
+
+    @cached_property
+    def _phases(self) -> System:
+        return System(self.generator, self.inflow)
+
+    def _require_stable(self) -> None:
+        inflow, busy = to_fraction(self._phases.drift), self._busy()
+        if inflow >= self.d * busy:
+            raise UnstableError(
+                f"unstable: the mean drift, mean inflow - d*P(busy), is "
+                f"{brief(inflow - self.d * busy)}, which fails drift < 0; "
+                f"it needs d > {brief(inflow / busy)}"
+            )
+
+    def _stable_region(self) -> tuple[Any, ...]:
+        import sympy
+
+        from symfluid.symbolic.finite_chain import drift
+
+        return (sympy.Lt(drift(self.generator, self.inflow), self.d * self._busy()),)
+
+    def _regime_boundaries(self) -> tuple[Any, ...]:
+        return tuple(dict.fromkeys(inflow - self.d for inflow in self.inflow))
+
+    def _require_transient(self, query: Query) -> None:
+        raise InputError("the energy model has stationary measures only; leave t out")

@@ -1,0 +1,157 @@
+"""Checks on generators, and the repair of diagonals that double precision has rounded."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.exact import as_list, brief, to_fmpq, to_fraction
+from symfluid.core.graphs import classes, edges, members, reachable
+from symfluid.models.chain import Matrix, Vector
+
+MAX_STATES = 500
+
+
+def require_size(states: int, what: str) -> None:
+    if states > MAX_STATES:
+        raise LimitError(f"{what} has {states:,} states, past the limit of {MAX_STATES}")
+
+
+def require_sizes(**given: Any) -> None:
+    """Refuse an oversized list before any of its entries is read."""
+    for name, value in given.items():
+        shape = getattr(value, "shape", None)
+        if shape:
+            require_size(max(shape), name)
+        elif hasattr(value, "rows") and hasattr(value, "cols"):
+            require_size(max(value.rows, value.cols), name)
+        elif isinstance(value, str):
+            require_size(value.count("[") - 1, name)
+        elif hasattr(value, "__len__"):
+            require_size(
+                len(value) if isinstance(value, range) else len(as_list(value) or ()), name
+            )
+
+
+def require_length(vector: Vector, name: str, length: int, reason: str) -> None:
+    if len(vector) != length:
+        raise InputError(f"{name} has {len(vector)} entries but needs {length}: {reason}")
+
+
+def is_numeric(entries: Sequence[Any]) -> bool:
+    return all(isinstance(entry, Fraction) for entry in entries)
+
+
+def miss(entries: Sequence[Any]) -> Any:
+    """The sum of the entries, which should be zero."""
+    if is_numeric(entries):
+        return to_fraction(sum(map(to_fmpq, entries), fmpq()))
+    import sympy
+
+    total = sympy.cancel(sympy.Add(*entries))
+    return Fraction(total.p, total.q) if total.is_Rational else total
+
+
+def sums_to_zero(entries: Sequence[Any]) -> bool:
+    """Whether the sum is zero, or misses it by no more than double precision explains."""
+    total = miss(entries)
+    if total == 0 or not is_numeric(entries):
+        return bool(total == 0)
+    # One rounding for each addition, and 45 more for entries printed to 15 digits.
+    return bool(abs(total) * 2**53 <= (len(entries) + 45) * miss([abs(x) for x in entries]))
+
+
+def checked_generator(matrix: Matrix, name: str) -> Matrix:
+    """The generator with rows that sum to exactly zero, or an InputError."""
+    _require_square_with_rates(matrix, name)
+    for i, row in enumerate(matrix):
+        if sums_to_zero(row):
+            continue
+        remedy = "each diagonal entry must be minus the sum of the rest of its row"
+        if all(map(sums_to_zero, zip(*matrix, strict=True))):
+            remedy = "its columns do, so it looks transposed; entry [i][j] is the rate from i to j"
+        raise InputError(f"row {i} of {name} sums to {shown(miss(row))}, not to 0: {remedy}")
+    return tuple(_balanced(row, i) for i, row in enumerate(matrix))
+
+
+def checked_subgenerator(matrix: Matrix, name: str) -> Matrix:
+    """The matrix of a phase-type law: no row sums above zero, and every phase leads to an end."""
+    _require_square_with_rates(matrix, name)
+    rows = []
+    for i, row in enumerate(matrix):
+        gains = is_numeric(row) and miss(row) > 0
+        if gains and not sums_to_zero(row):
+            raise InputError(
+                f"row {i} of {name} sums to {shown(miss(row))}, but must sum to 0 or less: "
+                "minus the sum is the rate at which the vacation ends"
+            )
+        rows.append(_balanced(row, i) if gains else row)
+    exits = sum(1 << i for i, row in enumerate(rows) if miss(row) != 0)
+    endless = [i for i, seen in enumerate(reachable(edges(rows))) if not seen & exits]
+    if endless:
+        raise InputError(
+            f"a vacation never ends from {listed(endless, 'phase')} of {name}; "
+            "some row that can be reached must sum to less than 0"
+        )
+    return tuple(rows)
+
+
+def require_irreducible(generator: Matrix, name: str) -> None:
+    closed = classes(edges(generator), closed_only=True)[0]
+    if len(closed) < len(generator):
+        others = members((1 << len(generator)) - 1 - sum(1 << i for i in closed))
+        raise InputError(
+            f"{name} is reducible: {listed(others)} cannot be reached from {listed(closed)}; "
+            "add the missing rates, or keep one closed class of states"
+        )
+
+
+def require_one_regime(boundary: Matrix, rates: Vector) -> None:
+    """Refuse a boundary generator under which the long run depends on the start."""
+    draining = sum(1 << i for i, rate in enumerate(rates) if rate < 0)
+    filling = sum(1 << i for i, rate in enumerate(rates) if rate > 0)
+    # From a filling state the buffer can next run empty in any draining state.
+    steps = [
+        draining | filling if rate > 0 else step
+        for step, rate in zip(edges(boundary), rates, strict=True)
+    ]
+    closed = classes(steps, closed_only=True)
+    if len(closed) > 1:
+        raise InputError(
+            f"boundary_generator is reducible: at an empty buffer, {listed(closed[0])} and "
+            f"{listed(closed[1])} never lead to each other; add the missing rates"
+        )
+
+
+def listed(states: Sequence[int], noun: str = "state") -> str:
+    more = f" and {len(states) - 8} more" if len(states) > 8 else ""
+    return f"{noun}{'s' * (len(states) > 1)} {', '.join(map(str, states[:8]))}{more}"
+
+
+def shown(number: Any) -> str:
+    return brief(number) if isinstance(number, Fraction) else str(number)
+
+
+def _require_square_with_rates(matrix: Matrix, name: str) -> None:
+    require_size(len(matrix), name)
+    for i, row in enumerate(matrix):
+        if len(row) != len(matrix):
+            raise InputError(
+                f"{name} must be square: it has {len(matrix)} rows, but row {i} has "
+                f"{len(row)} entries"
+            )
+    for i, row in enumerate(matrix):
+        for j, entry in enumerate(row):
+            if i != j and isinstance(entry, Fraction) and entry.numerator < 0:
+                raise InputError(
+                    f"row {i} of {name} has the negative rate {brief(entry)} from state {i} to "
+                    f"state {j}; only the diagonal may be negative"
+                )
+
+
+def _balanced(row: Vector, diagonal: int) -> Vector:
+    if not is_numeric(row):
+        return row
+    return (*row[:diagonal], row[diagonal] - miss(row), *row[diagonal + 1 :])

@@ -53,3 +53,22 @@ def magnitude(number: arb) -> int:
     """An integer m with |number| < 2**m, tight to one bit, for a finite ball."""
     mantissa, exponent = number.abs_upper().man_exp()
     return int(exponent) + mantissa.bit_length()
+
+
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """Let flint's power series carry `terms` terms; its cap is global, like its precision."""
+    with _PRECISION_LOCK:
+        saved = ctx.cap
+        ctx.cap = terms
+        try:
+            yield
+        finally:
+            ctx.cap = saved
+
+
+def times(left: Enclosure, right: Enclosure) -> Enclosure:
+    """The product, exact if both factors are."""
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return left * right
+    return ball(left) * ball(right)

@@ -1,22 +1,19 @@
 """The fluid queue fed by an M/M/1 queue."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from symfluid.core.errors import UnstableError
 from symfluid.core.exact import Scalar, brief
+from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
-from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import BirthDeathChain
 from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES
-from symfluid.models.model import Model
+from symfluid.models.one_drain import OneDrainModel
 from symfluid.models.parameters import CAPACITY, Parameter
 
-if TYPE_CHECKING:
-    from symfluid.series.estimate import Estimate
 
-
-class MM1(Model):
+class MM1(OneDrainModel):
     """Fluid enters at rate `r` while an M/M/1 server is busy, and leaves at rate `c`.
 
     The queue has arrival rate `lam` and service rate `mu`; `B` is an optional capacity.
@@ -93,15 +90,8 @@ class MM1(Model):
         lam, mu, r, c = self.lam, self.mu, self.r, self.c
         return r - c, lam * r**2 - mu * c**2, lam * r - mu * c
 
-    def _stationary_law(self, bits: int) -> StationaryLaw:
-        from symfluid.enclosure.mm1 import stationary_law
-
-        return stationary_law(self.lam, self.mu, self.r, self.c, self.B, bits)
-
-    def _estimate(self, query: Query, digits: int) -> "Estimate":
-        from symfluid.series.mm1 import estimate
-
-        return estimate(self.lam, self.mu, self.r, self.c, self.B, query, digits)
+    def _rates(self) -> OneDrainRates:
+        return OneDrainRates((self.lam,), (self.mu,), self.c, self.r - self.c)
 
     def _formula(self, measure: str, *, transient: bool) -> Any:
         if transient:

@@ -1,0 +1,97 @@
+"""The inversion integral: f(x) = (1/2πi) ∮ G(w)·exp(s(w)·x) dw/w, around w = 0."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+
+from symfluid.enclosure.one_drain.transforms import Solution, Transform
+
+
+class Pole(NamedTuple):
+    place: acb
+    order: int
+    # The place itself, where it is rational.
+    exact: fmpq | None
+
+
+class Integrand:
+    """G(w) = w^shift · numerator(w) / denominator(w) in lowest terms, and s(w).
+
+    G is the Laplace transform times −w·s′(w), with s(w) = up/w + down·w − up − down.
+    Balls are made at the working precision of the call.
+    """
+
+    def __init__(self, solution: Solution, transform: Transform) -> None:
+        self.up, self.down = solution.mu / solution.fill, solution.lam / solution.fill
+        numerator = transform.numerator * fmpq_poly([self.up, 0, -self.down])
+        common = numerator.gcd(transform.denominator)
+        numerator, denominator = numerator // common, transform.denominator // common
+        zeros = next(power for power, entry in enumerate(numerator.coeffs()) if entry)
+        self.shift = transform.shift + zeros
+        self.numerator = numerator.right_shift(zeros) / denominator.leading_coefficient()
+        self.denominator = denominator / denominator.leading_coefficient()
+        self._at_precision: dict[int, tuple[acb_poly, list[Pole]]] = {}
+
+    def at_zero(self) -> fmpq:
+        """f(0), which is G(0)."""
+        return fmpq(0) if self.shift else self.numerator[0] / self.denominator[0]
+
+    def exponent(self, w: Any) -> Any:
+        """s(w), for a number, a ball or a power series."""
+        return (1 - w) * (self.up / w - self.down)
+
+    def saddle(self, power: int, x: arb) -> arb:
+        """The w > 0 at which w^power·exp(s(w)·x) is least."""
+        return 2 * self.up * x / (power + (power**2 + 4 * self.up * self.down * x * x).sqrt())
+
+    def poles(self) -> list[Pole]:
+        return self._balls()[1]
+
+    def value(self, w: Any, without: Pole | None = None) -> Any:
+        """G(w), or G(w)·(w − pole)^order, for a complex ball or power series."""
+        numerator, poles = self._balls()
+        if isinstance(w, acb):
+            top = numerator(w)
+        else:
+            top = 0 * w
+            for coefficient in reversed(numerator.coeffs()):
+                top = top * w + coefficient
+        for pole in poles:
+            if pole is not without:
+                top /= (w - pole.place) ** pole.order
+        return top * w**self.shift if self.shift else top
+
+    def bound(self, radius: arb, angle: arb | None = None) -> arb:
+        """A bound on |G| where |w| = radius and, if `angle` is given, |arg w| >= angle."""
+        size = arb(0)
+        for coefficient in reversed(self._sizes):
+            size = size * radius + coefficient
+        for pole in self.poles():
+            distance = abs(abs(pole.place) - radius).abs_lower()
+            if angle is not None and pole.place.imag.is_zero() and pole.place.real > 0:
+                # |w − p|² = (|w| − p)² + 4·|w|·p·sin²(arg w / 2)
+                across = 2 * (radius * pole.place.real).sqrt() * (angle / 2).sin()
+                distance = distance.max(across.abs_lower())
+            size /= distance**pole.order
+        return size * radius**self.shift
+
+    @cached_property
+    def _sizes(self) -> list[fmpq]:
+        return [abs(coefficient) for coefficient in self.numerator.coeffs()]
+
+    @cached_property
+    def _factors(self) -> list[tuple[fmpq_poly, int]]:
+        return list(self.denominator.factor()[1])
+
+    def _balls(self) -> tuple[acb_poly, list[Pole]]:
+        if ctx.prec not in self._at_precision:
+            poles = []
+            for factor, order in self._factors:
+                if factor.degree() == 1:
+                    place = -factor[0] / factor[1]
+                    poles.append(Pole(acb(place), order, place))
+                else:
+                    poles += [Pole(root, order, None) for root, _ in factor.complex_roots()]
+            self._at_precision[ctx.prec] = acb_poly(self.numerator), poles
+        return self._at_precision[ctx.prec]

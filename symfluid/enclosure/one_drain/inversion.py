@@ -1,0 +1,95 @@
+"""A transform's inverse at any level x, by the cheaper of two methods."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from flint import arb, fmpq
+
+from symfluid.core.balls import unknown, working_precision
+from symfluid.core.errors import LimitError
+from symfluid.enclosure.one_drain.bessel_series import BesselSeries, series_size, terms_needed
+from symfluid.enclosure.one_drain.contour import choose_contour
+from symfluid.enclosure.one_drain.integrand import Integrand
+from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, plan_rule
+
+# In the cost model's unit, a microsecond on a current core: about an hour.
+MAX_COST = 4e9
+_CACHED_RANGES = 64
+
+Method = Callable[[fmpq], arb]
+
+
+class Inverse:
+    """f(x) for x > 0. Levels fall into fixed ranges, and one range shares one rule."""
+
+    def __init__(self, integrand: Integrand, bits: int) -> None:
+        self.integrand, self._bits = integrand, bits
+        # The saddle moves with x, and the faster the higher the power of w.
+        self._range_bits = 1 + integrand.shift.bit_length() // 2
+        self._methods: dict[tuple[int, int], tuple[Method, int]] = {}
+
+    def __call__(self, x: fmpq) -> arb:
+        key = self._range_of(x)
+        if key not in self._methods:
+            if len(self._methods) >= _CACHED_RANGES:
+                del self._methods[next(iter(self._methods))]
+            unit = fmpq(2) ** key[1]
+            self._methods[key] = self._prepare(key[0] * unit, (key[0] + 1) * unit)
+        method, bits = self._methods[key]
+        with working_precision(bits):
+            return method(x)
+
+    def _range_of(self, x: fmpq) -> tuple[int, int]:
+        """(m, e) with m·2^e <= x < (m + 1)·2^e."""
+        top, bottom = int(x.p), int(x.q)
+        exponent = top.bit_length() - bottom.bit_length() - self._range_bits - 1
+        mantissa = (top >> exponent if exponent >= 0 else top << -exponent) // bottom
+        spare = mantissa.bit_length() - self._range_bits - 1
+        return mantissa >> spare, exponent + spare
+
+    def _prepare(self, low: fmpq, high: fmpq) -> tuple[Method, int]:
+        integrand = self.integrand
+        # exp(s·x) costs as many bits as s·x has before the point; the narrow peak, half again.
+        size = ((integrand.up + integrand.down) * high).ceil() + integrand.shift
+        guard = 3 * size.bit_length() // 2 + 2 * integrand.denominator.degree()
+        bits = self._bits + guard
+        # Bounds need few bits, unless nearly equal poles or zeros hide their size.
+        for planning_bits in (min(bits, 128 + guard), bits):
+            with suppress(NoPlanError):
+                return self._cheaper_method(low, high, planning_bits, bits), bits
+        return (lambda _: unknown()), bits
+
+    def _cheaper_method(self, low: fmpq, high: fmpq, planning_bits: int, bits: int) -> Method:
+        integrand = self.integrand
+        with working_precision(planning_bits):
+            contour = choose_contour(integrand, low, high, self._bits)
+            plan = plan_rule(integrand, contour)
+            cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
+            affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
+            last = terms_needed(integrand, contour, int(affordable))
+        if last is not None:
+            return BesselSeries(integrand, contour, last)
+        if cost > MAX_COST:
+            raise LimitError(
+                "this value is past the limit on work, about an hour; ask for fewer digits"
+            )
+        with working_precision(bits):
+            return TrapezoidRule(integrand, contour, plan)
+
+
+def _product_cost(bits: int) -> float:
+    return float(0.05 + (bits / 3000) ** 1.45)
+
+
+def _node_cost(integrand: Integrand, bits: int) -> float:
+    """A sine and an exponential, worth some 100 products, and one complex value of G."""
+    return (100 + 4 * integrand.numerator.degree() + 12 * len(integrand.poles())) * _product_cost(
+        bits
+    )
+
+
+def _term_cost(integrand: Integrand, x: fmpq, bits: int) -> float:
+    """One small matrix product, and the term's share of the large ones high in the tree."""
+    step_bits = 16 + (integrand.up * x).height_bits() + integrand.denominator[0].height_bits()
+    share = min(1.0, 3 * step_bits / bits)
+    return 5 + series_size(integrand) ** 3 * (0.02 + share * _product_cost(bits) / 2)

@@ -1,0 +1,225 @@
+"""The measures, from the solution U. Summing the equations over all states gives
+P(Q <= x) = scale·((drain + fill)·U_0(x) − drain)/fill, where scale = P(Q = 0).
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb
+
+from symfluid.core.balls import Enclosure, ball, times, unknown
+from symfluid.core.errors import InputError
+from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.core.one_drain import OneDrainRates
+from symfluid.enclosure.law import StationaryLaw
+from symfluid.enclosure.one_drain.background import Background
+from symfluid.enclosure.one_drain.integrand import Integrand
+from symfluid.enclosure.one_drain.inversion import Inverse
+from symfluid.enclosure.one_drain.moments import state_moment
+from symfluid.enclosure.one_drain.transforms import Solution, Transform
+
+_CACHED_FUNCTIONS = 32
+_ZERO = Fraction(0)
+
+
+def stationary_law(rates: OneDrainRates, capacity: Fraction | None, bits: int) -> StationaryLaw:
+    if rates.fill <= 0:
+        return AlwaysEmpty(rates, bits)
+    return Unlimited(rates, None, bits) if capacity is None else Limited(rates, capacity, bits)
+
+
+class AlwaysEmpty(StationaryLaw):
+    """No state fills the buffer."""
+
+    def __init__(self, rates: OneDrainRates, bits: int) -> None:
+        super().__init__(bits)
+        self._background = Background(rates)
+
+    def joint(self, j: int, x: Fraction) -> Enclosure:
+        return self._background.probability(j)
+
+    def cdf(self, x: Fraction) -> Enclosure:
+        return Fraction(1)
+
+    def tail(self, x: Fraction) -> Enclosure:
+        return _ZERO
+
+    def moment(self, n: int, j: int | None = None) -> Enclosure:
+        return Fraction(n == 0) if n or j is None else self._background.probability(j)
+
+    def decay_rate(self) -> Enclosure:
+        raise InputError("the decay rate is infinite: with r <= c the buffer is always empty")
+
+    pdf = delay_tail = tail
+    delay_cdf = cdf
+    delay_moment = moment
+
+
+class _Filling(StationaryLaw):
+    """What the laws with and without a capacity share."""
+
+    def __init__(self, rates: OneDrainRates, capacity: Fraction | None, bits: int) -> None:
+        super().__init__(bits, capacity)
+        self._drain, self._fill = rates.drain, rates.fill
+        self._gain = (rates.drain + rates.fill) / rates.fill
+        self._background = Background(rates)
+        # P(Q = 0) with no buffer limit, by flow balance; not positive under overload.
+        self._slack = -self._background.drift / rates.drain
+        self._solution = Solution(rates)
+        self._inverses: dict[Hashable, Inverse] = {}
+
+    @abstractmethod
+    def empty(self) -> Enclosure: ...
+
+    def joint(self, j: int, x: Fraction) -> Enclosure:
+        if x == self.capacity:
+            return self._background.probability(j)
+        if x == 0:
+            return _ZERO if j else self.empty()
+        state = self._at(x, j, lambda: self._solution.state(j))
+        return times(times(self.empty(), self._background.geometric_factor(j)), state)
+
+    def cdf(self, x: Fraction) -> Enclosure:
+        return times(self.empty(), self._at(x, "cdf", self._level))
+
+    def pdf(self, x: Fraction) -> Enclosure:
+        slope = self._at(x, "pdf", self._solution.idle_slope)
+        return times(times(self.empty(), self._gain), slope)
+
+    # The outflow is constant, and as much fluid enters at each level as leaves it. So the delay
+    # of a drop that enters is distributed as Q/drain given Q > 0.
+
+    def delay_tail(self, x: Fraction) -> Enclosure:
+        level = x * self._drain
+        if level == 0 or (self.capacity is not None and level >= self.capacity):
+            return Fraction(level == 0)
+        return ball(self.tail(level)) / ball(self.tail(_ZERO))
+
+    def delay_cdf(self, x: Fraction) -> Enclosure:
+        level = x * self._drain
+        if level == 0 or (self.capacity is not None and level >= self.capacity):
+            return Fraction(level != 0)
+        rise = self._at(level, "rise", lambda: self._solution.idle(1, -1))
+        return ball(times(self.empty(), self._gain)) * ball(rise) / ball(self.tail(_ZERO))
+
+    def delay_moment(self, n: int) -> Enclosure:
+        if n == 0:
+            return Fraction(1)
+        return times(self.moment(n), 1 / times(self.tail(_ZERO), self._drain**n))
+
+    def moment(self, n: int, j: int | None = None) -> Enclosure:
+        if n == 0:
+            return Fraction(1) if j is None else self._background.probability(j)
+        return self._moment(n, j)
+
+    @abstractmethod
+    def _moment(self, n: int, j: int | None) -> Enclosure: ...
+
+    def _level(self) -> Transform:
+        """P(Q <= x)/scale."""
+        return self._solution.idle(to_fmpq(self._gain), to_fmpq(1 - self._gain))
+
+    def _inverse(self, name: Hashable, transform: Callable[[], Transform]) -> Inverse:
+        if name not in self._inverses:
+            if len(self._inverses) >= _CACHED_FUNCTIONS:
+                self._inverses.popitem()
+            self._inverses[name] = Inverse(Integrand(self._solution, transform()), self.bits)
+        return self._inverses[name]
+
+    def _at(self, x: Fraction, name: Hashable, transform: Callable[[], Transform]) -> Enclosure:
+        inverse = self._inverse(name, transform)
+        return inverse(to_fmpq(x)) if x else to_fraction(inverse.integrand.at_zero())
+
+
+class Unlimited(_Filling):
+    def empty(self) -> Fraction:
+        return self._slack
+
+    def tail(self, x: Fraction) -> Enclosure:
+        return self._at(x, "tail", self._tail)
+
+    def decay_rate(self) -> Enclosure:
+        """−s at the tail's first singularity on the positive w axis: a pole, or the branch point.
+
+        The tail is positive, so by Pringsheim's theorem no singularity lies further right in s.
+        """
+        integrand = self._inverse("tail", self._tail).integrand
+        product = integrand.up * integrand.down
+        branch = arb(integrand.up / integrand.down).sqrt()
+        real = [pole for pole in integrand.poles() if pole.place.imag.is_zero()]
+        inside = [pole for pole in real if not (pole.place.real < 0 or pole.place.real > branch)]
+        if inside:
+            first = min(inside, key=lambda pole: pole.place.real.mid())
+            place = first.place.real
+            others = (pole.place.real for pole in inside if pole is not first)
+            if not (0 < place < branch and all(place < other for other in others)):
+                return unknown()
+            if first.exact is not None:
+                return to_fraction(-integrand.exponent(first.exact))
+            return ball(-integrand.exponent(place))
+        if product.p.is_square() and product.q.is_square():
+            return to_fraction(integrand.up + integrand.down - 2 * product.sqrt())
+        return ball(-integrand.exponent(branch))
+
+    def _moment(self, n: int, j: int | None) -> Enclosure:
+        factor = self._gain if j is None else self._background.geometric_factor(j)
+        return times(times(self._slack, factor), state_moment(self._solution, n, j or 0))
+
+    def _tail(self) -> Transform:
+        gain, slack = to_fmpq(self._gain), to_fmpq(self._slack)
+        return self._solution.idle(-slack * gain, 1 + slack * (gain - 1))
+
+
+class Limited(_Filling):
+    """State 0 has no mass at the capacity, so scale·U_0(B) = P(X = 0), at any load."""
+
+    capacity: Fraction
+
+    def empty(self) -> arb:
+        return self._scale
+
+    def overflow(self) -> arb:
+        return self._scale * self._deficit_at_capacity * ball(self._overflow_factor)
+
+    def loss_rate(self) -> arb:
+        return self.overflow() * ball(self._fill)
+
+    def tail(self, x: Fraction) -> arb:
+        if self._slack <= 0:
+            return 1 - ball(self.cdf(x))  # at least the overflow, which is not small
+        between = (self._deficit(x) - self._deficit_at_capacity) * ball(self._gain / self._slack)
+        return self.overflow() + self._scale * between
+
+    def decay_rate(self) -> Enclosure:
+        raise InputError("the decay rate is infinite with a capacity; leave B out")
+
+    def _moment(self, n: int, j: int | None) -> Enclosure:
+        """E[Qⁿ] = Bⁿ − ∫ n·x^(n−1)·P(Q <= x) dx over [0, B], and likewise in each state."""
+
+        def integral() -> Transform:
+            below = self._level() if j is None else self._solution.state(j)
+            return self._solution.weighted_integral(below, n, to_fmpq(self.capacity))
+
+        whole = ball(self.moment(0, j)) * ball(self.capacity) ** n
+        factor = self._scale * ball(self._background.geometric_factor(j or 0))
+        return whole - factor * ball(self._at(self.capacity, (n, j), integral))
+
+    @cached_property
+    def _scale(self) -> arb:
+        idle_at_capacity = self._at(self.capacity, 0, lambda: self._solution.state(0))
+        return ball(self._background.idle) / ball(idle_at_capacity)
+
+    @property
+    def _overflow_factor(self) -> Fraction:
+        return self._drain / (self._fill * self._background.idle)
+
+    @cached_property
+    def _deficit_at_capacity(self) -> arb:
+        return self._deficit(self.capacity)
+
+    def _deficit(self, x: Fraction) -> arb:
+        """P(X = 0) − slack·U_0(x); with no limit and no overload, this is P(X = 0, Q > x)."""
+        slack, idle = to_fmpq(self._slack), to_fmpq(self._background.idle)
+        return ball(self._at(x, "deficit", lambda: self._solution.idle(-slack, idle)))

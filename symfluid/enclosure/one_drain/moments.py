@@ -1,0 +1,34 @@
+"""Moments with no buffer limit: Taylor coefficients of the transforms at s = 0."""
+
+from typing import Any
+
+from flint import arb_series, fmpq_poly, fmpq_series, fmpz
+
+from symfluid.core.balls import Enclosure, series_length
+from symfluid.core.exact import to_fraction
+from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS
+from symfluid.enclosure.one_drain.transforms import Solution
+
+
+def state_moment(solution: Solution, n: int, j: int) -> Enclosure:
+    """∫ xⁿ dU_j, less the state's geometric factor: (−1)ⁿ·n!·[sⁿ] of s times the transform."""
+    lam, mu, fill = solution.lam, solution.mu, solution.fill
+    transform = solution.state(j)
+    # The denominator vanishes at w = 1, where s does: s/(1 − w) = (μ − λw)/(fill·w).
+    reduced = transform.denominator // fmpq_poly([1, -1])
+    bits_an_order = 2 * reduced.numer().height_bits() + fill.height_bits()
+    exact = n * bits_an_order <= MAX_EXACT_BITS
+    with series_length(n + 1):
+        s: Any = (fmpq_series if exact else arb_series)([0, fill])
+        root = (1 + s * (s + 2 * (lam + mu)) / (mu - lam) ** 2).sqrt() * (mu - lam)
+        w = (s + (lam + mu) - root) / (2 * lam)
+        series = w**j * _at(transform.numerator, w) * (mu - w * lam) / (_at(reduced, w) * fill)
+        moment: Any = series[n] * (-1) ** n * fmpz.fac_ui(n)
+    return to_fraction(moment) if exact else moment
+
+
+def _at(polynomial: fmpq_poly, series: Any) -> Any:
+    total = series * 0
+    for coefficient in reversed(polynomial.coeffs()):
+        total = total * series + coefficient
+    return total

@@ -1,0 +1,71 @@
+"""The Laplace transforms of the solution, as exact rational functions of w."""
+
+import math
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from symfluid.core.exact import to_fmpq
+from symfluid.core.one_drain import OneDrainRates
+
+_W = fmpq_poly([0, 1])
+
+
+class Transform(NamedTuple):
+    """The Laplace transform w^(shift + 1) · numerator(w) / denominator(w)."""
+
+    numerator: fmpq_poly
+    denominator: fmpq_poly
+    shift: int = 0
+
+
+class Solution:
+    """U_j(x), the solution of the equations with U_0(0) = 1 and U_j(0) = 0 for j >= 1.
+
+    Every stationary law of the chain, with or without a capacity, is a multiple of it.
+    """
+
+    def __init__(self, rates: OneDrainRates) -> None:
+        self.last = rates.last_irregular
+        births = [to_fmpq(rates.birth(j)) for j in range(self.last + 1)]
+        deaths = [to_fmpq(rates.death(j)) for j in range(self.last + 2)]
+        self.lam, self.mu = births[-1], deaths[-1]
+        self.drain, self.fill = to_fmpq(rates.drain), to_fmpq(rates.fill)
+        # fill · s · w
+        self._sw = fmpq_poly([self.mu, -self.lam - self.mu, self.lam])
+        # The transform of U_j is proportional to w^j·P_j(w). Above `last` each state adds a
+        # factor λw/μ; below, the equation of state j gives P_(j−1).
+        polynomials = [fmpq_poly([self.lam / self.mu]), fmpq_poly([1])]
+        for j in range(self.last, 0, -1):
+            stay = (self._sw + (births[j] + deaths[j]) * _W) * polynomials[-1]
+            polynomials.append((stay - deaths[j + 1] * _W**2 * polynomials[-2]) / births[j - 1])
+        self._polynomials = polynomials[::-1]
+        # The equation of state 0 fixes the factor.
+        first, second = self._polynomials[:2]
+        self._slope = (births[0] * first - deaths[1] * _W * second) / self.drain
+        self._denominator = self._sw * first / self.fill - _W * self._slope
+
+    def state(self, j: int) -> Transform:
+        """U_j, less the factor (λ/μ)^(j − last) that it has above the last irregular state."""
+        return Transform(self._polynomials[min(j, self.last)], self._denominator, j)
+
+    def idle(self, times: fmpq | int, plus: fmpq | int) -> Transform:
+        """times·U_0 + plus. A pole that cancels here cancels exactly, so tails lose no digits."""
+        numerator = times * self._polynomials[0] * self._sw + plus * self.fill * self._denominator
+        return Transform(numerator, self._denominator * self._sw)
+
+    def idle_slope(self) -> Transform:
+        """The derivative of U_0."""
+        return Transform(self._slope, self._denominator)
+
+    def weighted_integral(self, of: Transform, n: int, end: fmpq) -> Transform:
+        """A function whose value at `end` is ∫ n·x^(n−1)·f(x) dx over [0, end], for n >= 1.
+
+        By parts, it is Σ_k (−1)^(k−1) n!/(n−k)! end^(n−k) times the k-th integral of f,
+        and each integration multiplies the transform by 1/s.
+        """
+        total = fmpq_poly()
+        for k in range(1, n + 1):
+            weight = (-1) ** (k - 1) * math.perm(n, k) * end ** (n - k) * self.fill**k
+            total = total * self._sw + fmpq_poly([weight]).left_shift(k)
+        return Transform(of.numerator * total, of.denominator * self._sw**n, of.shift)

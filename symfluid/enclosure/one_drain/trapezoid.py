@@ -1,0 +1,143 @@
+"""The trapezoid rule on a circle, with each nearby pole's share of its error taken out.
+
+Write H(w) = G(w)·exp(s(w)·x) and K(w) = 1/(1 + (w/R)^N). The poles of K are the N nodes, so the
+residue theorem on an annulus R·e^(−δ) < |w| < R·e^(δ′) gives, exactly,
+
+    f(x) = mean of H over the nodes − Σ Res(H/w) inside the annulus − Σ Res(H·K/w) within it
+           + mean of H·K over the outer circle + mean of H·(1 − K) over the inner circle.
+
+The last two terms are the error: |K| <= 1/(e^(Nδ′) − 1) on one circle, |1 − K| <= 1/(e^(Nδ) − 1)
+on the other, and |exp(s(w)·x)| <= exp(s(|w|)·x). Nodes far from the saddle are bounded, not
+summed. Neither a pole on the circle nor a large x raises the number of nodes that remain.
+"""
+
+from typing import Any, NamedTuple
+
+from flint import acb, acb_series, arb, fmpq
+
+from symfluid.core.balls import plus_or_minus, series_length
+from symfluid.enclosure.one_drain.contour import Contour
+from symfluid.enclosure.one_drain.integrand import Integrand, Pole
+
+
+class Plan(NamedTuple):
+    nodes: int
+    # How many nodes of the upper half circle are summed.
+    kept: int
+    # The radii of the annulus.
+    inner: arb
+    outer: arb
+    # The error is at most error·exp(s(R)·x) at every level of the contour.
+    error: arb
+
+
+class NoPlanError(ArithmeticError):
+    """The balls are too wide to plan with at this precision."""
+
+
+def plan_rule(integrand: Integrand, contour: Contour) -> Plan:
+    radius, centre = contour.radius, integrand.exponent(contour.radius)
+    # This δ about minimises N = (nats + sharpness·(cosh δ − 1))/δ.
+    ratio = contour.nats / contour.sharpness
+    width = 2 * (ratio / (ratio.log1p() - 1).max(arb(1)) / 2).sqrt().asinh()
+    circles = [_clear_of_poles(integrand, radius, side * width) for side in (-1, 1)]
+    widths = [(radius / circles[0]).log(), (circles[1] / radius).log()]
+    if not all(delta > 0 for delta in widths):
+        raise NoPlanError
+    sizes = [
+        integrand.bound(circle) * contour.growth(integrand.exponent(circle) - centre)
+        for circle in circles
+    ]
+    nodes = 2 * max(
+        _ceiling((size / contour.tolerance).log1p() / (2 * delta))
+        for size, delta in zip(sizes, widths, strict=True)
+    )
+    error = sum(size / (nodes * delta).expm1() for size, delta in zip(sizes, widths, strict=True))
+    kept, dropped = _nodes_to_keep(integrand, contour, nodes)
+    return Plan(nodes, kept, circles[0], circles[1], dropped + error)
+
+
+def _clear_of_poles(integrand: Integrand, radius: arb, width: arb) -> arb:
+    """A radius near radius·exp(width) that keeps its distance from every pole."""
+    heights = [(abs(pole.place) / radius).log() for pole in integrand.poles()]
+    step = width / (8 * len(heights) + 8)
+    for index in range(len(heights) + 1):
+        trial = width + index * step
+        if all(abs(height - trial) > abs(step) / 4 for height in heights):
+            return (radius * trial.exp()).mid()
+    raise NoPlanError
+
+
+def _nodes_to_keep(integrand: Integrand, contour: Contour, nodes: int) -> tuple[int, arb]:
+    """The nodes past angle y add at most max |G|·exp((s(R) − swing·(1 − cos y))·x) to the mean."""
+    swing = integrand.up / contour.radius + integrand.down * contour.radius
+    nats = contour.nats
+    for _ in range(2):
+        half_versine = nats / (2 * swing * contour.levels[0])
+        if not 0 < half_versine < 1:
+            return nodes // 2, arb(0)
+        kept = _ceiling(half_versine.sqrt().asin() * nodes / arb.pi() - 0.5)
+        if 2 * kept >= nodes:
+            return nodes // 2, arb(0)
+        angle = arb.pi() * (2 * kept + 1) / nodes
+        size = integrand.bound(contour.radius, angle)
+        nats = (size / contour.tolerance).log1p()
+    return kept, size * contour.growth(-2 * swing * (angle / 2).sin() ** 2)
+
+
+def _ceiling(number: arb) -> int:
+    if not number.is_finite():
+        raise NoPlanError
+    mantissa, exponent = number.upper().ceil().mid().man_exp()
+    return max(1, int(mantissa) << int(exponent))
+
+
+class TrapezoidRule:
+    """f as a sum of exponentials, valid for every level of one contour."""
+
+    def __init__(self, integrand: Integrand, contour: Contour, plan: Plan) -> None:
+        radius = arb(integrand.up / integrand.down).sqrt() if contour.on_cut else contour.radius
+        self._centre = integrand.exponent(radius)
+        self._error = plus_or_minus(plan.error)
+        self._terms: list[tuple[Any, Any]] = []
+        self._multiple_poles: list[tuple[acb_series, acb_series, int]] = []
+        share = arb(2) / plan.nodes  # the lower half circle holds the conjugates
+        swing = 2 * radius * integrand.down
+        for index in range(plan.kept):
+            sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2 * index + 1, plan.nodes))
+            node = acb(radius * cosine, radius * sine)
+            weight = integrand.value(node) * share
+            if contour.on_cut:
+                self._terms.append((weight.real, self._centre + swing * (cosine - 1)))
+            else:
+                self._terms.append((weight, integrand.exponent(node)))
+        for pole in integrand.poles():
+            size = abs(pole.place)
+            if not (size.is_finite() and all(size != edge for edge in (plan.inner, plan.outer))):
+                raise NoPlanError
+            if size < plan.outer:
+                self._add_residue(integrand, pole, radius, plan.nodes if size > plan.inner else 0)
+
+    def _add_residue(self, integrand: Integrand, pole: Pole, radius: arb, nodes: int) -> None:
+        with series_length(pole.order):
+            w: Any = pole.place if pole.order == 1 else acb_series([pole.place, 1])
+            weight, rate = -integrand.value(w, without=pole) / w, integrand.exponent(w)
+            if nodes:
+                weight /= 1 + (w / radius) ** nodes
+        if pole.order > 1:
+            self._multiple_poles.append((weight, rate, pole.order))
+        elif pole.place.imag.is_zero():
+            self._terms.append((weight.real, rate.real))
+        else:
+            self._terms.append((weight, rate))
+
+    def __call__(self, level: fmpq) -> arb:
+        x = arb(level)
+        total: Any = self._error * (self._centre * x).exp()
+        for weight, rate in self._terms:
+            total += weight * (rate * x).exp()
+        for weight, rate, order in self._multiple_poles:
+            with series_length(order):
+                total += (weight * (rate * x).exp())[order - 1]
+        value: arb = total.real
+        return value

@@ -1,0 +1,26 @@
+"""What the two infinite stationary families share: only state 0 drains the buffer."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING
+
+from symfluid.core.one_drain import OneDrainRates
+from symfluid.core.query import Query
+from symfluid.enclosure.law import StationaryLaw
+from symfluid.enclosure.one_drain.laws import stationary_law
+from symfluid.models.model import Model
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
+
+
+class OneDrainModel(Model):
+    @abstractmethod
+    def _rates(self) -> OneDrainRates: ...
+
+    def _stationary_law(self, bits: int) -> StationaryLaw:
+        return stationary_law(self._rates(), self._values.get("B"), bits)
+
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        from symfluid.series.one_drain.measures import estimate
+
+        return estimate(self._rates(), self._values.get("B"), query, digits)

@@ -1,0 +1,173 @@
+"""The terms of the Poisson sums for a finite chain."""
+
+from bisect import bisect_right
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import TypeAlias
+
+from flint import arb, arb_poly, fmpz_poly
+
+from symfluid.core.balls import ball
+from symfluid.enclosure.transient import poisson
+from symfluid.enclosure.transient.law import Sequence, Uniformized
+from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
+from symfluid.enclosure.transient.recurrence import Recurrence, Row, padded, total
+from symfluid.enclosure.transient.store import Store
+
+# Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
+_KEPT_ROWS = 250_000
+_KEPT_CURVES = 1_000_000
+_KEPT_PROFILES = 500_000
+
+# One polynomial a band. With u the position in the band, (1 − u)^n·p(u/(1 − u)) is a
+# probability: a curve is that given n steps, a profile the Poisson sum of the curves up to n.
+Bands: TypeAlias = list[arb_poly]
+Event: TypeAlias = tuple[int | None, bool]
+
+
+class UniformizedFinite(Uniformized):
+    def __init__(
+        self, generator: Matrix, boundary: Matrix | None, rates: Vector, start: int
+    ) -> None:
+        self._generator, self._boundary = generator, boundary or generator
+        self._rates, self._start = rates, start
+        leaving = [-row[i] for i, row in enumerate(generator)]
+        leaving += [-row[i] for i, row in enumerate(self._boundary) if rates[i] <= 0]
+        self.rate = max(leaving) or Fraction(1)
+        self._paths = Paths(generator, self._boundary, rates, start)
+        self.top = max(map(self._paths.slope, self._paths.phases))
+        self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
+        self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
+        self._curves: dict[Event, list[Bands]] = {}
+
+    def work(self, steps: int) -> int:
+        states, bands = len(self._rates), len({r for r in self._rates if r > 0})
+        # The 10 stands for the fixed cost of a step, which counts where the rows are short.
+        return states * (100 + states) * steps * (bands * steps // 2 + 10) // 100
+
+    def can_be_within(self, j: int | None, slope: Fraction) -> bool:
+        states = self._paths.states_within(slope)
+        return bool(states) if j is None else j in states
+
+    def can_hold_fluid(self, j: int | None) -> bool:
+        return self.top > 0 if j is None else (j, True) in self._paths.phases
+
+    def stays_in(self, j: int) -> bool:
+        return all(state == j for state, _ in self._paths.phases)
+
+    def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
+        walk = self._background if kind == "state" else self._walk
+        terms = self._sequences.setdefault((kind, j), [])
+        while len(terms) <= steps:
+            terms.append(_term(kind, walk, len(terms), j))
+        return terms[: steps + 1]
+
+    def probability(
+        self, j: int | None, t: Fraction, x: Fraction, steps: int, *, above: bool
+    ) -> arb:
+        edges = self._walk.recurrence.edges
+        band = bisect_right(edges, x / t) - 1
+        u = (x / t - edges[band]) / (edges[band + 1] - edges[band])
+        profile = self._profile((j, above), t, steps)[band]
+        return arb(profile(ball(u / (1 - u)))) * ball(1 - u) ** steps
+
+    @cached_property
+    def _walk(self) -> "_Walk":
+        recurrence = Recurrence(self._generator, self._boundary, self._rates, self.rate)
+        return _Walk(recurrence, self._start)
+
+    @cached_property
+    def _background(self) -> "_Walk":
+        """The chain alone, unless the buffer acts on it."""
+        if self._boundary != self._generator:
+            return self._walk
+        still = (Fraction(0),) * len(self._rates)
+        return _Walk(Recurrence(self._generator, self._generator, still, self.rate), self._start)
+
+    def _profile(self, event: Event, t: Fraction, steps: int) -> Bands:
+        known = self._profiles.get((event, t)) or {}
+        if steps in known:
+            return known[steps]
+        done = max((n for n in known if n < steps), default=-1)
+        profile = known.get(done, [arb_poly()] * (len(self._walk.recurrence.edges) - 1))
+        kept = self._kept_curves(event, is_new_time=not known)
+        weights = poisson.weights(self.rate * t, steps)
+        for n in range(done + 1, steps + 1):
+            curves = kept[n] if kept and n < len(kept) else _curves(self._walk, n, *event)
+            if kept is not None and n == len(kept) and len(curves) * n * n < 2 * _KEPT_CURVES:
+                kept.append(curves)
+            # Multiplying by 1 + z raises the degree and leaves the probability as it is.
+            profile = [
+                so_far + so_far.left_shift(1) + curve * weights[n]
+                for so_far, curve in zip(profile, curves, strict=True)
+            ]
+        known[steps] = profile
+        self._profiles.put((event, t), known, len(profile) * sum(known))
+        return profile
+
+    def _kept_curves(self, event: Event, *, is_new_time: bool) -> list[Bands] | None:
+        """The latest event's curves are kept from its second time on: one time needs none."""
+        if event not in self._curves:
+            self._curves = {event: []}
+            return None
+        return self._curves[event] if is_new_time or self._curves[event] else None
+
+
+class _Walk:
+    """Holds the latest row, and the first ones too once it has been sent back for them."""
+
+    def __init__(self, recurrence: Recurrence, start: int) -> None:
+        self.recurrence = recurrence
+        self._latest = recurrence.first(start)
+        self._kept = [self._latest]
+        self._room = 0
+
+    def row(self, n: int) -> Row:
+        if n < len(self._kept):
+            return self._kept[n]
+        if n < self._latest.n:
+            self._latest, self._room = self._kept[-1], _KEPT_ROWS
+        while self._latest.n < n:
+            row = self._latest = self.recurrence.after(self._latest)
+            size = len(row.atoms) * row.n * (len(row.cells) * (row.n + 2) // 2 + 2)
+            if row.n == len(self._kept) and size <= self._room:
+                self._kept.append(row)
+        return self._latest
+
+
+def _masses(walk: _Walk, n: int, j: int | None) -> tuple[list[arb], Bands]:
+    """The mass on each edge and in the cells of each band, in state j or in all."""
+    row = walk.row(n)
+    atoms = [arb(0)] * len(walk.recurrence.edges)
+    for state in range(len(row.atoms)) if j is None else [j]:
+        atoms[walk.recurrence.homes[state]] += row.atoms[state]
+    return atoms, [total(band) if j is None else band[j] for band in row.cells]
+
+
+def _term(kind: Sequence, walk: _Walk, n: int, j: int | None) -> arb:
+    atoms, bands = _masses(walk, n, j)
+    if kind == "empty":
+        return atoms[0]
+    if kind == "state":
+        return sum([*atoms, *(arb(cells(1)) for cells in bands)], arb(0))
+    edges = walk.recurrence.edges
+    level = poisson.dot(atoms, [ball(edge) for edge in edges])
+    for (low, high), cells in zip(pairwise(edges), bands, strict=True):
+        # The k-th smallest of n uniform points has mean k/(n + 1).
+        ranks = cells.left_shift(1).derivative()(1)
+        level += ball(low) * cells(1) + ball((high - low) / (n + 1)) * ranks
+    return level
+
+
+def _curves(walk: _Walk, n: int, j: int | None, above: bool) -> Bands:
+    """C(n, k)·b(n, k) in each band, where b sums the masses from below or from above."""
+    atoms, bands = _masses(walk, n, j)
+    binomials = (fmpz_poly([1, 1]) ** n).coeffs()
+    order = -1 if above else 1
+    passed, curves = arb(0), []
+    for atom, cells in zip(atoms[::order], bands[::order], strict=False):
+        sums = list(accumulate(padded(cells, n)[::order], initial=passed + atom))
+        passed = sums[-1]
+        curves.append(arb_poly(list(map(arb.__mul__, sums[::order], binomials))))
+    return curves[::order]

@@ -1,0 +1,154 @@
+"""The transient measures of any uniformized chain.
+
+Given n steps of the uniformized chain, Q(t)/t is a mixture of atoms at the rates and of order
+statistics of n uniform points between neighbouring rates (Sericola 1998). So each measure is a
+Poisson sum of bounded terms that are never negative, and nothing cancels.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Literal, TypeAlias
+
+from flint import arb
+
+from symfluid.core.balls import Enclosure, ball, working_precision
+from symfluid.core.errors import LimitError
+from symfluid.core.exact import brief
+from symfluid.core.query import Query
+from symfluid.enclosure.transient import poisson
+
+# Coefficients computed for one value; docs/transient.md states the limit for users.
+MAX_WORK = 100_000_000
+_UNIT_BITS = 512
+# Rounding errors add up over the steps.
+_GUARD_BITS = 16
+_ZERO, _ONE = Fraction(0), Fraction(1)
+
+# Given n steps: P(X = j), P(X = j, Q = 0), and E[Q/t; X = j].
+Sequence: TypeAlias = Literal["state", "empty", "level"]
+
+
+class Uniformized(ABC):
+    """A chain that starts empty in one state and steps at `rate`. j = None is any state."""
+
+    rate: Fraction
+    # The largest net rate that can be in force, or 0.
+    top: Fraction
+
+    @abstractmethod
+    def work(self, steps: int) -> int:
+        """About how many coefficients `steps` steps compute."""
+
+    @abstractmethod
+    def can_be_within(self, j: int | None, slope: Fraction) -> bool:
+        """Whether P(X = j, Q <= slope·t) > 0 for t > 0."""
+
+    @abstractmethod
+    def can_hold_fluid(self, j: int | None) -> bool:
+        """Whether P(X = j, Q > 0) > 0 for t > 0."""
+
+    @abstractmethod
+    def stays_in(self, j: int) -> bool:
+        """Whether X = j for ever."""
+
+    def distance(self, j: int | None) -> int:
+        """A number of steps below which state j is not reached."""
+        return 0
+
+    @abstractmethod
+    def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
+        """The terms for n = 0, …, steps."""
+
+    @abstractmethod
+    def probability(
+        self, j: int | None, t: Fraction, x: Fraction, steps: int, *, above: bool
+    ) -> arb:
+        """A partial sum of P(X = j, Q <= x), or of P(X = j, Q > x), for 0 <= x < top·t."""
+
+
+def weighted(work: int, bits: int) -> int:
+    """Work as the limits count it: past `_UNIT_BITS`, in proportion to the precision."""
+    return work * max(bits, _UNIT_BITS) // _UNIT_BITS
+
+
+def _require_steps(chain: Uniformized, t: Fraction, steps: int, bits: int) -> None:
+    work = weighted(chain.work(steps), bits)
+    if work > MAX_WORK:
+        raise LimitError(
+            f"t = {brief(t)} is past the limit on transient work: at uniformization rate "
+            f"{brief(chain.rate)} this value takes {brief(steps)} steps and about "
+            f"{arb(work).str(2, radius=False)} coefficients, and the limit is {MAX_WORK:,}; "
+            "ask for a smaller t or j, fewer digits, or a model with fewer states"
+        )
+
+
+class TransientLaw:
+    """The law at time t at one working precision, for x >= 0, with one method a measure."""
+
+    def __init__(self, started_in: Callable[[int], Uniformized], bits: int) -> None:
+        self._started_in = cache(started_in)
+        self._bits = bits
+
+    def joint(self, j: int, x: Fraction, t: Fraction, start: int = 0) -> Enclosure:
+        return self._within(self._started_in(start), j, x, t) if t else Fraction(j == start)
+
+    def cdf(self, x: Fraction, t: Fraction, start: int = 0) -> Enclosure:
+        return self._within(self._started_in(start), None, x, t) if t else _ONE
+
+    def empty(self, t: Fraction, start: int = 0) -> Enclosure:
+        return self.cdf(_ZERO, t, start)
+
+    def tail(self, x: Fraction, t: Fraction, start: int = 0) -> Enclosure:
+        chain = self._started_in(start)
+        if x >= chain.top * t:
+            return _ZERO
+        if not chain.can_be_within(None, x / t):
+            return _ONE
+        return self._sum(chain, None, t, lambda n: chain.probability(None, t, x, n, above=True))
+
+    def mean(self, t: Fraction, j: int | None = None, start: int = 0) -> Enclosure:
+        chain = self._started_in(start)
+        if not (t and chain.can_hold_fluid(j)):
+            return _ZERO
+        return self._mixture(chain, "level", j, t, chain.top) * ball(t)
+
+    def require_within_limit(self, query: Query) -> None:
+        """Estimate the work of a value before any is done. Exact zeros and ones take none."""
+        t, start = query.arguments["t"], query.arguments.get("start", 0)
+        chain = self._started_in(start)
+        least = chain.distance(query.arguments.get("j"))
+        if t and chain.work(poisson.steps_for(chain.rate * t, self._bits, least)) > MAX_WORK:
+            query.put_to(self)  # raises before its first step, unless the answer is exact
+
+    def _within(self, chain: Uniformized, j: int | None, x: Fraction, t: Fraction) -> Enclosure:
+        if not chain.can_be_within(j, x / t):
+            return _ZERO
+        if x >= chain.top * t:
+            return _ONE if j is None or chain.stays_in(j) else self._mixture(chain, "state", j, t)
+        if x == 0:
+            return self._mixture(chain, "empty", j, t)
+        return self._sum(chain, j, t, lambda n: chain.probability(j, t, x, n, above=False))
+
+    def _mixture(
+        self, chain: Uniformized, kind: Sequence, j: int | None, t: Fraction, most: Fraction = _ONE
+    ) -> arb:
+        return self._sum(
+            chain, j, t, lambda n: poisson.mixture(chain.rate * t, chain.sequence(kind, j, n)), most
+        )
+
+    def _sum(
+        self,
+        chain: Uniformized,
+        j: int | None,
+        t: Fraction,
+        partial_sum: Callable[[int], arb],
+        most: Fraction = _ONE,
+    ) -> arb:
+        def limited(steps: int) -> arb:
+            _require_steps(chain, t, steps, self._bits)
+            return partial_sum(steps)
+
+        with working_precision(self._bits + _GUARD_BITS):
+            return poisson.truncated(limited, chain.rate * t, self._bits, chain.distance(j), most)

@@ -1,0 +1,184 @@
+"""One entry point for identities: cases, telescoping sums and induction, down to the zero test."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from symfluid.checker.steps import factorials
+from symfluid.checker.steps.cases import Goal, Split, decide, pinned, settled
+from symfluid.checker.steps.induction import inductions
+from symfluid.checker.steps.normal_form import factorial_of, is_zero
+from symfluid.checker.steps.poles import has_index, is_finite
+from symfluid.checker.steps.quotient import NoNormalForm
+from symfluid.checker.steps.region import POSITIVE, ZERO, Region, as_region
+from symfluid.checker.steps.sums import (
+    Summation,
+    alike,
+    linear_parts,
+    merged,
+    outer_sums,
+    renamed_apart,
+)
+from symfluid.checker.steps.telescoping import closed_form
+
+MOST_GOALS = 600
+LONGEST_WRITTEN_OUT = 60
+_NARROW_RANGE = 8
+_DEEPEST_INDUCTION = 2
+
+_CASES = "case analysis"
+_TELESCOPING = "a telescoping certificate with its boundary terms"
+_INDUCTION = "induction on a recurrence"
+_POLYNOMIAL = "a polynomial identity"
+
+
+def prove_identity(left: Any, right: Any, assumptions: Region | Iterable[Any] = ()) -> str | None:
+    """How left = right was proved for all values that satisfy the assumptions, or None.
+
+    Values of a real parameter at which a side is undefined are left out; a pole at a value of an
+    index stops the proof. Assumptions that plainly contradict each other prove nothing.
+
+    >>> k, n = sympy.symbols("k n", integer=True)
+    >>> alternating = sympy.Sum((-1) ** k * sympy.binomial(n, k), (k, 0, n))
+    >>> prove_identity(alternating, 0, [n >= 1])
+    'a telescoping certificate with its boundary terms, then a polynomial identity'
+    >>> print(prove_identity(alternating, 0, [n >= 0]))
+    None
+    """
+    region, prover = as_region(assumptions), Prover()
+    difference = renamed_apart(sympy.S.One * left - right)
+    if region.is_empty() or not prover.proves(Goal(difference, region)):
+        return None
+    return prover.description()
+
+
+class Prover:
+    """Shows goals within one budget, and remembers which steps that took."""
+
+    def __init__(self) -> None:
+        self._goals_left = MOST_GOALS
+        self._steps: set[str] = set()
+
+    def description(self) -> str:
+        used = [step for step in (_CASES, _INDUCTION, _TELESCOPING) if step in self._steps]
+        return ", then ".join(filter(None, [", ".join(used), _POLYNOMIAL]))
+
+    def proves(self, goal: Goal, inductions_left: int = _DEEPEST_INDUCTION) -> bool:
+        self._goals_left -= 1
+        if self._goals_left < 0:
+            return False
+        if goal.region.is_empty():
+            return True
+        try:
+            goal = pinned(goal)
+            goal = Goal(settled(goal.expression, goal.region), goal.region)
+            return self._proves_plain(goal, inductions_left) or self._split_narrow_range(goal)
+        except Split as split:
+            self._steps.add(_CASES)
+            return all(self.proves(case, inductions_left) for case in split.goals(goal))
+        except (NoNormalForm, NotImplementedError):
+            return False
+
+    def _proves_plain(self, goal: Goal, inductions_left: int) -> bool:
+        expression, region = goal
+        sums = list(dict.fromkeys(outer_sums(expression)))
+        short = {node: value for node in sums if (value := _written_out(node)) is not None}
+        if short:
+            return self.proves(Goal(expression.xreplace(short), region), inductions_left)
+        region = _interior(region) if sums else region
+        if not is_finite(expression, region):
+            return False
+        if not sums:
+            if is_zero(expression, region):
+                return True
+            return _has_rich_factorials(expression) and self._by_induction(goal, inductions_left)
+        simpler = self._summed(expression, sums, region)
+        if simpler is not None:
+            return self.proves(Goal(simpler, region), inductions_left)
+        return self._by_induction(Goal(expression, region), inductions_left)
+
+    def _summed(self, expression: Any, sums: list[Any], region: Region) -> Any:
+        """An equal expression with fewer sums, or None."""
+        single = {node: self._inner_summed(Summation.of(node), region) for node in sums}
+        if any(value is not None for value in single.values()):
+            return expression.xreplace({n: v for n, v in single.items() if v is not None})
+        parts = linear_parts(expression)
+        if parts is None:
+            values = {node: self._closed([Summation.of(node)], region) for node in sums}
+            found = {node: value for node, value in values.items() if value is not None}
+            return expression.xreplace(found) if found else None
+        total = parts.pop(sympy.S.One, sympy.S.Zero)
+        for group in alike(parts):
+            value = self._closed(group, region)
+            if value is None:
+                return None
+            total += value
+        return total
+
+    def _inner_summed(self, summation: Summation, region: Region) -> Any:
+        """A nested sum with its inner sums closed, or None."""
+        inside = summation.inside(region)
+        inner = list(dict.fromkeys(outer_sums(summation.term)))
+        try:
+            if inner:
+                term = self._summed(summation.term, inner, inside)
+                return None if term is None else summation._replace(term=term).as_sum()
+        except Split as split:
+            if not split.subject.has(summation.index_):
+                raise
+        return None
+
+    def _closed(self, group: list[Summation], region: Region) -> Any:
+        summation, ends = merged(group)
+        if not decide(summation.length, ZERO | POSITIVE, region):
+            return None
+        value = closed_form(summation, region)
+        if value is None:
+            return None
+        self._steps.add(_TELESCOPING)
+        return ends + value
+
+    def _by_induction(self, goal: Goal, inductions_left: int) -> bool:
+        if inductions_left:
+            for goals in inductions(Goal(goal.expression, _interior(goal.region))):
+                if all(self.proves(each, inductions_left - 1) for each in goals):
+                    self._steps.add(_INDUCTION)
+                    return True
+        return False
+
+    def _split_narrow_range(self, goal: Goal) -> bool:
+        """Where an index has only a few values, asks for them one by one."""
+        for subject in goal.region.slacks():
+            if goal.region.nonnegative(_NARROW_RANGE - subject):
+                decide(subject, POSITIVE, goal.region)
+        return False
+
+
+def _written_out(node: Any) -> Any:
+    """A short sum term by term; None for any other."""
+    _, low, high = node.limits[-1]
+    length = high - low + 1
+    if low.is_integer and length.is_Integer and 0 <= length <= LONGEST_WRITTEN_OUT:
+        return Summation.of(node).trimmed(int(length), 0)[1]
+    return None
+
+
+def _interior(region: Region) -> Region:
+    """Without the facts that may confine a parameter to values that are all exceptional."""
+    return Region(
+        fact
+        for fact in region.facts
+        if all(symbol.is_integer for symbol in fact.expression.free_symbols)
+        or (0 not in fact.signs and not fact.expression.has(sympy.Function))
+    )
+
+
+def _has_rich_factorials(expression: Any) -> bool:
+    """Might it need the duplication or reflection formula, which the zero test does not know?"""
+    calls = [call for call in expression.atoms(sympy.Function) if has_index(call)]
+    return any(
+        not all(argument.is_integer for argument in call.args)
+        for call in calls
+        if isinstance(call, factorials.KINDS) or factorial_of(call) is not None
+    )

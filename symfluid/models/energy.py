@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import Scalar, brief, to_fraction
@@ -11,6 +11,7 @@ from symfluid.core.graphs import edges, reachable
 from symfluid.core.precision import DEFAULT_DIGITS
 from symfluid.core.query import Query
 from symfluid.enclosure.finite.system import System
+from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Matrix, Vector
 from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import (
@@ -26,6 +27,9 @@ from symfluid.models.generators import (
 )
 from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES, ENERGY_MEASURES
 from symfluid.models.parameters import Parameter
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
 
 
 class State(NamedTuple):
@@ -210,6 +214,26 @@ class EnergyQueue(FiniteModel):
 
     def _regime_boundaries(self) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(inflow - self.d for inflow in self.inflow))
+
+    def _stationary_law(self, bits: int) -> StationaryLaw:
+        from symfluid.enclosure.finite.energy import EnergyLaw, Layout
+
+        # All fluid is burnt, so P(serving) = mean inflow / d, and all who get in are served.
+        blocking = 1 - self.mu * to_fraction(self._phases.drift) / (self.d * self.lam)
+        layout = Layout(self._states, self._phases.stationary, self.N, blocking)
+        return EnergyLaw(self._system, self._flows(), layout, bits)
+
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        from symfluid.series.finite.measures import Queue, estimate
+
+        chain = self._chain()
+        boundary = chain.boundary_generator or chain.generator
+        queue = Queue(chain.generator, chain.rates, None, boundary, self._flows(), self._states)
+        return estimate(queue, query, digits)
+
+    def _require_return_matrices(self) -> None:
+        super()._require_return_matrices()
+        self._require_stable()
 
     def _require_transient(self, query: Query) -> None:
         raise InputError("the energy model has stationary measures only; leave t out")

@@ -2,19 +2,60 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from symfluid.core.balls import Enclosure, working_precision
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import brief, to_fraction
 from symfluid.core.names import match_name
+from symfluid.core.precision import DEFAULT_DIGITS, read_digits
+from symfluid.core.query import Query
+from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
+from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Vector
 from symfluid.models.measures import DELAY_MEASURES
 from symfluid.models.model import Model
 
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
+
 
 class FiniteModel(Model):
     """A fluid queue whose background chain has finitely many states."""
+
+    def psi_matrix(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
+        """Ψ[i][j]: leaving a level upward in state i, the probability of first returning in j.
+
+        Rows are the states of positive rate and columns those of negative rate, each in the
+        model's order. With the states of rate zero censored and T = |R|⁻¹Q, Ψ is the minimal
+        nonnegative solution of T₊₋ + T₊₊Ψ + ΨT₋₋ + ΨT₋₊Ψ = 0. It ignores the capacity and the
+        boundary generator, and exists for any drift.
+
+        >>> symfluid.BirthDeath([2, 1], [1, 2], rates=[-3, -1, 1]).psi_matrix(digits=6)
+        [[<Value 0.0971675>, <Value 0.902832>]]
+        """
+        return self._matrix("psi_entry", digits, square=False)
+
+    def k_matrix(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
+        """K = T₊₊ + ΨT₋₊, over the states of positive rate, in the notation of `psi_matrix`.
+
+        >>> symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2).k_matrix(digits=3)
+        [[<Value -0.500>]]
+        """
+        return self._matrix("k_entry", digits, square=True)
+
+    def mass_at_zero(self, *, digits: int = DEFAULT_DIGITS) -> list[Value]:
+        """P(X = j, Q = 0) for every j.
+
+        >>> symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2).mass_at_zero(digits=3)
+        [<Value 0.250>, <Value 0>]
+        """
+        masses: list[Value] = self.joint(range(self._state_count()), 0, digits=digits)
+        return masses
+
+    @abstractmethod
+    def _state_count(self) -> int: ...
 
     @abstractmethod
     def _chain(self) -> FiniteChain: ...
@@ -63,12 +104,36 @@ class FiniteModel(Model):
         chain = self._chain()
         return regime_boundaries(chain.generator, chain.rates)
 
-    def _stationary_law(self, bits: int) -> Any:
+    def _stationary_law(self, bits: int) -> StationaryLaw:
         from symfluid.enclosure.finite.law import FiniteLaw
 
-        return FiniteLaw(self._system, bits)
+        return FiniteLaw(self._system, self._flows(), bits)
 
-    def _estimate(self, query: Any, digits: int) -> Any:
-        from symfluid.series.finite.measures import estimate
+    def _enclose(self, query: Query, bits: int) -> Enclosure:
+        if query.is_transient:
+            return super()._enclose(query, bits)
+        bits += self._system.guard_bits
+        with working_precision(bits):
+            return super()._enclose(query, bits)
 
-        return estimate(self._chain(), query, digits)
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        from symfluid.series.finite.measures import Queue, estimate
+
+        chain = self._chain()
+        boundary = chain.boundary_generator or chain.generator
+        queue = Queue(chain.generator, chain.rates, chain.capacity, boundary, self._flows())
+        return estimate(queue, query, digits)
+
+    def _matrix(self, entry: str, digits: int, *, square: bool) -> list[list[Value]]:
+        digits = read_digits(digits)
+        self._require_return_matrices()
+        rows = range(len(self._system.up))
+        columns = rows if square else range(len(self._system.down))
+        return [
+            [self._certify(Query(entry, {"row": i, "column": j}), digits) for j in columns]
+            for i in rows
+        ]
+
+    def _require_return_matrices(self) -> None:
+        if self._is_symbolic:
+            raise InputError("Ψ and K need numbers for all parameters")

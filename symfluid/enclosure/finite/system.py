@@ -8,8 +8,12 @@ from flint import fmpq, fmpq_mat
 
 from symfluid.core.exact import to_fmpq
 from symfluid.core.graphs import classes, edges
+from symfluid.enclosure.finite.matrices import block, height
 
 Rows = Sequence[Sequence[Fraction]]
+
+# States³ times bits an entry: about the bits in an exact inverse, which is cheap up to here.
+_EXACT_BITS = 2**21
 
 
 class System:
@@ -44,6 +48,34 @@ class System:
     @cached_property
     def drift(self) -> fmpq:
         return sum((p * rate for p, rate in zip(self.stationary, self.rates, strict=True)), fmpq())
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the chain is blind to the buffer, so that its own law is `stationary`."""
+        return self.boundary == self.generator
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether to keep to exact arithmetic for as long as the results are rational."""
+        longest = max(map(height, (self.generator, self.boundary, fmpq_mat([self.rates]))))
+        return self.size**3 * longest <= _EXACT_BITS
+
+    @cached_property
+    def trapped(self) -> list[fmpq] | None:
+        """The law of the state if the buffer ends up empty for good, else None."""
+        steps = edges(self.boundary.tolist())
+        for states in classes(steps, closed_only=True):
+            if all(self.rates[i] <= 0 for i in states):
+                within = stationary_vector(block(self.boundary, states, states))
+                law = dict(zip(states, within, strict=True))
+                return [law.get(state, fmpq()) for state in range(self.size)]
+        return None
+
+    @cached_property
+    def guard_bits(self) -> int:
+        """Extra precision that spares most solves a second pass: a small drift cancels digits."""
+        flux = sum(p * abs(rate) for p, rate in zip(self.stationary, self.rates, strict=True))
+        return 40 + ((flux / abs(self.drift)).floor().bit_length() if self.drift else 0)
 
 
 def stationary_vector(generator: fmpq_mat) -> list[fmpq]:

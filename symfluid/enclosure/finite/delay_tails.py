@@ -1,0 +1,197 @@
+"""P(D > t) times the rate of entry, when the outflow depends on the state.
+
+A drop that finds the level x is still there if A(t) < x, A being the outflow since it came.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+
+from flint import arb, arb_mat, arb_poly, ctx, fmpz
+
+from symfluid.core.balls import ball, plus_or_minus, unknown
+from symfluid.core.errors import LimitError
+from symfluid.enclosure.finite.delay_moments import Arrivals
+from symfluid.enclosure.finite.exponential import Exponential, Orbit, restriction
+from symfluid.enclosure.finite.matrices import (
+    Mat,
+    column,
+    from_entries,
+    largest,
+    norm,
+    ones,
+    scaled_columns,
+)
+
+MAX_PAIRS = 400
+# Limits on the work of the two series, in entries computed.
+_MAX_UNBOUNDED_WORK = 10**7
+_MAX_BOUNDED_WORK = 2 * 10**7
+
+
+class UnboundedTail:
+    """With no capacity the answer is start·Y(t)·1, where Y' = L(Y) = K·Y·C + Y·Q.
+
+    C holds the outflows, and Y(0) = (−K)⁻¹·spread·inflow. L is nonnegative off its diagonal.
+    """
+
+    def __init__(self, arrivals: Arrivals) -> None:
+        (mode,) = arrivals.profile.modes
+        self.flow, self.start = mode.orbit.exponential, mode.orbit.start
+        self.generator = arrivals.generator
+        self.outflow = [ball(rate) for rate in arrivals.outflow]
+        self.first = self.flow.total * arrivals.entering(mode)
+        self.pairs = self.first.nrows() * self.first.ncols()
+
+    def at(self, t: Fraction) -> arb:
+        if not self.flow.is_known:
+            return unknown()
+        speed = (self.flow.norm * largest(self.outflow) + norm(self.generator)).upper()
+        terms = 3 * speed * ball(t) + ctx.prec
+        # A term costs about as much as one row of a product of L with itself; some 30 are needed.
+        if self.pairs <= MAX_PAIRS and not terms < self.pairs:
+            later = from_entries(
+                self.first.nrows(), self.first.ncols(), self._orbit.at(t).entries()
+            )
+            return self._total(later)
+        if not terms * self.pairs < _MAX_UNBOUNDED_WORK:
+            raise _too_long(f"more than {MAX_PAIRS} pairs of a filling state and a state")
+        return self._series(speed, ball(t))
+
+    def _total(self, matrix: Mat) -> arb:
+        total: arb = (self.start * matrix * ones(matrix.ncols()))[0, 0]
+        return total
+
+    def _series(self, speed: arb, t: arb) -> arb:
+        """exp(−speed·t)·Σ tⁿ(L + speed)ⁿ(Y(0))/n!, whose terms are nonnegative.
+
+        As |L| <= speed, from n = 4·speed·t on all later terms add up to less than the n-th.
+        """
+        term, total, count = self.first, arb(), 0
+        while True:
+            total += self._total(term)
+            if count >= 4 * speed * t:
+                rest = norm(self.start) * norm(term)
+                if not rest > total.abs_upper() * arb(2) ** -ctx.prec:
+                    return (total + plus_or_minus(rest)) * (-speed * t).exp()
+            count += 1
+            served = scaled_columns(self.flow.balls * term, self.outflow)
+            term = (served + term * self.generator + term * speed) * (t / count)
+
+    @cached_property
+    def _orbit(self) -> Orbit:
+        """The entries of Y as one row, and L as a matrix that acts on it."""
+        count, size = self.first.nrows(), self.first.ncols()
+        operator = arb_mat(self.pairs, self.pairs)
+        for a in range(count):
+            for i in range(size):
+                for j in range(size):
+                    operator[a * size + i, a * size + j] = self.generator[i, j]
+                for b in range(count):
+                    operator[a * size + i, b * size + i] += self.flow.balls[b, a] * self.outflow[i]
+        return Orbit(from_entries(1, self.pairs, self.first.entries()), Exponential(operator))
+
+
+class BoundedTail:
+    """With a capacity, P(A(t) < x) is integrated against the density (Sericola's recurrence).
+
+    Between neighbouring outflows v·t < x <= v'·t, and given n jumps of the uniformized chain,
+    it is a polynomial in u = (x − vt)/(v't − vt) with Bernstein coefficients in [0, 1].
+    """
+
+    def __init__(self, arrivals: Arrivals) -> None:
+        self.arrivals = arrivals
+        self.profile = arrivals.profile
+        self.speeds = sorted(set(arrivals.outflow))
+        generator = arrivals.generator
+        self.pace = largest(-generator[i, i] for i in range(generator.nrows()))
+        self.jumps = generator / self.pace + 1
+
+    def at(self, t: Fraction) -> arb:
+        capacity, arrivals = self.profile.capacity, self.arrivals
+        assert capacity is not None
+        total = arb()
+        if self.speeds[-1] * t < capacity:  # from here up, no drop can have left
+            beyond = self.profile.inside(self.speeds[-1] * t) * column(arrivals.inflow)
+            total += (beyond + arrivals.at_top * ones(len(arrivals.inflow)))[0, 0]
+        weights, rest = self._poisson(self.pace * ball(t))
+        sums = self._mixture(weights)
+        for (slow, fast), polynomials in zip(pairwise(self.speeds), sums, strict=True):
+            if slow * t < capacity:
+                total += self._integral(polynomials, len(weights) - 1, slow * t, fast * t)
+        # A term left out is at most its Poisson weight times the largest inflow.
+        return total + plus_or_minus(rest * ball(max(arrivals.inflow)))
+
+    def _poisson(self, mean: arb) -> tuple[list[arb], arb]:
+        """Poisson weights, and a bound on the rest: past 2·mean each is under half the last."""
+        weights = [(-mean).exp()]
+        width = len(self.arrivals.outflow) * (len(self.speeds) - 1)
+        while not (len(weights) > 2 * mean and weights[-1] < arb(2) ** -ctx.prec):
+            weights.append(weights[-1] * mean / len(weights))
+            if width * len(weights) ** 2 > 2 * _MAX_BOUNDED_WORK:
+                raise _too_long("a finite buffer")
+        return weights, weights[-1]
+
+    def _mixture(self, weights: list[arb]) -> list[list[arb_poly]]:
+        """By piece and state, the p with Σ_n weight_n·P(A < x | n) = (1 − u)^N p(u/(1 − u))."""
+        size = len(self.arrivals.outflow)
+        sums = [[arb_poly() for _ in range(size)] for _ in self.speeds[1:]]
+        raise_degree = arb_poly([1, 1])
+        for n, (weight, pieces) in enumerate(zip(weights, self._coefficients(), strict=False)):
+            factors = [weight * fmpz.bin_uiui(n, k) for k in range(n + 1)]
+            for polynomials, rows in zip(sums, pieces, strict=True):
+                for i, row in enumerate(rows):
+                    new = arb_poly([b * factor for b, factor in zip(row, factors, strict=True)])
+                    polynomials[i] = polynomials[i] * raise_degree + new
+        return sums
+
+    def _coefficients(self) -> Iterator[list[list[list[arb]]]]:
+        """For n = 0, 1, …, the coefficients by piece, state and k. All weights are convex."""
+        outflow, bounds = self.arrivals.outflow, list(pairwise(self.speeds))
+        pieces = [[[arb(rate <= slow)] for rate in outflow] for slow, _ in bounds]
+        while True:
+            yield pieces
+            stepped = [(self.jumps * arb_mat(rows)).tolist() for rows in pieces]
+            pieces = [[] for _ in bounds]
+            for i, rate in enumerate(outflow):
+                edge = arb(0)
+                for h, (slow, fast) in enumerate(bounds):
+                    if rate >= fast:
+                        row = _blend(edge, stepped[h][i], (fast - slow) / (rate - slow))
+                        pieces[h].append(row)
+                        edge = row[-1]
+                edge = arb(1)
+                for h, (slow, fast) in reversed(list(enumerate(bounds))):
+                    if rate <= slow:
+                        row = _blend(edge, stepped[h][i][::-1], (fast - slow) / (fast - rate))
+                        pieces[h].append(row[::-1])
+                        edge = row[-1]
+
+    def _integral(self, mixture: list[arb_poly], degree: int, low: Fraction, high: Fraction) -> arb:
+        """The drops that find a level in (low, high] and stay."""
+        arrivals, capacity = self.arrivals, self.profile.capacity or high
+        end = min(high, capacity)
+        columns = [[p[k] / fmpz.bin_uiui(degree, k) for p in mixture] for k in range(degree + 1)]
+        staying = restriction(degree, (end - low) / (high - low)) * arb_mat(columns)
+        total = arb()
+        for mode in self.profile.modes:
+            entering = scaled_columns(mode.bernstein(low, end, degree), arrivals.inflow)
+            total += (entering.transpose() * staying).trace()
+        if end == capacity:
+            total += (staying * arrivals.at_top.transpose())[degree, 0]
+        return total
+
+
+def _blend(first: arb, inputs: list[arb], share: Fraction) -> list[arb]:
+    row, new, old = [first], ball(share), ball(1 - share)
+    for value in inputs:
+        row.append(old * row[-1] + new * value)
+    return row
+
+
+def _too_long(case: str) -> LimitError:
+    return LimitError(
+        f"this delay is past the limit on work for a state-dependent outflow and {case}: "
+        "the chain jumps too often within it; ask for a shorter delay or for delay_moment"
+    )

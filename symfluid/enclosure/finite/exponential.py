@@ -1,0 +1,196 @@
+"""Rows times exp(Kx), and their integrals, for a matrix K that is nonnegative off its diagonal.
+
+Such an exponential has no negative entry, so squaring keeps the relative accuracy of every
+entry, however small. No eigenvalue is needed, and repeated ones do no harm.
+"""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb, arb_mat, arb_poly, ctx, fmpq
+
+from symfluid.core.balls import ball, magnitude, unknown
+from symfluid.core.errors import LimitError
+from symfluid.core.exact import to_fmpq
+from symfluid.enclosure.finite.matrices import (
+    Mat,
+    Number,
+    flipped,
+    from_rows,
+    identity,
+    is_exact,
+    norm,
+    ones,
+    scaled,
+    sojourn,
+    widened,
+)
+from symfluid.enclosure.finite.perron import growth
+
+MAX_DOUBLINGS = 4096
+# |K|·step <= 2^-_STEP_BITS.
+_STEP_BITS = 3
+
+
+class Exponential:
+    """exp(Kx), through the cached matrices exp(K·step·2^level)."""
+
+    def __init__(self, matrix: Mat) -> None:
+        self.matrix = matrix
+        self.balls = arb_mat(matrix)
+        self.size: int = matrix.nrows()
+        self.norm = norm(matrix)
+        self.is_known = self.norm.is_finite()
+        self.is_constant = is_exact(matrix) and self.norm.is_zero()
+        self.step = Fraction(1, 2) ** (magnitude(self.norm) + _STEP_BITS if self.is_known else 0)
+        self._powers: list[Mat] = []
+
+    def at(self, x: Fraction) -> Mat:
+        if self.is_constant:
+            return identity(self.size)
+        self.doublings(x)
+        return (self.balls * ball(x)).exp() if self.is_known else self.balls * unknown()
+
+    def power(self, level: int) -> Mat:
+        self.doublings(self.step * 2**level)
+        while len(self._powers) <= level:
+            last = self._powers[-1] if self._powers else None
+            self._powers.append(self.at(self.step) if last is None else last * last)
+        return self._powers[level]
+
+    def doublings(self, x: Fraction) -> int:
+        """How often x must be halved to fall below one step."""
+        count = (x // self.step).bit_length()
+        if count > MAX_DOUBLINGS:
+            raise LimitError(
+                f"the level or the capacity is past the limit of 2^{MAX_DOUBLINGS} times the "
+                "shortest distance that the level moves between two jumps"
+            )
+        return count
+
+    @cached_property
+    def total(self) -> Mat:
+        """∫ exp(Kx) dx over all x >= 0, for a stable K."""
+        return sojourn(self.matrix)
+
+    @cached_property
+    def terms(self) -> int:
+        """Taylor terms for one step. A path to any entry has fewer than `size` links, so with
+        that many more, even the entries that start from zero keep their accuracy at a tiny x."""
+        count, bits = 1, 0.0
+        while bits < ctx.prec:
+            count, bits = count + 1, bits + _STEP_BITS + math.log2(count)
+        return count + self.size
+
+
+class Orbit:
+    """The row w(x) = start·exp(Kx)."""
+
+    def __init__(self, start: Mat, exponential: Exponential) -> None:
+        self.start = start
+        self.exponential = exponential
+
+    def at(self, x: Fraction) -> Mat:
+        flow = self.exponential
+        if x == 0 or flow.is_constant:
+            return self.start
+        if not flow.is_known:
+            return scaled(self.start, unknown())
+        if flow.size == 1:
+            return scaled(self.start, (flow.balls[0, 0] * ball(x)).exp())
+        steps, rest = divmod(x, flow.step)
+        row = self._taylor(rest, [[1] * flow.terms])
+        for level in range(steps.bit_length()):
+            # Far out, w(x) has settled on the dominant eigenvector, which ends the squaring.
+            if level >= 8 and steps >> level >= 4:
+                remaining = ((steps >> level) - 1 << level) * flow.step
+                change = growth(ahead := row * flow.power(level), flow.balls, level)
+                if change is not None:
+                    return ahead.mid() * (change.scale * (change.rate * ball(remaining)).exp())
+            if steps >> level & 1:
+                row *= flow.power(level)
+        return row
+
+    def shifted(self, x: Fraction) -> "Orbit":
+        return Orbit(self.at(x), self.exponential) if x else self
+
+    def integral(self, length: Fraction) -> Mat:
+        """∫ w(x) dx from 0 to `length`, with no subtraction."""
+        flow = self.exponential
+        if length == 0 or flow.is_constant:
+            return self.start * to_fmpq(length)
+        levels = flow.doublings(length)
+        steps, rest = divmod(length, flow.step)
+        total = self._short_integral(rest)
+        whole = self._step_integral  # over 2^level steps
+        for level in range(levels):
+            if steps >> level & 1:
+                total = whole + total * flow.power(level)
+            whole = whole + whole * flow.power(level)
+        return total
+
+    def bernstein(self, length: Fraction, degree: int) -> Mat:
+        """Rows k = 0 … degree of ∫ C(degree, k)·u^k·(1 − u)^(degree − k)·w(x) dx, u = x/length.
+
+        The integral runs from 0 to `length`. Each pass doubles the interval, with no subtraction.
+        """
+        flow = self.exponential
+        if flow.is_constant:
+            return ones(degree + 1) * self.start * to_fmpq(length / (degree + 1))
+        levels = flow.doublings(length)
+        piece = length / 2**levels
+        weights = [[arb(1) / (degree + 1)] for _ in range(degree + 1)]
+        for k, row in enumerate(weights):
+            for i in range(1, flow.terms):
+                row.append(row[-1] * (k + i) / (degree + i + 1))
+        rows = self._taylor(piece, weights) * ball(piece)
+        power, first_half = flow.at(piece), restriction(degree, Fraction(1, 2)).transpose()
+        for _ in range(levels):
+            rows = first_half * rows + flipped(first_half * flipped(rows)) * power
+            power *= power
+        return rows
+
+    @cached_property
+    def _step_integral(self) -> Mat:
+        return self._short_integral(self.exponential.step)
+
+    def _short_integral(self, length: Fraction) -> Mat:
+        weights = [fmpq(1, i + 1) for i in range(self.exponential.terms)]
+        return self._taylor(length, [weights]) * ball(length)
+
+    def _taylor(self, x: Fraction, weights: list[list[Number]]) -> Mat:
+        """Σ_i weight_i · start·(Kx)^i / i! for each row of weights, continued by any in [0, 1].
+
+        With ρ = |K|x <= 1/8, the terms from the n-th on sum to at most 2|start|ρⁿ/n!.
+        """
+        flow, point = self.exponential, ball(x)
+        factors = [arb(1)]
+        for i in range(1, flow.terms + 1):
+            factors.append(factors[-1] * point / i)
+        remainder = 2 * self._start_norm * flow.norm**flow.terms * factors.pop()
+        rows = [[f * w for f, w in zip(factors, row, strict=True)] for row in weights]
+        return widened(arb_mat(rows) * self._krylov, remainder)
+
+    @cached_property
+    def _start_norm(self) -> arb:
+        return norm(self.start)
+
+    @cached_property
+    def _krylov(self) -> Mat:
+        """The rows start·K^i."""
+        rows = [arb_mat(self.start)]
+        while len(rows) < self.exponential.terms:
+            rows.append(rows[-1] * self.exponential.balls)
+        return from_rows([row.entries() for row in rows])
+
+
+def restriction(degree: int, fraction: Fraction) -> Mat:
+    """The map from a polynomial's Bernstein coefficients on [0, 1] to those on [0, fraction]."""
+    matrix, row = arb_mat(degree + 1, degree + 1), arb_poly([1])
+    step = arb_poly([ball(1 - fraction), ball(fraction)])
+    for i in range(degree + 1):
+        for k, entry in enumerate(row.coeffs()):
+            matrix[i, k] = entry
+        row *= step
+    return matrix

@@ -1,0 +1,118 @@
+"""The measures of a queue that a finite chain drives."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from flint import fmpq
+
+from symfluid.core.balls import Enclosure
+from symfluid.core.errors import InputError
+from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.enclosure.finite.delay import Delay
+from symfluid.enclosure.finite.matrices import Mat, column, enclosure
+from symfluid.enclosure.finite.perron import decay_rate
+from symfluid.enclosure.finite.profile import Profile, stationary_profile
+from symfluid.enclosure.finite.sides import Side
+from symfluid.enclosure.finite.system import System
+from symfluid.enclosure.law import StationaryLaw
+
+# The inflow and the outflow in each state.
+Flows = tuple[Sequence[Fraction], Sequence[Fraction]]
+
+
+class FiniteLaw(StationaryLaw):
+    """The work is done when a measure first needs it, and then kept."""
+
+    def __init__(self, system: System, flows: Flows | None, bits: int) -> None:
+        super().__init__(bits, system.capacity)
+        self.system = system
+        self.flows = flows
+        self.bottom = Side(system, top=False)
+
+    @cached_property
+    def profile(self) -> Profile:
+        return stationary_profile(self.system, self.bottom, Side(self.system, top=True))
+
+    def joint(self, j: int, x: Fraction) -> Enclosure:
+        if x == self.capacity:
+            return self.moment(0, j)
+        return self._sum(self.profile.at_most(x), j)
+
+    def cdf(self, x: Fraction) -> Enclosure:
+        return self._sum(self.profile.at_most(x)) if x else self.empty()
+
+    def tail(self, x: Fraction) -> Enclosure:
+        if x == 0 and isinstance(empty := self.empty(), Fraction):
+            return 1 - empty
+        return self._sum(self.profile.above(x))
+
+    def pdf(self, x: Fraction) -> Enclosure:
+        return self._sum(self.profile.density(x))
+
+    def empty(self) -> Enclosure:
+        system = self.system
+        draining = {system.rates[i] for i in system.down}
+        if self.capacity is None and system.is_plain and not system.level and len(draining) == 1:
+            return to_fraction(system.drift / draining.pop())  # the flows balance
+        return self._sum(self.profile.empty)
+
+    def overflow(self) -> Enclosure:
+        return Fraction(0) if self.capacity is None else self._sum(self.profile.full)
+
+    def loss_rate(self) -> Enclosure:
+        if self.capacity is None:
+            return Fraction(0)
+        return self._sum(self.profile.full * column(self.system.rates))
+
+    def moment(self, n: int, j: int | None = None) -> Enclosure:
+        if n == 0:
+            return Fraction(1) if j is None else self._marginal(j)
+        at_top = self.profile.full * to_fmpq(self.capacity or 0) ** n
+        return self._sum(self.profile.inside_moment(n) + at_top, j)
+
+    def decay_rate(self) -> Enclosure:
+        if self.capacity is not None or self.system.trapped is not None:
+            bound = "B" if self.capacity is not None else "0"
+            raise InputError(
+                f"the decay rate is infinite: the buffer content never exceeds {bound}"
+            )
+        # Every filling state is visited at every level, so each class of K shows in the tail.
+        return enclosure(decay_rate(self.bottom.exponential.matrix))
+
+    def delay_cdf(self, x: Fraction) -> Enclosure:
+        return enclosure(self._delay.cdf(x))
+
+    def delay_tail(self, x: Fraction) -> Enclosure:
+        return enclosure(self._delay.tail(x))
+
+    def delay_moment(self, n: int) -> Enclosure:
+        return enclosure(self._delay.moment(n))
+
+    def psi_entry(self, row: int, column: int) -> Enclosure:
+        return enclosure(self.bottom.psi[row, column])
+
+    def k_entry(self, row: int, column: int) -> Enclosure:
+        return enclosure(self.bottom.exponential.matrix[row, column])
+
+    @cached_property
+    def _delay(self) -> Delay:
+        assert self.flows is not None
+        return Delay(self.profile, self.system.generator, *self.flows)
+
+    @cached_property
+    def _occupancy(self) -> Mat:
+        return self.profile.empty + self.profile.above(Fraction(0))
+
+    def _marginal(self, j: int) -> Enclosure:
+        if self.system.is_plain:
+            return to_fraction(self.system.stationary[j])
+        return self._sum(self._occupancy, j)
+
+    def _states_of(self, j: int) -> Sequence[int]:
+        return [j]
+
+    def _sum(self, row: Mat, j: int | None = None) -> Enclosure:
+        entries = row.entries()
+        chosen = entries if j is None else [entries[i] for i in self._states_of(j)]
+        return enclosure(sum(chosen, fmpq()))

@@ -1,0 +1,141 @@
+"""Matrices that stay exact until a ball enters, and the few operations that flint lacks."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, arb_mat, fmpq, fmpq_mat
+
+from symfluid.core.balls import Enclosure, plus_or_minus
+from symfluid.core.exact import to_fraction
+from symfluid.core.graphs import edges, reachable
+
+# An fmpq_mat or an arb_mat. Sums and products of the two kinds are arb_mat.
+Mat: TypeAlias = Any
+# An fmpq or an arb.
+Number: TypeAlias = Any
+
+
+def is_exact(matrix: Mat) -> bool:
+    return isinstance(matrix, fmpq_mat)
+
+
+def from_entries(rows: int, columns: int, entries: Sequence[Number]) -> Mat:
+    kind: Any = arb_mat if arb in map(type, entries) else fmpq_mat
+    return kind(rows, columns, entries)
+
+
+def from_rows(rows: Sequence[Sequence[Number]]) -> Mat:
+    return from_entries(len(rows), len(rows[0]), [entry for row in rows for entry in row])
+
+
+def column(entries: Sequence[Number]) -> Mat:
+    return from_entries(len(entries), 1, entries)
+
+
+def ones(rows: int, columns: int = 1) -> Mat:
+    return fmpq_mat(rows, columns, [1] * (rows * columns))
+
+
+def identity(size: int) -> Mat:
+    matrix = fmpq_mat(size, size)
+    for i in range(size):
+        matrix[i, i] = 1
+    return matrix
+
+
+def block(matrix: Mat, rows: Sequence[int], columns: Sequence[int]) -> Mat:
+    return type(matrix)(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
+
+
+def placed(matrix: Mat, columns: Sequence[int], width: int) -> Mat:
+    """A wider matrix that holds these columns at the given places, and zeros elsewhere."""
+    wide = type(matrix)(matrix.nrows(), width)
+    for i, row in enumerate(matrix.tolist()):
+        for j, entry in zip(columns, row, strict=True):
+            wide[i, j] = entry
+    return wide
+
+
+def flipped(matrix: Mat) -> Mat:
+    """The rows in reverse order."""
+    return type(matrix)(matrix.tolist()[::-1])
+
+
+def scaled_rows(factors: Iterable[Number], matrix: Mat) -> Mat:
+    rows = zip(factors, matrix.tolist(), strict=True)
+    entries = [entry * factor for factor, row in rows for entry in row]
+    return from_entries(matrix.nrows(), matrix.ncols(), entries)
+
+
+def scaled_columns(matrix: Mat, factors: Iterable[Number]) -> Mat:
+    return scaled_rows(factors, matrix.transpose()).transpose()
+
+
+def scaled(matrix: Mat, factor: Number) -> Mat:
+    return (arb_mat(matrix) if isinstance(factor, arb) else matrix) * factor
+
+
+def solve(matrix: Mat, right: Mat) -> Mat:
+    """matrix⁻¹·right; all NaN if the balls are too wide to rule out a singular matrix."""
+    if is_exact(matrix):
+        return matrix.solve(right) if is_exact(right) else matrix.inv() * right
+    return matrix.solve(arb_mat(right), nonstop=True)
+
+
+def sojourn(rates: Mat) -> Mat:
+    """(−rates)⁻¹ = ∫ exp(rates·t) dt, for a stable matrix that is nonnegative off its diagonal.
+
+    Entry (i, j) is zero exactly when i does not lead to j, and such zeros are kept exact.
+    """
+    size = rates.nrows()
+    inverse = solve(-rates, identity(size))
+    if not is_exact(inverse):
+        for i, seen in enumerate(reachable(edges(rates.tolist()))):
+            for j in range(size if seen.bit_count() < size else 0):
+                if not seen >> j & 1:
+                    inverse[i, j] = 0
+    return inverse
+
+
+def null_row(matrix: Mat, weights: Mat) -> Mat:
+    """The row u with u·matrix = 0 and u·weights = 1, for a matrix whose rows sum to zero."""
+    size = matrix.nrows()
+    return solve((matrix + weights * ones(1, size)).transpose(), ones(size)).transpose()
+
+
+def row_norms(matrix: Mat) -> list[arb]:
+    """An upper bound on the sum of the absolute values in each row."""
+    return [sum(map(abs, row), arb()).upper() for row in arb_mat(matrix).tolist()]
+
+
+def norm(matrix: Mat) -> arb:
+    """An upper bound on the largest row norm, which bounds |row·matrix|₁ / |row|₁."""
+    return largest(row_norms(matrix))
+
+
+def largest(numbers: Iterable[arb]) -> arb:
+    """An upper bound on zero and all the numbers, and not finite if one of them is not."""
+    bound = arb()
+    for number in numbers:
+        if not number.is_finite():
+            return number
+        bound = max(bound, number.upper())
+    return bound
+
+
+def widened(matrix: Mat, error: arb) -> Mat:
+    """The matrix with every entry moved by up to `error`."""
+    return matrix + scaled(ones(matrix.nrows(), matrix.ncols()), plus_or_minus(error))
+
+
+def height(matrix: Mat) -> int:
+    """The bits in the longest entry of an exact matrix, over a common denominator."""
+    numerators, denominator = matrix.numer_denom()
+    return int(max(number.bit_length() for number in [denominator, *numerators.entries()]))
+
+
+def enclosure(number: Number) -> Enclosure:
+    if isinstance(number, arb):
+        return Fraction(0) if number.is_zero() else number
+    return to_fraction(fmpq(number))

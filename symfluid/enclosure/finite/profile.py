@@ -1,0 +1,183 @@
+"""The stationary law as two atoms and a density, found from the conditions at the boundaries."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import arb_mat, fmpq, fmpq_mat, fmpz
+
+from symfluid.core.exact import to_fmpq
+from symfluid.enclosure.finite.exponential import Orbit
+from symfluid.enclosure.finite.matrices import (
+    Mat,
+    Number,
+    block,
+    flipped,
+    from_rows,
+    height,
+    identity,
+    is_exact,
+    null_row,
+    ones,
+    placed,
+    scaled,
+    solve,
+)
+from symfluid.enclosure.finite.sides import Side
+from symfluid.enclosure.finite.system import System
+
+_EXACT_MOMENT_BITS = 2**20
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The part w(y)·spread of the density, where y is x or, from the top, capacity − x."""
+
+    orbit: Orbit
+    spread: Mat
+    # The capacity, for a mode that starts at the top.
+    top: Fraction | None = None
+
+    def density(self, x: Fraction) -> Mat:
+        return self.orbit.at(x if self.top is None else self.top - x) * self.spread
+
+    def mass(self, low: Fraction, high: Fraction | None) -> Mat:
+        if high is None:
+            return self.orbit.at(low) * self.orbit.exponential.total * self.spread
+        return self._from(low, high).integral(high - low) * self.spread
+
+    def bernstein(self, low: Fraction, high: Fraction, degree: int) -> Mat:
+        """The integrals against the Bernstein polynomials on [low, high], one row for each."""
+        rows = self._from(low, high).bernstein(high - low, degree)
+        return (rows if self.top is None else flipped(rows)) * self.spread
+
+    def moment(self, order: int, capacity: Fraction | None) -> Mat:
+        if capacity is not None:
+            rows = self.bernstein(Fraction(0), capacity, order)  # the last is (x/capacity)^order
+            return block(rows, [order], range(rows.ncols())) * to_fmpq(capacity) ** order
+        total, row = self.orbit.exponential.total, self.orbit.start
+        if is_exact(total) and order * height(total) * total.nrows() > _EXACT_MOMENT_BITS:
+            total = arb_mat(total)
+        for _ in range(order + 1):
+            row = row * total
+        return row * self.spread * fmpz.fac_ui(order)
+
+    def _from(self, low: Fraction, high: Fraction) -> Orbit:
+        return self.orbit.shifted(low if self.top is None else self.top - high)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Every row has one entry for each state."""
+
+    capacity: Fraction | None
+    empty: Mat
+    full: Mat
+    modes: tuple[Mode, ...] = ()
+    # How often an instant restart happens.
+    restarts: Number = 0
+
+    def density(self, x: Fraction) -> Mat:
+        return sum((mode.density(x) for mode in self.modes), self._nothing())
+
+    def at_most(self, x: Fraction) -> Mat:
+        """P(Q <= x), short of the atom at the capacity."""
+        if x == 0:
+            return self.empty
+        if (
+            self.capacity is None
+            and self.modes
+            and x > self.modes[0].orbit.exponential.step * 2**16
+        ):
+            # Where no digit cancels, the complement is cheaper than integrating this far.
+            above = self.above(x)
+            below = self.empty + self.above(Fraction(0)) - above
+            if all(b >= a for b, a in zip(below.entries(), above.entries(), strict=True)):
+                return below
+        return sum((mode.mass(Fraction(0), x) for mode in self.modes), self.empty)
+
+    def above(self, x: Fraction) -> Mat:
+        """P(Q > x), for x below the capacity."""
+        return self.full + self.inside(x)
+
+    def inside(self, low: Fraction) -> Mat:
+        """P(low < Q < capacity)."""
+        return sum((mode.mass(low, self.capacity) for mode in self.modes), self._nothing())
+
+    def inside_moment(self, order: int) -> Mat:
+        """E[Q^order; 0 < Q < capacity]."""
+        return sum((mode.moment(order, self.capacity) for mode in self.modes), self._nothing())
+
+    def transform(self, s: Fraction) -> Mat:
+        """E[exp(−sQ)], for an infinite buffer."""
+        row = self.empty
+        for mode in self.modes:
+            flow = mode.orbit.exponential
+            shifted = identity(flow.size) * to_fmpq(s) - flow.matrix
+            row += (
+                solve(shifted.transpose(), mode.orbit.start.transpose()).transpose() * mode.spread
+            )
+        return row
+
+    def normalised(self) -> "Profile":
+        everything = self.empty + self.above(Fraction(0))
+        factor = 1 / sum(everything.entries(), fmpq())
+        modes = tuple(replace(mode, spread=scaled(mode.spread, factor)) for mode in self.modes)
+        empty, full = scaled(self.empty, factor), scaled(self.full, factor)
+        return Profile(self.capacity, empty, full, modes, self.restarts * factor)
+
+    def _nothing(self) -> Mat:
+        return fmpq_mat(1, self.empty.ncols())
+
+
+def stationary_profile(system: System, bottom: Side, top: Side) -> Profile:
+    nothing = fmpq_mat(1, system.size)
+    if system.trapped is not None:
+        profile = Profile(system.capacity, from_rows([system.trapped]), nothing)
+    elif not system.down:
+        profile = Profile(system.capacity, nothing, from_rows([system.stationary]))
+    elif system.capacity is None:
+        count = len(system.down)
+        arriving = null_row(identity(count) - bottom.rebound * bottom.psi, ones(count))
+        mode = Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread)
+        profile = Profile(None, arriving * bottom.rest, nothing, (mode,))
+    else:
+        profile = _between(bottom, top, system.capacity)
+    if system.instant_restart:
+        # A stay in a draining state was counted as one unit of time, and takes none.
+        resting = placed(block(profile.empty, [0], system.level), system.level, system.size)
+        restarts = sum(block(profile.empty, [0], system.down).entries(), fmpq())
+        profile = replace(profile, empty=resting, restarts=restarts)
+    return profile.normalised()
+
+
+def _between(bottom: Side, top: Side, capacity: Fraction) -> Profile:
+    """A finite buffer: one mode starts with u at the end that the drift favours, one with v.
+
+    What leaves each end is the rebound of what arrives there. With E = exp(K·capacity) and W
+    the rebound, and primes for the far end,
+
+        u(I − ΨW) = vE'(W − Ψ')  and  v(I − Ψ'W') = uE(W' − Ψ).
+
+    Eliminating v first leaves it the factor E, so it keeps its digits in a huge buffer.
+    """
+    drift = bottom.system.drift
+    near, far = (bottom, top) if drift <= 0 else (top, bottom)
+    outward, inward = near.exponential.at(capacity), far.exponential.at(capacity)
+    count, far_count = len(near.away), len(far.away)
+    far_loop = identity(far_count) - far.psi * far.rebound
+    if drift == 0:
+        # Both modes then hold the constant density. This gives it to u alone, by making Σv = 0.
+        far_loop += ones(far_count, far_count)
+    transfer = outward * (far.rebound - near.psi) * solve(far_loop, identity(far_count))
+    echo = transfer * inward
+    balance = identity(count) - near.psi * near.rebound - echo * (near.rebound - far.psi)
+    # The flux that leaves the near end is positive, so it can fix the scale.
+    u = null_row(balance, ones(count) + echo * far.psi * ones(count))
+    v = u * transfer
+    atoms = [(u * near.psi + u * echo) * near.rest, (u * outward + v * far.psi) * far.rest]
+    modes = tuple(
+        Mode(Orbit(start, side.exponential), side.spread, capacity if side.top else None)
+        for start, side in ((u, near), (v, far))
+    )
+    empty, full = atoms if near is bottom else reversed(atoms)
+    return Profile(capacity, empty, full, modes)

@@ -1,0 +1,175 @@
+"""The minimal nonnegative solution Ψ of T₊₋ + T₊₊Ψ + ΨT₋₋ + ΨT₋₊Ψ = 0, with a certificate.
+
+T is a generator with stationary vector ξ. Its first states (+) move the level away from a
+boundary, and the others (−) move it back.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from symfluid.core.balls import dyadic, plus_or_minus, unknown, working_precision
+from symfluid.core.exact import to_fmpq
+from symfluid.enclosure.finite.matrices import (
+    Mat,
+    block,
+    column,
+    from_rows,
+    identity,
+    is_exact,
+    largest,
+    norm,
+    ones,
+    row_norms,
+    scaled_rows,
+    solve,
+)
+
+_GUESS_BITS = 36
+
+
+class Blocks(NamedTuple):
+    """T₊₊, T₊₋, T₋₊ and T₋₋."""
+
+    away: Mat
+    turn: Mat
+    leave: Mat
+    back: Mat
+
+    def residual(self, psi: Mat) -> Mat:
+        return self.turn + self.away * psi + psi * (self.back + self.leave * psi)
+
+
+def minimal_solution(blocks: Blocks, flux_away: list[fmpq], flux_back: list[fmpq]) -> Mat:
+    """Ψ, given the two parts of ξ. It is exact where it is found to be rational."""
+    if sum(flux_away) <= sum(flux_back):
+        return _stochastic_solution(blocks, flux_away)
+
+    # The level drifts away. Run backwards in time it drifts back, and transposing the equation
+    # maps the nonnegative solutions of one problem to those of the other, keeping their order.
+    def reverse(matrix: Mat, rows: list[fmpq], columns: list[fmpq]) -> Mat:
+        return scaled_rows([1 / flux for flux in columns], scaled_rows(rows, matrix).transpose())
+
+    reversed_blocks = Blocks(
+        away=reverse(blocks.back, flux_back, flux_back),
+        turn=reverse(blocks.turn, flux_away, flux_back),
+        leave=reverse(blocks.leave, flux_back, flux_away),
+        back=reverse(blocks.away, flux_away, flux_away),
+    )
+    return reverse(_stochastic_solution(reversed_blocks, flux_back), flux_back, flux_away)
+
+
+def _stochastic_solution(blocks: Blocks, flux: list[fmpq]) -> Mat:
+    """Ψ when the drift is back or zero, so that its rows sum to one."""
+    if blocks.back.nrows() == 1:
+        return ones(len(flux))
+    balls = Blocks(*map(arb_mat, blocks))
+    approximation = _normalised(_doubling(balls))
+    rational = _rational_solution(blocks, approximation)
+    if rational is not None:
+        return rational
+    errors = row_errors(balls, flux, approximation)
+    return approximation + column(list(map(plus_or_minus, errors))) * ones(1, blocks.back.nrows())
+
+
+def row_errors(blocks: Blocks, flux: list[fmpq], trial: Mat) -> list[arb]:
+    """Bounds on the row norms of E = Ψ − X, for any X >= 0 in `trial` whose rows sum to one.
+
+    They rest on three facts about the minimal solution alone, which hold for every drift <= 0:
+    Ψ >= 0, Ψ1 = 1, and ξ₊K <= 0 for K = T₊₊ + ΨT₋₊. With the residual R of X and the generator
+    U = T₋₋ + T₋₊X, subtraction gives KE + EU = −R exactly. So, with P = I + U/γ and
+    S = γ(γ − K)⁻¹ >= 0,
+
+        E = Σ_k S^(k+1) R P^k / γ.
+
+    S does not raise the norm Σ ξ_i |row i|₁, and the rows of R sum to zero, so P^k shrinks
+    them as fast as U mixes. Nothing here degrades as the drift tends to zero.
+    """
+    residuals = row_norms(blocks.residual(trial))
+    weighted = sum((residual * xi for residual, xi in zip(residuals, flux, strict=True)), arb())
+    weighted *= _mixing_length(blocks.back + blocks.leave * trial)
+    coarse = [weighted / xi if xi else arb() for xi in flux]
+    # That says little where ξ_i is small, and nothing where it is 0 (T₋₊ leads to no such state).
+    # But T₊₊E + EU = −(R + ΨT₋₊E), so the row norms e obey e <= (−T₊₊)⁻¹(|R|1 + ΨT₋₊e).
+    feedback = largest((blocks.leave * column(coarse)).entries())
+    fine = solve(-blocks.away, column([residual + feedback for residual in residuals])).entries()
+    return [
+        first if xi and not second < first else second
+        for xi, first, second in zip(flux, coarse, fine, strict=True)
+    ]
+
+
+def _mixing_length(generator: Mat) -> arb:
+    """A bound on Σ_k |ρP^k|₁ / γ over all rows ρ with |ρ|₁ = 1 that sum to zero.
+
+    Once the rows of P^m share half their mass, every m steps halve |ρ|₁ (Doeblin).
+    """
+    gamma = norm(generator)
+    power = generator / gamma + identity(generator.nrows())
+    for doublings in range(ctx.prec):
+        columns = power.transpose().tolist()
+        shared = sum((min(entry.lower() for entry in entries) for entries in columns), arb())
+        if 2 * shared >= 1:
+            return 2 ** (doublings + 1) / gamma
+        if not shared > -1:
+            break
+        power *= power
+    return unknown()
+
+
+def _doubling(blocks: Blocks) -> Mat:
+    """An approximate Ψ, by the shifted doubling algorithm of Guo, Iannazzo and Meini.
+
+    The shift uses Ψ1 = 1 to move the eigenvalue 0 away, which keeps the convergence quadratic
+    at zero drift. No bound depends on this function.
+    """
+    up, down = blocks.turn.nrows(), blocks.turn.ncols()
+    # An irrational multiple, so that small whole numbers never make a step singular.
+    gamma = (largest([norm(blocks.away), norm(blocks.back)]) / arb(2).sqrt()).mid()
+    shift = gamma / down
+    top = (gamma - blocks.back + arb_mat(ones(down, down)) * shift, -blocks.leave)
+    bottom = (-blocks.turn - arb_mat(ones(up, down)) * shift, gamma - blocks.away)
+    halves = (zip(left.tolist(), right.tolist(), strict=True) for left, right in (top, bottom))
+    cayley = _inverse(from_rows([a + b for half in halves for a, b in half])) * (2 * gamma)
+    back, away = range(down), range(down, down + up)
+    e, g = (1 - block(cayley, back, back)).mid(), block(cayley, back, away).mid()
+    h, f = block(cayley, away, back).mid(), (1 - block(cayley, away, away)).mid()
+    for _ in range(ctx.prec):
+        if not norm(e) * norm(f) > arb(2) ** -ctx.prec:
+            break
+        left, right = (e * _inverse(1 - g * h)).mid(), (f * _inverse(1 - h * g)).mid()
+        g, h = (g + (left * g).mid() * f).mid(), (h + (right * h).mid() * e).mid()
+        e, f = (left * e).mid(), (right * f).mid()
+    return h
+
+
+def _inverse(matrix: Mat) -> Mat:
+    unit = arb_mat(identity(matrix.nrows()))
+    return matrix.mid().solve(unit, nonstop=True, algorithm="approx").mid()
+
+
+def _normalised(matrix: Mat) -> Mat:
+    """Balls around a nonnegative matrix whose rows sum to exactly one."""
+    sizes = from_rows([[abs(entry) for entry in row] for row in matrix.tolist()])
+    return scaled_rows([1 / total for total in (sizes * ones(sizes.ncols())).entries()], sizes)
+
+
+def _rational_solution(blocks: Blocks, approximation: Mat) -> Mat | None:
+    """Ψ if its entries are short fractions. With R = 0 and X > 0, `row_errors` gives E = 0."""
+    if not all(map(is_exact, blocks)):
+        return None
+    guesses = []
+    for entry in approximation.entries():
+        if not entry > arb(2) ** -_GUESS_BITS:
+            return None
+        with working_precision(3 * _GUESS_BITS):
+            point = dyadic(+entry)
+        guess = point.limit_denominator(2**_GUESS_BITS)
+        if abs(guess - point) > Fraction(1, 2 ** (2 * _GUESS_BITS + 16)):
+            return None
+        guesses.append(to_fmpq(guess))
+    up, down = approximation.nrows(), approximation.ncols()
+    trial = fmpq_mat(up, down, guesses)
+    solves = trial * ones(down) == ones(up) and blocks.residual(trial) == fmpq_mat(up, down)
+    return trial if solves else None

@@ -1,0 +1,1 @@
+"""Users' formulas: parsing, certified evaluation, sampling and identities."""

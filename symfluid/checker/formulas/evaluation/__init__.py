@@ -1,0 +1,1 @@
+"""How an expression becomes a ball. `evaluate` and `compare`, one level up, are its face."""

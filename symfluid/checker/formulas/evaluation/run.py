@@ -1,0 +1,90 @@
+"""The state of one evaluation, which the compiled closures share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import arb, ctx
+
+from symfluid.checker.formulas.evaluation.numbers import Number, TooMuchWork, ball
+from symfluid.checker.formulas.limits import MAX_TERMS
+
+Closure: TypeAlias = Callable[["Run"], Any]
+
+
+class Loop(NamedTuple):
+    """A sum, product or integral over one variable, with its body compiled as `term`."""
+
+    expression: Any
+    body: Any
+    name: str
+    lower: Any
+    upper: Any
+    term: Closure
+
+
+@dataclass(slots=True)
+class Run:
+    values: dict[str, Number]
+    compile: Callable[[Any], Closure]
+    # Whether a sum or integral that has no tight bound may be estimated.
+    may_estimate: bool = False
+    terms_left: int = MAX_TERMS
+    # The variables of integration, and those of them in which holomorphy must be verified.
+    moving: frozenset[str] = frozenset()
+    analytic: frozenset[str] = frozenset()
+    # By loop variable, the values that do not change during that loop.
+    invariants: dict[str, dict[Closure, Number]] = field(default_factory=dict)
+
+    def value(self, expression: Any) -> Any:
+        """A number; for a condition, True, False or None where the balls leave it open."""
+        return self.compile(expression)(self)
+
+    def spend(self, terms: int) -> None:
+        self.terms_left -= terms
+        if self.terms_left < 0:
+            raise TooMuchWork(f"it needs more than {MAX_TERMS:,} terms at one point")
+
+    def is_surveying(self) -> bool:
+        """Whether an outer integral asks for a bound over a wide ball, not for a value."""
+        narrow = arb(2) ** -(ctx.prec // 4)
+        places = (ball(self.values[name]) for name in self.moving)
+        return bool(self.analytic) or any(y.rad() > narrow * abs(y) for y in places)
+
+    @contextmanager
+    def binding(self, name: str) -> Iterator[None]:
+        """Let a loop set `name`, and restore what it hid afterwards."""
+        saved = self.values, self.invariants, self.moving, self.analytic
+        self.values = dict(self.values)
+        self.invariants = self.invariants | {name: {}}
+        self.moving, self.analytic = self.moving - {name}, self.analytic - {name}
+        try:
+            yield
+        finally:
+            self.values, self.invariants, self.moving, self.analytic = saved
+
+
+def name_of(symbol: Any) -> str:
+    return f"{symbol.name}#{symbol.dummy_index}" if symbol.is_Dummy else str(symbol.name)
+
+
+@lru_cache(maxsize=50_000)
+def names_in(expression: Any) -> frozenset[str]:
+    """The names of the free symbols."""
+    if expression.is_Symbol:
+        return frozenset([name_of(expression)])
+    if not hasattr(expression, "limits"):
+        return frozenset().union(*map(names_in, expression.args))
+    names = names_in(expression.function)
+    for variable, *ends in expression.limits:
+        names = (names - {name_of(variable)}).union(*map(names_in, ends or [variable]))
+    return names
+
+
+@lru_cache(maxsize=5_000)
+def outermost(loop: Any) -> tuple[Any, Any, Any, Any]:
+    """A Sum, Product or Integral as (body, variable, lower, upper) of its outermost limit."""
+    *inner, (variable, lower, upper) = loop.limits
+    return (loop.func(loop.function, *inner) if inner else loop.function), variable, lower, upper

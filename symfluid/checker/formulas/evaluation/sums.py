@@ -1,0 +1,162 @@
+"""Finite sums and products, and infinite sums with a bound on what is left out."""
+
+import itertools
+from contextlib import suppress
+from typing import Any
+
+import sympy
+from flint import acb, arb, ctx
+
+from symfluid.checker.formulas.evaluation.estimates import estimate_series, within
+from symfluid.checker.formulas.evaluation.functions import FUNCTIONS, require_real
+from symfluid.checker.formulas.evaluation.majorants import tail_bound
+from symfluid.checker.formulas.evaluation.numbers import (
+    Number,
+    Undefined,
+    ball,
+    disc,
+    unknown,
+    whole,
+)
+from symfluid.checker.formulas.evaluation.run import Closure, Loop, Run, names_in
+
+_REMEMBERED_SUMS = 5_000
+# Where a sum has not settled by this many terms, we ask whether it ever will.
+_PATIENCE = 256
+_MOST_TERMS = 120_000
+
+
+def finite(loop: Loop) -> Closure:
+    """A sum or product over lower ≤ k ≤ upper, which is empty if upper < lower.
+
+    Results are remembered, as an inner sum recurs at every level x and in every derivative.
+    """
+    names = sorted(names_in(loop.expression))
+    remembered: dict[tuple[Any, ...], tuple[Number, int]] = {}
+
+    def evaluate(run: Run) -> Number:
+        values = [run.values[name] for name in names]
+        if any(type(value) is acb for value in values):
+            return _fold(loop, run)
+        key = (ctx.prec, run.may_estimate, *(v if type(v) is int else (v.p, v.q) for v in values))
+        if key in remembered:
+            run.spend(remembered[key][1])  # so that the limit on work ignores earlier calls
+            return remembered[key][0]
+        if len(remembered) >= _REMEMBERED_SUMS:
+            remembered.clear()
+        before = run.terms_left
+        result = _fold(loop, run)
+        remembered[key] = result, before - run.terms_left
+        return result
+
+    return evaluate
+
+
+def _fold(loop: Loop, run: Run) -> Number:
+    first, last = _first_index(loop.lower, run), _last_index(loop.upper, run)
+    if first is None or last is None:
+        return unknown()
+    run.spend(max(last - first + 1, 0))
+    is_product = isinstance(loop.expression, sympy.Product)
+    result, term, name = int(is_product), loop.term, loop.name
+    with run.binding(name):
+        values = run.values
+        for index in range(first, last + 1):
+            values[name] = index
+            result = result * term(run) if is_product else result + term(run)
+            if is_product and type(result) is not acb and index - first > _PATIENCE:
+                result = ball(result)
+    return result
+
+
+def _first_index(limit: Any, run: Run) -> int | None:
+    value = run.value(limit)
+    index = whole(value)
+    if index is None and not (type(value) is acb and value.contains_integer()):
+        raise Undefined("the lower limit of a sum is not an integer")
+    return index
+
+
+def _last_index(limit: Any, run: Run) -> int | None:
+    value = run.value(limit)
+    if run.moving & names_in(limit) and not FUNCTIONS["floor"].holomorphic(value):
+        return whole(value)
+    return whole(FUNCTIONS["floor"].value(value if run.moving else require_real(value)))
+
+
+def infinite(loop: Loop, run: Run) -> Number:
+    if loop.lower == sympy.oo or loop.upper == -sympy.oo:
+        return 0
+    if loop.lower != -sympy.oo:
+        return _one_sided(loop, _first_index(loop.lower, run), 1, run)
+    if loop.upper == sympy.oo:
+        return _one_sided(loop, 0, 1, run) + _one_sided(loop, 1, -1, run)
+    last = _last_index(loop.upper, run)
+    return _one_sided(loop, None if last is None else -last, -1, run)
+
+
+def _one_sided(loop: Loop, first: int | None, direction: int, run: Run) -> Number:
+    """The sum over direction·k ≥ first."""
+    if first is None:
+        return unknown()
+    certified, is_tight = _bounded_sum(loop, first, direction, run)
+    if is_tight or not run.may_estimate or run.is_surveying():
+        return certified
+
+    def term(n: int) -> Number:
+        run.spend(1)
+        with run.binding(loop.name):
+            run.values[loop.name] = direction * (first + n)
+            return ball(loop.term(run))
+
+    return within(certified, estimate_series(term, _horizon(loop, run)))
+
+
+def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Number, bool]:
+    """The enclosure, and whether the bound on all the remaining terms became negligible.
+
+    Small terms never end the sum: they only prompt a look at that bound.
+    """
+
+    def tail(start: int) -> arb:
+        return tail_bound(loop.body, loop.name, start, direction, run, is_sum=True)
+
+    total, largest, epsilon = acb(0), arb(0), arb(2) ** -ctx.prec
+    next_look, patience = max(first + 4, 1), max(first, 1) + _PATIENCE
+    with run.binding(loop.name):
+        for n in itertools.count(first + 1):
+            run.spend(1)
+            run.values[loop.name] = direction * (n - 1)
+            term = ball(loop.term(run))
+            total, size = total + term, term.abs_upper()
+            if not size.is_finite():
+                return unknown(), False
+            largest = max(largest, size)
+            tolerance = max(largest * epsilon, total.rad())
+            if n < patience and (n < next_look or size > tolerance):
+                continue
+            rest = tail(n)
+            if rest <= tolerance or n - first > _MOST_TERMS:
+                break
+            if largest.is_zero() and rest < epsilon**2 and n > _horizon(loop, run):
+                break
+            if n >= patience:
+                far = tail(n + _MOST_TERMS)
+                if not (far <= tolerance or (far.is_finite() and size >= largest)):
+                    break
+                patience += 3 * (n - first)
+            next_look = n + max(4, (n - first) // 6)
+    return total + disc(rest, real=False), rest <= tolerance
+
+
+def _horizon(loop: Loop, run: Run) -> arb:
+    """How late the terms may start or change their ways, to judge by the constants in them."""
+    known = run.values.keys() - {loop.name}
+
+    def largest_constant(part: Any) -> arb:
+        if isinstance(part, sympy.Expr) and names_in(part) <= known:
+            with suppress(Undefined):
+                return arb(ball(run.value(part)).abs_upper())
+        return max(map(largest_constant, part.args), default=arb(0))
+
+    return 2 * largest_constant(loop.body)

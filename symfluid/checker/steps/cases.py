@@ -90,9 +90,25 @@ def root(equation: Any, symbol: Any) -> Any:
     return None if value.has(symbol) or (symbol.is_integer and not value.is_integer) else value
 
 
+def plain_cases(goal: Goal) -> Iterator[Goal]:
+    """Goals that cover this one, each with its cases decided."""
+    if goal.region.is_empty():
+        return
+    goal = pinned(goal)
+    try:
+        plain = settled(*goal)
+    except Split as split:
+        for case in split.goals(goal):
+            yield from plain_cases(case)
+    else:
+        yield Goal(plain, goal.region)
+
+
 def settled(expression: Any, region: Region) -> Any:
     """The expression with its cases decided. Raises Split at the first that is open."""
-    if not expression.has(*_BY_CASES) or isinstance(expression, sympy.Integral | sympy.Product):
+    if isinstance(expression, sympy.Integral | sympy.Product):
+        return expression
+    if not expression.has(sympy.Sum, *_BY_CASES):
         return expression
     if isinstance(expression, sympy.Piecewise):
         for value, condition in expression.args:
@@ -166,6 +182,11 @@ def _settled_sum(summation: Summation, region: Region) -> Any:
     summation = Summation(term, index, settled(low, region), settled(high, region))
     if not _runs_upwards(summation, region):
         return summation.as_sum()
+    for power in term.atoms(sympy.Pow):
+        is_ours = power.base == 0 and power.exp.free_symbols <= term.free_symbols
+        if is_ours and summation.inside(region).nonnegative(power.exp):
+            term = term.xreplace({power: sympy.KroneckerDelta(power.exp, 0)})
+    summation = summation._replace(term=term)
     if (sifted := _sifted(summation, region)) is not None:
         return settled(sifted, region)
     try:

@@ -1,0 +1,37 @@
+"""Every claim, by name."""
+
+import importlib
+import importlib.util
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from .claim import Claim
+
+# Each module has a TITLE and a list of CLAIMS. This is the order of the catalogue.
+MODULES = (
+    "identities",
+    "barbot_sericola",
+    "ammar",
+    "spectral",
+    "primer",
+    "chain_sequence",
+    "energy",
+)
+
+
+class Chapter(NamedTuple):
+    title: str
+    claims: list[Claim]
+
+
+def chapters() -> Iterator[Chapter]:
+    for name in MODULES:
+        if importlib.util.find_spec(f".{name}", __package__):
+            module = importlib.import_module(f".{name}", __package__)
+            yield Chapter(module.TITLE, module.CLAIMS)
+
+
+@cache
+def claims() -> dict[str, Claim]:
+    return {claim.name: claim for chapter in chapters() for claim in chapter.claims}

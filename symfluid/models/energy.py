@@ -224,7 +224,8 @@ class EnergyQueue(FiniteModel):
         return EnergyLaw(self._system, self._flows(), layout, bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":
-        from symfluid.series.finite.measures import Queue, estimate
+        from symfluid.series.finite.measures import estimate
+        from symfluid.series.finite.solution import Queue
 
         chain = self._chain()
         boundary = chain.boundary_generator or chain.generator

@@ -117,7 +117,8 @@ class FiniteModel(Model):
             return super()._enclose(query, bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":
-        from symfluid.series.finite.measures import Queue, estimate
+        from symfluid.series.finite.measures import estimate
+        from symfluid.series.finite.solution import Queue
 
         chain = self._chain()
         boundary = chain.boundary_generator or chain.generator

@@ -1,0 +1,1 @@
+"""The second route for finite chains: invariant subspaces of the differential equation."""

@@ -66,7 +66,7 @@ class ChainSequence(Model):
         """P(X(t) = j), the law of the background chain.
 
         >>> print(symfluid.ChainSequence("1/4", -1, 1).state_probability(j=1, t=2, digits=6))
-        0.186476
+        0.372956
         """
         times = as_list(t)
         latest = max((rational(time, "t") for time in ([t] if times is None else times)), default=0)

@@ -12,6 +12,8 @@ from symfluid.series.estimate import Estimate, context, real
 
 # A value that is still lost in the error at this many decimal places is left at that.
 _MOST_PLACES = 400
+# One that has left no trace at all is most likely zero, and is given up sooner.
+_MOST_PLACES_OF_NOTHING = 64
 
 
 class Row(NamedTuple):
@@ -28,7 +30,7 @@ def to_relative_accuracy(attempt: Callable[[int], Estimate], digits: int) -> Est
     while best.error * 10**digits > abs(best.value):
         if abs(best.value) > 2 * best.error:
             places += int(math.log10(int(best.error * 10**digits / abs(best.value)))) + 3
-        elif places < _MOST_PLACES:
+        elif places < (_MOST_PLACES if best.value else _MOST_PLACES_OF_NOTHING):
             places *= 2
         else:
             break
@@ -63,10 +65,10 @@ def summed(
         terms, scale = _levels(rows, edges), edges[-1] * t
     else:
         terms, scale = _probabilities(rows, bits, edges, x, t, query.measure == "tail"), Fraction(1)
-    rate = real(mp, mean)
+    rate, noise = real(mp, mean), (1 << bits) // 10 ** (places + 5)
     total, weight = mp.zero, mp.exp(-rate)
     for n, term in enumerate(terms):
-        total += weight * mp.ldexp(term, -bits)
+        total += weight * mp.ldexp(term, -bits) if term > noise else 0
         weight *= rate / (n + 1)
     return Estimate(total * real(mp, scale), 3 * mp.mpf(10) ** -places * real(mp, scale))
 

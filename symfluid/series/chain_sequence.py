@@ -127,9 +127,13 @@ def by_continued_fraction(model: Parameters, query: Query, places: int) -> Estim
     )
 
 
+def _root_kappa(mp: Any, model: Parameters) -> Any:
+    return mp.sqrt(real(mp, model.beta * model.r0 / (model.r0 - model.r)))
+
+
 def _scaled_empty(mp: Any, model: Parameters, t: Any) -> Any:
     """e^t·q_0(t)."""
-    half = mp.sqrt(real(mp, model.beta * model.r0 / (model.r0 - model.r))) * t
+    half = _root_kappa(mp, model) * t
     return mp.besseli(1, 2 * half) / half
 
 
@@ -153,19 +157,21 @@ def _theorem(model: Parameters, j: int, x: Fraction, t: Fraction, places: int) -
     value = _chebyshev(mp, model, j) * integral * level / 2
     if j == 0:
         value += _scaled_empty(mp, model, time - level / r0)
-    return Estimate(mp.exp(-time) * value, 3 * mp.mpf(10) ** -places)
+    unit = mp.exp((2 * _root_kappa(mp, model) - 1) * time)
+    return Estimate(mp.exp(-time) * value, 3 * unit * mp.mpf(10) ** -places)
 
 
 def _plan(model: Parameters, j: int, x: Fraction, t: Fraction, places: int) -> tuple[int, int, int]:
     """A rule, a last k and a precision that each leave an error below 10^−places.
 
-    As |n·I_n(z)| <= |z|·e^|z| and |e^s·q_0(s)| <= e^(2√β·|s|), the integrand times x is at
+    Sizes are in units of e^((2√κ − 1)·t), the decay of q_0.
+    As |n·I_n(z)| <= |z|·e^|z| and |e^s·q_0(s)| <= e^(2√κ·|s|), the integrand times x is at
     most size·e^(growth·R) where |y| and |x − y| are at most R·x. On the Bernstein ellipse ρ,
     R = (1 + ρ)²/(4ρ), and n nodes err by less than 3·ρ^(2 − 2n) times that bound.
     """
     mp = context(15)
     root, y, drained = mp.sqrt(real(mp, model.beta)), real(mp, x / model.r), real(mp, -x / model.r0)
-    log_size = mp.log(_chebyshev(mp, model, j) * (1 + y)) + (2 * root - 1) * real(mp, t) + 2
+    log_size = mp.log(_chebyshev(mp, model, j) * (1 + y)) + 2
     growth, aim = root * (3 * drained + 4 * y), -places * mp.ln10
     digits = places + 10 + int(max(log_size + growth, 0) / mp.ln10) + math.ceil(t).bit_length() // 3
     nodes = min(

@@ -1,0 +1,48 @@
+"""The law at time t, against the recurrence that the chain-sequence paper gives."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from symfluid import MM1, ChainSequence, OnOff
+from symfluid.core.query import Query
+from symfluid.series.chain_sequence import Parameters, by_recurrence
+from tests.benchmarks.timing import Ratio, best_time
+
+PARAMETERS = Parameters(Fraction(1, 10), Fraction(-1), Fraction(1))
+
+
+def _closed_form(t):
+    return best_time(lambda: ChainSequence(*PARAMETERS).joint(j=2, x=t // 2, t=t, digits=30))
+
+
+def run() -> Iterator[Ratio]:
+    query = Query("joint", {"j": 2, "x": Fraction(10), "t": Fraction(20)})
+    yield Ratio(
+        "chain-sequence joint, t = 20, 30 digits",
+        _closed_form(20),
+        "the paper's recurrence in mpmath",
+        # The value is about 2e-5, so 30 digits take 35 places.
+        best_time(lambda: by_recurrence(PARAMETERS, query, 35)),
+        at_most=1 / 100,
+    )
+    yield Ratio("chain-sequence joint, t = 100, 30 digits", _closed_form(100), "3 s", 3, at_most=1)
+    yield Ratio(
+        "chain-sequence empty, t = 1e6, 30 digits",
+        best_time(lambda: ChainSequence(*PARAMETERS).empty(t=10**6, digits=30)),
+        "the same at t = 1",
+        best_time(lambda: ChainSequence(*PARAMETERS).empty(t=1, digits=30)),
+    )
+    yield Ratio(
+        "on-off tail, t = 300, 20 digits, 100 levels",
+        best_time(
+            lambda: OnOff(1, 3, -1, 1).tail(x=[x / 20 for x in range(100)], t=300, digits=20)
+        ),
+        "one level",
+        best_time(lambda: OnOff(1, 3, -1, 1).tail(x=1, t=300, digits=20)),
+    )
+    yield Ratio(
+        "mm1 tail, 20 times up to 20, 10 levels",
+        best_time(lambda: MM1(1, 4, 2, 1).tail(x=range(10), t=range(1, 21))),
+        "one level at t = 20",
+        best_time(lambda: MM1(1, 4, 2, 1).tail(x=9, t=20)),
+    )

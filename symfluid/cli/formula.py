@@ -5,13 +5,11 @@ from typing import Any
 import click
 import sympy
 
-from symfluid.cli.arguments import read_assignments, read_model
+from symfluid.cli.arguments import read_model
+from symfluid.cli.free_names import read_values_or_symbols
 from symfluid.core.errors import InputError
-from symfluid.core.names import match_name
-from symfluid.models.measures import MEASURES, read_query
+from symfluid.models.measures import ARGUMENTS, MEASURES, read_query
 from symfluid.symbolic.python_code import python_code
-
-_SYMBOLS = ("j", "n", "x", "t", "p", "s")
 
 
 @click.command("formula", short_help="Print a measure's closed form.")
@@ -39,18 +37,14 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
     """
     family, parameters = read_model(model)
     names = [parameter.name for parameter in family._parameters]
-    known = [*names, *_SYMBOLS, "start"]
-    spelt = [f"{word}={word}" if match_name(word, known) else word for word in words]
-    given: dict[str, Any] = {
-        name: sympy.Symbol(name) if match_name(text, known) == name else text
-        for name, text in read_assignments(spelt, known).items()
-    }
+    given = read_values_or_symbols(words, [*names, *ARGUMENTS])
     parameters |= {name: given.pop(name) for name in names if name in given}
     queue = family._build(parameters, leave_free=True)
     measure = queue._measure(measure)
     values = _argument_values(measure, given)
-    if not queue._is_symbolic and values.keys() >= {"j", "x"}:
-        queue._query(measure, values | ({"t": 0} if "t" in given else {}))
+    states = queue._state_count()
+    if states is not None and values.get("j", 0) >= states:
+        raise InputError(f"j = {values['j']} is not a state; they are 0 to {states - 1}")
     expression = _at(queue.formula(measure, transient="t" in given), values)
     if style == "python":
         takes = [*MEASURES[measure].required, *(["t"] if "t" in given else [])]
@@ -59,8 +53,10 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
         arguments += [name for name in names if name in free]
         summary = f"{measure} of {queue._family}, at mpmath's precision but not certified."
         click.echo(python_code(expression, measure, arguments, summary), nl=False)
+    elif style == "latex":
+        click.echo(sympy.latex(expression, symbol_names={sympy.Symbol("lam"): r"\lambda"}))
     else:
-        click.echo(sympy.latex(expression) if style == "latex" else str(expression))
+        click.echo(str(expression))
 
 
 def _argument_values(measure: str, given: dict[str, Any]) -> dict[str, Any]:

@@ -64,7 +64,11 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
         return code
 
     def _print_ballot(self, number: Any) -> str:
-        return f"ballot({', '.join(map(self._print, number.args))})"
+        return f"ballot({self.stringify(number.args, ', ')})"
+
+    def _print_binomial(self, number: Any) -> str:
+        # SymPy would print gamma functions, which have poles where the binomial is 0.
+        return f"mpmath.binomial({self.stringify(number.args, ', ')})"
 
 
 def python_code(expression: Any, name: str, arguments: Sequence[str], summary: str) -> str:

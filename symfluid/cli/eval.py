@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -17,6 +17,9 @@ from symfluid.oracle.grid import Grid, Row, evaluate, input_names
 from symfluid.oracle.parallel import process_pool
 from symfluid.oracle.progress import Progress
 from symfluid.oracle.writers import render
+
+if TYPE_CHECKING:
+    from symfluid.oracle.plots import Curves
 
 _UNREACHED_LISTED = 20
 
@@ -59,7 +62,7 @@ def command(
     columns = [*input_columns(islice(grid.points(), 1)), VALUE, LOWER, UPPER]
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        curves = stack.enter_context(_curves(grid, plot)) if plot else None
+        curves = _start_curves(stack, grid, plot) if plot else None
         executor = stack.enter_context(process_pool(min(jobs, grid.size)))
         progress = stack.enter_context(Progress(grid.measure, grid.size))
         results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
@@ -77,10 +80,10 @@ def command(
         click.echo(f"cross-check: both engines agree on {grid.size:,} of {grid.size:,}", err=True)
 
 
-def _curves(grid: Grid, path: str) -> Any:
-    from symfluid.oracle.plots import curves
+def _start_curves(stack: ExitStack, grid: Grid, path: str) -> "Curves":
+    from symfluid.oracle.plots import Curves, drawn
 
-    return curves(grid, path)
+    return stack.enter_context(drawn(Curves(grid), path))
 
 
 def _cells(rows: Iterable[Row]) -> Iterator[dict[str, str]]:

@@ -1,10 +1,10 @@
 """The options that `eval`, `suite` and `compare` share, and where their tables go."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeVar
 
 import click
 
@@ -12,6 +12,8 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import integer
 from symfluid.core.files import replacing
 from symfluid.oracle.parallel import MAX_JOBS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 TABLE_FORMATS = ("table", "csv", "json", "latex")
 _SUFFIXES = {".txt": "table", ".dat": "table", ".csv": "csv", ".json": "json", ".tex": "latex"}
@@ -32,7 +34,7 @@ jobs_option = click.option(
 )
 
 
-def format_option(formats: tuple[str, ...], default: str) -> Any:
+def format_option(formats: tuple[str, ...], default: str) -> Callable[[Command], Command]:
     return click.option(
         "--format",
         "table_format",

@@ -9,7 +9,8 @@ from symfluid.core.value import Value
 from symfluid.models.model import Model
 from symfluid.oracle.writers import Bracketed
 
-CASE, MODEL, MEASURE, VALUE, LOWER, UPPER = "case", "model", "measure", "value", "lower", "upper"
+SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
+VALUE, LOWER, UPPER = "value", "lower", "upper"
 
 
 class PointCells:

@@ -1,0 +1,176 @@
+"""The pictures: a measure's curves over a grid, and a backend's correct digits."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.exact import brief
+from symfluid.models.measures import ARGUMENTS
+from symfluid.oracle import axes
+from symfluid.oracle.axes import Size
+from symfluid.oracle.grade import FAIL, PASS, UNDERFLOW, Grade, Tolerance
+from symfluid.oracle.grid import Grid, Row
+from symfluid.oracle.tables.entries import Entry
+
+MAX_CURVES = 40
+
+_STEPPED = ("j", "n", "start")
+_MOST_POINTS_MARKED = 25
+_LEGEND_ROWS = 14
+_MOST_PANELS = 3
+_STYLES = {
+    PASS: {"marker": "o", "color": "tab:blue", "markersize": 4},
+    UNDERFLOW: {"marker": "v", "color": "tab:gray", "markersize": 5},
+    FAIL: {"marker": "x", "color": "tab:red", "markersize": 6},
+}
+
+
+class Curves:
+    """The longest sweep runs along the axis; each combination of the others is a curve."""
+
+    def __init__(self, grid: Grid) -> None:
+        if not grid.swept:
+            raise InputError("--plot needs a sweep to draw, such as x=0:10:0.1")
+        self._across = max(
+            grid.swept,
+            key=lambda name: (name not in _STEPPED, grid.swept[name].size, name in ARGUMENTS),
+        )
+        self._others = [name for name in grid.swept if name != self._across]
+        count = grid.size // grid.swept[self._across].size
+        if count > MAX_CURVES:
+            raise LimitError(f"{count:,} curves are past the limit of {MAX_CURVES} in one picture")
+        self._curves: dict[str, list[tuple[Size, Size]]] = defaultdict(list)
+        self._title = self._measure = ""
+
+    def recording(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            inputs = _scalars(row.model._values | row.arguments)
+            if not self._title:
+                fixed = [name for name in inputs if name not in (self._across, *self._others)]
+                self._title = f"{row.model._family}  {_assignments(inputs, fixed)}"
+                self._measure = row.measure
+            point = Size.of_rational(inputs[self._across]), Size.of_value(row.value)
+            self._curves[_assignments(inputs, self._others)].append(point)
+            yield row
+
+    def draw(self, figure: Any) -> None:
+        panel = figure.add_subplot(title=textwrap.fill(self._title, 60), xlabel=self._across)
+        points = [point for curve in self._curves.values() for point in curve]
+        log_x = axes.is_geometric([x for x, _ in points])
+        log_y = axes.spans_decades([y for _, y in points])
+        hidden = 0
+        for index, (label, curve) in enumerate(self._curves.items()):
+            xs = axes.positions([x for x, _ in curve], log_x)
+            ys = axes.positions([y for _, y in curve], log_y)
+            shown = sorted((x, y) for x, y in zip(xs, ys, strict=True) if not math.isnan(x + y))
+            hidden += len(curve) - len(shown)
+            panel.plot(
+                [x for x, _ in shown],
+                [y for _, y in shown],
+                label=label,
+                marker="." if len(shown) <= _MOST_POINTS_MARKED else "",
+                linestyle=("-", "--", ":", "-.")[index // 10],
+            )
+        panel.set_ylabel(self._measure)
+        _finish(panel, log_x, log_y, hidden)
+        if self._others:
+            columns = math.ceil(len(self._curves) / _LEGEND_ROWS)
+            figure.legend(loc="outside right upper", ncols=columns)
+            figure.set_figwidth(5.6 + columns * (0.6 + 0.085 * max(map(len, self._curves))))
+
+
+class _Dot(NamedTuple):
+    inputs: dict[str, Fraction | int]
+    digits: float
+    status: str
+
+
+class Digits:
+    """Correct digits against the arguments that vary, a panel each, or else against the row."""
+
+    def __init__(self, tolerance: Tolerance) -> None:
+        self._rtol = tolerance.rtol
+        self._dots: list[_Dot] = []
+
+    def add(self, entry: Entry, grade: Grade) -> None:
+        inputs = _scalars(entry.model._values | entry.query.arguments)
+        inputs["row"] = len(self._dots) + 1
+        if grade.status in _STYLES:
+            self._dots.append(_Dot(inputs, max(0.0, -grade.log_error), grade.status))
+
+    def draw(self, figure: Any) -> None:
+        names = [*self._varying()[:_MOST_PANELS], "row"]
+        groups: dict[str, list[_Dot]] = {name: [] for name in names}
+        for dot in self._dots:
+            groups[next(name for name in names if name in dot.inputs)].append(dot)
+        groups = {name: dots for name, dots in groups.items() if dots} or {"row": []}
+        widths = [3 if index == 0 else 1.4 for index in range(len(groups))]
+        panels = figure.subplots(1, len(groups), sharey=True, squeeze=False, width_ratios=widths)[0]
+        figure.set_figwidth(5 + 1.5 * len(groups))
+        # An exact value has infinitely many correct digits; it is drawn just above the rest.
+        finite = sorted(dot.digits for dot in self._dots if dot.digits < math.inf)
+        top = max(17, math.ceil(finite[len(finite) * 3 // 4]) + 2 if finite else 0)
+        for panel, (name, dots) in zip(panels, groups.items(), strict=True):
+            self._draw_panel(panel, name, dots, top)
+        panels[0].set(
+            ylabel=f"correct digits (at most {top} shown)", ylim=(-0.04 * top, 1.04 * top)
+        )
+        legend = {line.get_label(): line for panel in panels for line in panel.lines}
+        figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=4)
+
+    def _varying(self) -> list[str]:
+        seen: dict[str, set[Fraction | int]] = defaultdict(set)
+        for dot in self._dots:
+            for name, number in dot.inputs.items():
+                seen[name].add(number)
+        varying = [name for name in seen if len(seen[name]) > 1 and name != "row"]
+        varying = [name for name in varying if name in ARGUMENTS] or varying
+        return sorted(varying, key=lambda name: -len(seen[name]))
+
+    def _draw_panel(self, panel: Any, name: str, dots: list[_Dot], top: int) -> None:
+        sizes = [Size.of_rational(dot.inputs[name]) for dot in dots]
+        is_log = axes.is_geometric(sizes)
+        places = axes.positions(sizes, is_log)
+        for status, style in _STYLES.items():
+            chosen = [(x, dot) for x, dot in zip(places, dots, strict=True) if dot.status == status]
+            if chosen:
+                heights = [min(dot.digits, top) for _, dot in chosen]
+                panel.plot([x for x, _ in chosen], heights, linestyle="", label=status, **style)
+        if self._rtol:
+            needed = -Size.of_rational(self._rtol).log
+            panel.axhline(needed, color="gray", linestyle="--", label=f"rtol {brief(self._rtol)}")
+        panel.set_xlabel(name)
+        _finish(panel, is_log, False, sum(map(math.isnan, places)))
+
+
+Picture = TypeVar("Picture", Curves, Digits)
+
+
+@contextmanager
+def drawn(picture: Picture, path: str) -> Iterator[Picture]:
+    """Draws what the block records."""
+    with axes.figure_in(path) as figure:
+        yield picture
+        picture.draw(figure)
+
+
+def _finish(panel: Any, log_x: bool, log_y: bool, hidden: int) -> None:
+    panel.grid(alpha=0.3)
+    for axis, is_log in ((panel.xaxis, log_x), (panel.yaxis, log_y)):
+        if is_log:
+            axes.label_as_powers(axis)
+    if hidden:
+        panel.set_xlabel(f"{panel.get_xlabel()}\n(not shown: {hidden:,} at 0 on a log axis)")
+
+
+def _scalars(values: Mapping[str, Any]) -> dict[str, Fraction | int]:
+    return {name: value for name, value in values.items() if not isinstance(value, tuple)}
+
+
+def _assignments(inputs: Mapping[str, Fraction | int], names: Iterable[str]) -> str:
+    return ", ".join(f"{name}={brief(inputs[name])}" for name in names)

@@ -1,0 +1,165 @@
+"""A graded table: its rows from worst to best, its summary, and both as text."""
+
+import pickle
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from html import escape
+
+from symfluid.core.exact import exact_text
+from symfluid.oracle.columns import CASE, MEASURE, MODEL, VALUE, PointCells
+from symfluid.oracle.grade import (
+    FAIL,
+    PASS,
+    STATUSES,
+    UNDECIDED,
+    UNDERFLOW,
+    Grade,
+    Tolerance,
+    finding,
+)
+from symfluid.oracle.tables.entries import Entry
+from symfluid.oracle.writers import printable, render
+
+_FIGURES = ("digits", "rel_error", "ulps")
+_WIDEST_VECTOR = 32
+
+
+class Report:
+    """The rows wait in a temporary database, which sorts any number of them in fixed memory."""
+
+    def __init__(self, tolerance: Tolerance) -> None:
+        self._tolerance = tolerance
+        self._store = sqlite3.connect("")
+        self._store.execute("CREATE TABLE graded (rank, log_error, cells)")
+        self._point_cells = PointCells()
+        self._inputs: dict[str, None] = {}
+        self._has_cases = False
+        self._worst: dict[str, tuple[tuple[float, ...], str]] = {}
+        self.counts = Counter[str]()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def add(self, entry: Entry, grade: Grade) -> None:
+        point = self._point_cells(entry.model, entry.query.measure, entry.query.arguments)
+        self._inputs |= dict.fromkeys(point)
+        self._has_cases |= bool(entry.case)
+        self.counts[grade.status] += 1
+        cells = {"line": entry.line, CASE: entry.case, VALUE: entry.text, **grade._asdict()}
+        del cells["log_error"]
+        self._store.execute(
+            "INSERT INTO graded VALUES (?, ?, ?)",
+            (STATUSES.index(grade.status), grade.log_error, pickle.dumps((cells, point))),
+        )
+        # An underflow has no correct digit, through no fault of the backend's.
+        if grade.status != UNDERFLOW:
+            self._keep_worst(grade)
+
+    def _keep_worst(self, grade: Grade) -> None:
+        for name in _FIGURES:
+            text = getattr(grade, name)
+            if text:
+                badness = (-float(text),) if name == "digits" else _size(text)
+                self._worst[name] = max(self._worst.get(name, (badness, text)), (badness, text))
+
+    @property
+    def verdict(self) -> str:
+        return next((status for status in (FAIL, UNDECIDED) if self.counts[status]), PASS)
+
+    def summary_line(self) -> str:
+        counts = ", ".join(
+            f"{self.counts[status]:,} {status}"
+            for status in reversed(STATUSES)
+            if self.counts[status] or status in (PASS, FAIL)
+        )
+        total = self.counts.total()
+        line = f"{self.verdict.upper()}: {total:,} row{'s' * (total != 1)}, {counts}"
+        labels = {"digits": "correct digits", "rel_error": "relative error", "ulps": "ulps"}
+        worst = ", ".join(f"{labels[name]} {text}" for name, text in self._worst_figures().items())
+        return f"{line} ({self._tolerance})" + f"; at worst: {worst}" * bool(worst)
+
+    def _worst_figures(self) -> dict[str, str]:
+        return {name: self._worst[name][1] for name in _FIGURES if name in self._worst}
+
+    def text(self, report_format: str) -> Iterator[str]:
+        if report_format == "junit":
+            yield from self._junit()
+            return
+        front = ["line", "status", *_FIGURES, VALUE, "truth", *[CASE] * self._has_cases]
+        if report_format == "table":
+            rows = (
+                cells | point | {"point": _point_text(point, _WIDEST_VECTOR)}
+                for cells, point in self._rows()
+            )
+            yield from render("table", [*front, MODEL, MEASURE, "point", "note"], rows)
+            yield f"\n{self.summary_line()}\n"
+            return
+        rtol, atol, as_printed = self._tolerance
+        yield from render(
+            report_format,
+            [*front, *self._inputs, "note"],
+            (cells | point for cells, point in self._rows()),
+            verdict=self.verdict,
+            tolerance={
+                "rtol": exact_text(rtol),
+                "atol": exact_text(atol),
+                "as_printed": as_printed,
+            },
+            summary={"rows": str(self.counts.total())}
+            | {status: str(self.counts[status]) for status in reversed(STATUSES)}
+            | self._worst_figures(),
+        )
+
+    def _rows(self) -> Iterator[tuple[dict[str, str], dict[str, str]]]:
+        ordered = "SELECT cells FROM graded ORDER BY rank, log_error DESC, rowid"
+        return (pickle.loads(cells) for (cells,) in self._store.execute(ordered))
+
+    def _junit(self) -> Iterator[str]:
+        totals = (
+            f'tests="{self.counts.total()}" failures="{self.counts[FAIL]}" '
+            f'errors="{self.counts[UNDECIDED]}"'
+        )
+        yield f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'
+        yield f'  <testsuite name="symfluid compare" {totals} skipped="0">\n'
+        for cells, point in self._rows():
+            yield _test_case(cells, point)
+        yield f"    <system-out>{_xml(self.summary_line())}</system-out>\n"
+        yield "  </testsuite>\n</testsuites>\n"
+
+
+def _size(text: str) -> tuple[float, ...]:
+    """Orders errors by size, also those beyond the range of a float."""
+    mantissa, _, exponent = text.lstrip("<").partition("e")
+    if mantissa in ("0", "inf"):
+        return (float("-inf" if mantissa == "0" else "inf"),)
+    leading, _, shift = f"{float(mantissa):e}".partition("e")
+    return float(exponent or 0) + int(shift), float(leading)
+
+
+def _point_text(point: Mapping[str, str], widest: int) -> str:
+    return " ".join(
+        f"{name}={text if len(text) <= widest or text[0] != '[' else '[…]'}"
+        for name, text in point.items()
+        if name not in (MODEL, MEASURE)
+    )
+
+
+def _test_case(cells: Mapping[str, str], point: Mapping[str, str]) -> str:
+    name = f"line {cells['line']}: {cells[CASE]} {_point_text(point, _WIDEST_VECTOR)}"
+    found = _xml(finding(cells[VALUE], cells))
+    tag = {FAIL: "failure", UNDECIDED: "error"}.get(cells["status"])
+    body = (
+        f'<{tag} message="{found}">{_xml(_point_text(point, 10_000))}</{tag}>'
+        if tag
+        else f"<system-out>{cells['status']}: {found}</system-out>"
+    )
+    return (
+        f'    <testcase classname="{point[MODEL]}.{point[MEASURE]}" '
+        f'name="{_xml(name.replace(":  ", ": "))}">{body}</testcase>\n'
+    )
+
+
+def _xml(text: str) -> str:
+    # In ASCII the declared encoding is true whatever the terminal's is.
+    return escape(printable(text)).encode("ascii", "xmlcharrefreplace").decode()

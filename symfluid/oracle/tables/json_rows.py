@@ -1,0 +1,140 @@
+"""Rows from JSON and JSON Lines, each with the line that it starts on."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.names import quoted
+from symfluid.oracle.tables.names import names_column, spelt
+from symfluid.oracle.tables.records import Record, trimmed
+from symfluid.oracle.writers import TABLE_FORMAT
+
+_GAP = re.compile(r"(?:\s+|(?:#|//|```).*)*+")
+_START = re.compile(_GAP.pattern + r'(?:\[\s*[][{]|\{\s*["}])')
+_ROWS = re.compile(r"\[\s*\{")
+_GROUPS = ("parameters", "params", "arguments", "args", "inputs")
+
+
+class _Object(list[tuple[str, Any]]):
+    """Pairs and not a dict, in which a repeated name would hide a value."""
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_Object
+)
+
+
+def is_json(head: str) -> bool:
+    return bool(_START.match(head))
+
+
+def json_records(text: str) -> Iterator[Record]:
+    """A list of rows, an object that holds one, or a row a line. Numbers stay text."""
+    line, counted = 1, 0
+    try:
+        for position, shared in _Scanner(text).rows():
+            line, counted = line + text.count("\n", counted, position), position
+            own = _flat(_DECODER.raw_decode(text, position)[0])
+            pairs = [pair for pair in shared if pair[0] not in dict(own)] + own
+            cells = [trimmed(_text(value)) for _, value in pairs]
+            yield Record(str(line), tuple(name for name, _ in pairs), cells)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise LimitError("the JSON is nested too deeply") from None
+
+
+class _Scanner:
+    """Walks the outer levels itself, since `json` tells no positions and builds all at once."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._position = text, 0
+
+    def rows(self) -> Iterator[tuple[int, list[tuple[str, Any]]]]:
+        """Where each row starts, and the names that its enclosing object sets for all rows."""
+        while first := self._next():
+            if first == "[":
+                yield from ((position, []) for position in self._list_of_rows())
+                continue
+            start = self._position
+            positions, others = self._object()
+            shared = [pair for pair in _flat(others) if names_column(pair[0])]
+            yield from [(start, [])] if positions is None else ((at, shared) for at in positions)
+
+    def _object(self) -> tuple[list[int] | None, _Object]:
+        positions: list[int] | None = None
+        others = _Object()
+        for _ in self._members("{", "}"):
+            if self._next() != '"':
+                raise self._error("expected a name in double quotes")
+            name = self._value()
+            self._expect(":")
+            self._next()
+            if spelt(name, ["rows"]) or _ROWS.match(self._text, self._position):
+                positions = [*(positions or ()), *self._list_of_rows()]
+            else:
+                others.append((name, self._value()))
+        if positions is not None:
+            _require_known_format(others)
+        return positions, others
+
+    def _list_of_rows(self) -> Iterator[int]:
+        for _ in self._members("[", "]"):
+            if self._next() != "{":
+                raise self._error('expected a row such as {"x": 1, "value": 0.5}')
+            start = self._position
+            self._value()
+            yield start
+
+    def _members(self, opening: str, closing: str) -> Iterator[None]:
+        self._expect(opening)
+        while self._next() != closing:
+            yield
+            if self._next() != closing:
+                self._expect(",")
+        self._position += 1
+
+    def _next(self) -> str:
+        gap = _GAP.match(self._text, self._position)
+        self._position = gap.end() if gap else self._position
+        return self._text[self._position : self._position + 1]
+
+    def _value(self) -> Any:
+        value, self._position = _DECODER.raw_decode(self._text, self._position)
+        return value
+
+    def _expect(self, mark: str) -> None:
+        if self._next() != mark:
+            raise self._error(f"expected {mark!r}")
+        self._position += 1
+
+    def _error(self, message: str) -> json.JSONDecodeError:
+        return json.JSONDecodeError(message, self._text, self._position)
+
+
+def _require_known_format(pairs: Iterable[tuple[str, Any]]) -> None:
+    for name, value in pairs:
+        if spelt(name, ["format"]) and _text(value).removesuffix(".0") != str(TABLE_FORMAT):
+            raise InputError(
+                f"the table has format {quoted(_text(value))}; this release reads {TABLE_FORMAT}"
+            )
+
+
+def _flat(pairs: Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    return [
+        pair
+        for name, value in pairs
+        for pair in (
+            value if isinstance(value, _Object) and spelt(name, _GROUPS) else [(name, value)]
+        )
+    ]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, _Object):
+        return "(an object)"
+    if isinstance(value, list):
+        return f"[{','.join(_text(item) or 'null' for item in value)}]"
+    return "" if value is None else str(value)

@@ -1,0 +1,146 @@
+"""Numbers as other programs spell them. No digit passes through a float."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import fmpz
+
+from symfluid.core.brackets import read_brackets
+from symfluid.core.errors import InputError, LimitError
+from symfluid.core.exact import rational
+from symfluid.core.limits import MAX_NUMBER_DIGITS
+from symfluid.core.names import quoted
+
+_MAX_EXPONENT_DIGITS = 4 * MAX_NUMBER_DIGITS
+_SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_MARKS = str.maketrans("−–‐‑×·⋅’", "----***'")
+_WRAPPED = re.compile(r"(?:np|numpy)\.\w+\('?([^()']*)'?\)|(?:mpf|Decimal)\('([^()']*)'\)")
+_DECIMAL = re.compile(
+    r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
+    (?:``?[\d.]*+)?                                       # Mathematica's precision mark
+    (?:(?:[edqf]|\*\^|\ ?[*x]\ ?10(?:\^|\*\*))(?P<exponent>[+-]?\d+|\([+-]?\d+\))
+      |(?<=[.\d]{2})(?P<bare>[+-]\d{3})                   # Fortran drops E before three digits
+    )?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+_HEXADECIMAL = re.compile(
+    r"([+-]?)0x(?=\.?[\da-f])([\da-f]*+)\.?([\da-f]*+)(?:p([+-]?\d+))?", re.IGNORECASE | re.ASCII
+)
+_RATIO = re.compile(r"([+-]?\d+) ?//? ?(0*+[1-9]\d*)", re.ASCII)
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?", re.ASCII)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+class Typed(NamedTuple):
+    """units·base^exponent, where base^exponent is the last place typed. A ratio has no base."""
+
+    units: Fraction
+    base: int | None
+    exponent: int
+
+
+def read_number(text: str, decimal_marks: str = ".") -> Typed | None:
+    """The number that a cell spells, or None. `decimal_marks` settles 1,250 and 1.250.
+
+    >>> read_number("1.50D-3")
+    Typed(units=Fraction(150, 1), base=10, exponent=-5)
+    """
+    text = _with_point(_plain(text), decimal_marks)
+    if text.startswith("10^"):
+        text = "1*" + text
+    if match := _DECIMAL.fullmatch(text):
+        if match["bare"] and "." not in text:
+            return None
+        units = _whole(match["sign"] + match["whole"] + match["places"])
+        exponent = _exponent(match["exponent"] or match["bare"])
+        return Typed(Fraction(units), 10, exponent - len(match["places"]))
+    if match := _HEXADECIMAL.fullmatch(text):
+        sign, whole, places, shift = match.groups()
+        return Typed(
+            Fraction(int(sign + whole + places, 16)), 2, _exponent(shift) - 4 * len(places)
+        )
+    if match := _RATIO.fullmatch(text):
+        return Typed(Fraction(_whole(match[1]), _whole(match[2])), None, 0)
+    return None
+
+
+def is_number(text: str) -> bool:
+    try:
+        return read_number(text) is not None
+    except InputError:
+        return True  # ambiguous or too large, but a number
+
+
+def decimal_mark_of(text: str) -> str:
+    """The decimal mark that a cell shows beyond doubt, or ""."""
+    if _THOUSANDS_OR_DECIMAL.fullmatch(text) or not is_number(text):
+        return ""
+    if grouped := _GROUPED.fullmatch(_plain(text)):
+        return (grouped[3] or {".": ",", ",": "."}.get(grouped[2], ""))[:1]
+    return next((mark for mark in ",." if mark in text), "")
+
+
+def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
+    """A parameter or an argument: an exact number, or nested lists of them.
+
+    >>> read_input("A", "[0x1p-1 2; 1d1 4]")[1]
+    [Fraction(10, 1), Fraction(4, 1)]
+    """
+    if text.startswith(("[", "{")):
+        return _exact(read_brackets(_square_brackets(text, decimal_marks), name), name)
+    return _exact(_with_point(_plain(text), decimal_marks), name)
+
+
+def _exact(item: Any, name: str) -> Any:
+    if isinstance(item, list):
+        return [_exact(entry, name) for entry in item]
+    typed = read_number(item)
+    if typed is None:
+        return rational(item, name)  # reads 0.5/3, and says what is wrong with the rest
+    if not typed.units:
+        return typed.units
+    if abs(typed.exponent) > 8 * MAX_NUMBER_DIGITS:
+        raise LimitError(f"{name} = {quoted(item)} is past the limit on the size of a number")
+    return rational(typed.units * Fraction(typed.base or 1) ** typed.exponent, name)
+
+
+def _square_brackets(text: str, decimal_marks: str) -> str:
+    """Mathematica's {{1,2},{3,4}} and MATLAB's [1 2; 3 4] as [[1,2],[3,4]]."""
+    text = text.replace("{", "[").replace("}", "]")
+    if decimal_marks == "," and re.search(r"\d *;|\d +[-+\d]", text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)  # something else parts the entries
+    if ";" in text and text.count("[") == 1:
+        return f"[{text.replace(';', '],[')}]"
+    return text.replace(";", ",")
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
+    wrapped = _WRAPPED.fullmatch(text)
+    return (wrapped[1] or wrapped[2] or "") if wrapped else text
+
+
+def _with_point(text: str, decimal_marks: str) -> str:
+    if _THOUSANDS_OR_DECIMAL.fullmatch(text):
+        if text[-4] not in decimal_marks:
+            whole, places = text[:-4], text[-3:]
+            raise InputError(
+                f"{quoted(text)} is ambiguous: its mark may part thousands or decimals; "
+                f"write {whole}{places} or {whole}{places}e-3"
+            )
+    elif grouped := _GROUPED.fullmatch(text):
+        text = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+    return text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
+
+
+def _whole(text: str) -> int:
+    return int(fmpz(text.lstrip("+")))  # int() alone refuses past 4,300 digits
+
+
+def _exponent(text: str | None) -> int:
+    if len(text or "") > _MAX_EXPONENT_DIGITS:
+        raise LimitError(f"an exponent is past the limit of {_MAX_EXPONENT_DIGITS:,} digits")
+    return _whole((text or "0").strip("()"))

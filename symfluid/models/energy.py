@@ -1,6 +1,6 @@
 """The M/M/1/N queue whose server burns fluid and takes vacations (Nikhil, Telek and Deepak)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -231,6 +231,9 @@ class EnergyQueue(FiniteModel):
         boundary = chain.boundary_generator or chain.generator
         queue = Queue(chain.generator, chain.rates, None, boundary, self._flows(), self._states)
         return estimate(queue, query, digits)
+
+    def _closed_form(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        raise InputError(f"no closed form of {measure} is known for energy; eval gives the values")
 
     def _require_return_matrices(self) -> None:
         super()._require_return_matrices()

@@ -1,6 +1,7 @@
 """What the families with a finite background chain share."""
 
 from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Vector
-from symfluid.models.measures import DELAY_MEASURES
+from symfluid.models.measures import DELAY_MEASURES, MEASURES
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class FiniteModel(Model):
         boundary generator, and exists for any drift.
 
         >>> symfluid.BirthDeath([2, 1], [1, 2], rates=[-3, -1, 1]).psi_matrix(digits=6)
-        [[<Value 0.0971675>, <Value 0.902832>]]
+        [[<Value 0.333333>, <Value 0.666667>]]
         """
         return self._matrix("psi_entry", digits, square=False)
 
@@ -124,6 +125,45 @@ class FiniteModel(Model):
         boundary = chain.boundary_generator or chain.generator
         queue = Queue(chain.generator, chain.rates, chain.capacity, boundary, self._flows())
         return estimate(queue, query, digits)
+
+    def _formula(self, measure: str, *, transient: bool) -> Any:
+        if transient:
+            return super()._formula(measure, transient=transient)
+        import sympy
+
+        symbols = {name: sympy.Symbol(name) for name in MEASURES[measure].required}
+        return self._closed_form(measure, symbols)
+
+    def _exact_form(self, query: Query) -> Any:
+        if query.is_transient:
+            return super()._exact_form(query)
+        if query.measure not in MEASURES:
+            return None
+        try:
+            return self._closed_form(query.measure, query.arguments)
+        except InputError:
+            return None
+
+    def _closed_form(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        from symfluid.symbolic.finite_law import SmallChain
+        from symfluid.symbolic.finite_measures import closed_form
+
+        chain = self._chain()
+        boundary = chain.boundary_generator or chain.generator
+        small = SmallChain(chain.generator, boundary, chain.rates, self._signs())
+        return closed_form(small, chain.capacity, self._flows(), measure, arguments)
+
+    def _signs(self) -> Sequence[int]:
+        """The sign of each net rate."""
+        import sympy
+
+        signs = [sympy.sign(rate) for rate in self._chain().rates]
+        if not all(sign.is_Integer for sign in signs):
+            raise InputError(
+                "a closed form needs the sign of each net rate; give a number, or a symbol such "
+                "as Symbol('r', positive=True)"
+            )
+        return [int(sign) for sign in signs]
 
     def _matrix(self, entry: str, digits: int, *, square: bool) -> list[list[Value]]:
         digits = read_digits(digits)

@@ -55,15 +55,11 @@ class OnOff(FiniteModel):
             )
 
     def _signs(self) -> tuple[int, int]:
-        """The signs of r0 and r1. A symbol takes the sign opposite to the other rate's."""
-        off, on = self.r0, self.r1
-        if isinstance(off, Fraction) and isinstance(on, Fraction):
-            return (off > 0) - (off < 0), (on > 0) - (on < 0)
-        if isinstance(off, Fraction):
-            return (1, -1) if off > 0 else (-1, 1) if off < 0 else (0, -1)
-        if isinstance(on, Fraction):
-            return (1, -1) if on < 0 else (-1, 1) if on > 0 else (-1, 0)
-        return -1, 1
+        """A free rate is taken to oppose the other, and r0 to be the negative one if both are."""
+        off, on = _known_sign(self.r0), _known_sign(self.r1)
+        if off is None:
+            off = -(on or 1)
+        return off, -(off or 1) if on is None else on
 
     def _stable_region(self) -> tuple[Any, ...]:
         import sympy
@@ -79,3 +75,9 @@ class OnOff(FiniteModel):
 
     def _regime_boundaries(self) -> tuple[Any, ...]:
         return (self.mu * self.r0 + self.lam * self.r1,)
+
+
+def _known_sign(rate: Scalar) -> int | None:
+    if isinstance(rate, Fraction):
+        return (rate > 0) - (rate < 0)
+    return 1 if rate.is_positive else -1 if rate.is_negative else None

@@ -1,9 +1,10 @@
 """The stationary law as two atoms and a density, found from the conditions at the boundaries."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from flint import arb_mat, fmpq, fmpq_mat, fmpz
+from flint import arb_mat, fmpq, fmpq_mat
 
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.exponential import Orbit
@@ -59,7 +60,7 @@ class Mode:
             total = arb_mat(total)
         for _ in range(order + 1):
             row = row * total
-        return row * self.spread * fmpz.fac_ui(order)
+        return row * self.spread * math.factorial(order)
 
     def _from(self, low: Fraction, high: Fraction) -> Orbit:
         return self.orbit.shifted(low if self.top is None else self.top - high)

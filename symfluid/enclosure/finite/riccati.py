@@ -111,7 +111,7 @@ def _mixing_length(generator: Mat) -> arb:
         columns = power.transpose().tolist()
         shared = sum((min(entry.lower() for entry in entries) for entries in columns), arb())
         if 2 * shared >= 1:
-            return 2 ** (doublings + 1) / gamma
+            return (2 << doublings) / gamma
         if not shared > -1:
             break
         power *= power

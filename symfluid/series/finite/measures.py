@@ -30,7 +30,8 @@ def estimate(queue: Queue, query: Query, digits: int) -> Estimate:
         raise OutOfReachError(f"the second route reaches chains of up to {MAX_STATES} states")
     if queue.capacity is not None and query.arguments.get("n", 0) > MAX_BOUNDED_ORDER:
         raise OutOfReachError(f"with B, the second route reaches n = {MAX_BOUNDED_ORDER}")
-    precision, values = _first_precision(queue, query, digits), []
+    precision = _first_precision(queue, query, digits)
+    values: list[Any] = []
     with _LOCK:
         for rung in range(_RUNGS):
             if len(values) > 1 and precision * len(queue.rates) > _MAX_WORK:

@@ -1,8 +1,8 @@
 """`MODEL name=value…` as the commands share it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -12,8 +12,10 @@ from symfluid.core.precision import read_digits
 from symfluid.models.model import Model
 from symfluid.models.registry import FAMILIES, family, read_model_file
 
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
-def digits_option(default: int) -> Any:
+
+def digits_option(default: int) -> Callable[[_Command], _Command]:
     return click.option(
         "--digits",
         default=str(default),

@@ -15,22 +15,34 @@ Enclosure: TypeAlias = arb | Fraction
 _PRECISION_LOCK = threading.RLock()
 
 
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
+class working_precision:
     """Run Arb arithmetic at `bits`, and give the caller's precision back afterwards."""
-    with _PRECISION_LOCK:
-        saved = ctx.prec
-        ctx.prec = bits
+
+    __slots__ = ("_bits", "_saved")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        _PRECISION_LOCK.acquire()
+        self._saved = ctx.prec
         try:
-            yield
-        finally:
-            ctx.prec = saved
+            ctx.prec = self._bits
+        except BaseException:
+            _PRECISION_LOCK.release()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._saved
+        _PRECISION_LOCK.release()
 
 
 def ball(number: arb | Fraction | fmpq | int) -> arb:
+    if isinstance(number, arb):
+        return number
     if isinstance(number, Fraction):
         return arb(fmpq(number.numerator, number.denominator))
-    return number if isinstance(number, arb) else arb(number)
+    return arb(number)
 
 
 def plus_or_minus(bound: arb) -> arb:

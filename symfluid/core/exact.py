@@ -1,5 +1,6 @@
 """Numbers in, as exact rationals, and out again as text."""
 
+import math
 import numbers
 import re
 from collections.abc import Mapping
@@ -19,6 +20,8 @@ Scalar: TypeAlias = Any
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
 _TOO_LARGE = 10 ** (MAX_NUMBER_DIGITS + 1)
 _MAX_BITS = _TOO_LARGE.bit_length()
+# The decimal form of a fraction within the limit can be this long: 1/2ⁿ has n places.
+_MAX_TEXT = 4 * MAX_NUMBER_DIGITS
 
 
 def rational(value: object, name: str) -> Fraction:
@@ -111,6 +114,11 @@ def to_fraction(number: fmpq) -> Fraction:
 
 
 def _convert(value: Any, name: str) -> Fraction:
+    # The plain types come first: a long sweep spends much of its time here.
+    if type(value) is Fraction:
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return Fraction(Decimal(float.__repr__(value)))
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value}")
     if isinstance(value, str):
@@ -119,8 +127,10 @@ def _convert(value: Any, name: str) -> Fraction:
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, fmpq | fmpz):
         return to_fraction(fmpq(value))
-    if getattr(value, "is_Float", False) and value._prec <= 53:
-        return _parse(str(float(value)), name)  # SymPy's wrapping of a Python float
+    if getattr(value, "is_Float", False):
+        # At 53 bits SymPy wraps a Python float, and prints too few digits to tell it.
+        wraps_float = value._prec == 53 and float(value) == value
+        return _parse(str(float(value) if wraps_float else value), name)
     if hasattr(value, "_mpf_"):
         return _from_binary(value, name)
     if isinstance(value, Decimal | numbers.Real):
@@ -145,7 +155,7 @@ def _from_binary(value: Any, name: str) -> Fraction:
 
 
 def _parse(text: str, name: str) -> Fraction:
-    if len(text) > 2 * MAX_NUMBER_DIGITS + 20:
+    if len(text) > _MAX_TEXT:
         raise _too_large(name)
     parts = [_DECIMAL.fullmatch(part.strip()) for part in text.replace("−", "-").split("/")]
     matches = [match for match in parts if match]
@@ -165,7 +175,7 @@ def _from_decimal(match: re.Match[str], name: str) -> Fraction:
     if not mantissa:
         return Fraction(0)
     shift = int(fmpz((exponent or "0").lstrip("+"))) - len(places)
-    if abs(shift) > 3 * MAX_NUMBER_DIGITS:
+    if abs(shift) > _MAX_TEXT:
         raise _too_large(name)
     return (-mantissa if sign == "-" else mantissa) * Fraction(10) ** shift
 

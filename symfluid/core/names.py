@@ -23,8 +23,8 @@ def _folded(name: str) -> str:
 
 def match_name(name: str, known: Collection[str]) -> str | None:
     """The one known name that `name` spells, in any letter case that keeps names distinct."""
-    if name.strip() in known:
-        return name.strip()
+    if (typed := name.strip()) in known:
+        return typed
     matches = [candidate for candidate in known if _folded(candidate) == _folded(name)]
     return matches[0] if len(matches) == 1 else None
 

@@ -1,7 +1,6 @@
 """The one loop that raises the working precision until the digits are certain."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from flint import arb
@@ -45,7 +44,7 @@ def certify(
     while extra <= headroom + 2 * target:
         with working_precision(target + extra):
             result = kernel(target + extra)
-        if isinstance(result, Fraction):
+        if not isinstance(result, arb):
             with working_precision(target + extra + 64):
                 return Value(
                     digits, round_rational(result, digits), _midpoint(ball(result)), result

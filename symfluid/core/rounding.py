@@ -13,7 +13,7 @@ from symfluid.core.exact import decimal_text, to_fmpq
 # so that it hardly depends on the method or the precision that happened to be used.
 GUARD_DIGITS = 4
 _GUARD = 10**GUARD_DIGITS
-_HALF = arb(0.5)
+_HALF, _TEN = arb(0.5), arb(10)
 
 
 class Rounded(NamedTuple):
@@ -42,8 +42,8 @@ def round_rational(number: Fraction, digits: int) -> Rounded:
     scaled = exact / fmpq(10) ** exponent
     while scaled < _power_of_ten(digits - 1):
         scaled, exponent = scaled * 10, exponent - 1
-    fine = scaled * _GUARD
-    return Rounded(int(round(scaled)), int(fine.floor()), int(fine.ceil()), exponent)
+    nearest, fine = round(scaled), scaled * _GUARD
+    return Rounded(int(nearest), int(fine.floor()), int(fine.ceil()), exponent)
 
 
 def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded | None:
@@ -59,8 +59,7 @@ def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded
     if not (number.is_finite() and number > 0):
         return None
     exponent = _leading_exponent(number) - digits + 1
-    power = arb(10) ** abs(exponent)
-    scaled = number * power if exponent < 0 else number / power
+    scaled = shifted_by(number, -exponent)
     if scaled < _power_of_ten(digits - 1):
         scaled, exponent = scaled * 10, exponent - 1
     fine = scaled * _GUARD
@@ -73,6 +72,14 @@ def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded
     if nearest is None or low is None or high is None:
         return None
     return Rounded(int(nearest), int(low), int(high), exponent)
+
+
+def shifted_by(number: arb, places: int) -> arb:
+    """number·10^places, exact where the precision allows."""
+    if places.bit_length() > 64:
+        return number * (arb.const_log10() * places).exp()
+    power = _TEN ** abs(places)
+    return number / power if places < 0 else number * power
 
 
 def outward(rounded: Rounded) -> tuple[int, int]:

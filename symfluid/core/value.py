@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb
 
 from symfluid.core.balls import working_precision
-from symfluid.core.rounding import GUARD_DIGITS, Rounded, outward, scaled_text
+from symfluid.core.rounding import GUARD_DIGITS, Rounded, outward, scaled_text, shifted_by
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -85,13 +85,12 @@ class Value:
     def _ball(self) -> arb:
         """The enclosure as a ball at the working precision."""
         low, high = arb(self._rounded.low), arb(self._rounded.high)
-        return low.union(high) * arb(10) ** (self._rounded.exponent - GUARD_DIGITS)
+        return shifted_by(low.union(high), self._rounded.exponent - GUARD_DIGITS)
 
     def _end(self, units: int, side: Callable[[arb], arb]) -> tuple[int, int]:
         exponent = self._rounded.exponent - GUARD_DIGITS
         with working_precision(units.bit_length() + exponent.bit_length() + 64):
-            power = arb(10) ** abs(exponent)
-            mantissa, shift = side(units / power if exponent < 0 else units * power).man_exp()
+            mantissa, shift = side(shifted_by(arb(units), exponent)).man_exp()
         return int(mantissa), int(shift)
 
 

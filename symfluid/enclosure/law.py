@@ -57,7 +57,7 @@ class StationaryLaw(ABC):
         return ball(second) - ball(first) * ball(first)
 
     def quantile(self, p: Fraction) -> Enclosure:
-        return invert(self, 1 - p)
+        return self.tail_quantile(1 - p)
 
     def tail_quantile(self, p: Fraction) -> Enclosure:
         return invert(self, p)

@@ -23,23 +23,27 @@ def invert(law: "StationaryLaw", level: Fraction) -> Enclosure:
     certainly below `level`, so it has no iteration error left to bound.
     """
     zero = Fraction(0)
-    if level == 1:
-        return zero
-    start = law.tail(zero)
-    if _at_most(start, level):
+    # The smaller of the tail and the cdf keeps its relative accuracy.
+    at_zero = (law.tail(zero), level) if 2 * level <= 1 else (1 - level, law.empty())
+    if level == 1 or _at_most(*at_zero):
         return zero
     if law.capacity is not None and _at_most(level, law.overflow()):
         return law.capacity
     if level == 0:
+        if law.capacity is not None:
+            return unknown()
         raise InputError(
             "this quantile is infinite: with no buffer limit, every level is exceeded with "
             "positive probability; give p strictly between 0 and 1"
         )
-    if not _at_most(level, start):
-        return unknown()
-    if law.capacity is not None and not _at_most(law.overflow(), level):
+    if not _at_most(*reversed(at_zero)):
         return unknown()
     equation = _Equation(law, level)
+    if law.capacity is not None and not _at_most(law.overflow(), level):
+        # The level cannot be told from the atom at the capacity, so the root is there or nearly.
+        nearly = law.capacity * (1 - Fraction(1, 1 << (3 * law.bits // 4)))
+        passes = equation.excess(nearly)[0] > 0
+        return ball(nearly).union(ball(law.capacity)) if passes else unknown()
     bracket = equation.bracket()
     return unknown() if bracket is None else equation.refine(*bracket)
 

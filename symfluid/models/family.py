@@ -36,6 +36,7 @@ class Family(ABC):
 
     _values: dict[str, Any]
     _is_symbolic: bool
+    _known_stable = False
     _input_bits: int
     _laws: dict[tuple[bool, int], object]
 
@@ -160,8 +161,9 @@ class Family(ABC):
                 )
         if query.is_transient:
             self._require_transient(query)
-        else:
+        elif not self._known_stable:
             self._require_stable()
+            self.__dict__["_known_stable"] = True
         return query
 
     def _certify(self, query: Query, digits: int) -> Value:
@@ -195,7 +197,7 @@ class Family(ABC):
         x, capacity = query.arguments.get("x"), self._values.get("B")
         if x is None:
             return None
-        if x < 0:
+        if x.numerator < 0:
             return Fraction(query.measure in ("tail", "delay_tail"))
         if capacity is None or x < capacity or query.is_transient:
             return None
@@ -240,7 +242,7 @@ def _entries(value: Any) -> Iterator[Any]:
 
 
 def _bits(number: object) -> int:
-    if isinstance(number, Fraction | int):
+    if isinstance(number, (Fraction, int)):
         return number.numerator.bit_length() + number.denominator.bit_length()
     return 0
 

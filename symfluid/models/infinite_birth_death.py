@@ -11,7 +11,7 @@ from symfluid.models.mm1 import MM1
 from symfluid.models.one_drain import OneDrainModel
 from symfluid.models.parameters import Parameter
 
-MAX_LISTED_RATES = 500
+MAX_LISTED_RATES = 128
 
 
 class InfiniteBirthDeath(OneDrainModel):
@@ -42,10 +42,10 @@ class InfiniteBirthDeath(OneDrainModel):
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
         for name in ("birth", "death"):
-            if len(values[name]) > MAX_LISTED_RATES:
+            if len(_trimmed(values[name])) > MAX_LISTED_RATES:
                 raise LimitError(
                     f"{name} lists {len(values[name]):,} rates, past the limit of "
-                    f"{MAX_LISTED_RATES}; the last rate repeats, so list it only once"
+                    f"{MAX_LISTED_RATES}; make the rates constant from an earlier state on"
                 )
         return values
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Sequence
 from typing import Any
 
 from symfluid.core.errors import InputError, LimitError
@@ -170,12 +170,12 @@ class Model(Family):
 
     def _values_of(self, measure: str, digits: int, **arguments: object) -> Any:
         digits = read_digits(digits)
-        _refuse_past_limit(value for value in arguments.values() if isinstance(value, range))
-        lists = {name: as_list(value) for name, value in arguments.items()}
+        lists = {name: _sweep(value) for name, value in arguments.items()}
         sweeps = {name: items for name, items in lists.items() if items is not None}
         if not sweeps:
             return self._certify(self._query(measure, arguments), digits)
-        _refuse_past_limit(sweeps.values())
+        if math.prod(map(len, sweeps.values())) > MAX_POINTS:
+            raise LimitError(f"the grid is past the limit of {MAX_POINTS:,} points")
         queries = [
             self._query(measure, arguments | dict(zip(sweeps, point, strict=True)))
             for point in itertools.product(*sweeps.values())
@@ -183,7 +183,6 @@ class Model(Family):
         return [self._certify(query, digits) for query in queries]
 
 
-def _refuse_past_limit(sweeps: Iterable[Sized]) -> None:
-    points = math.prod(map(len, sweeps))
-    if points > MAX_POINTS:
-        raise LimitError(f"a grid of {points:,} points is past the limit of {MAX_POINTS:,}")
+def _sweep(value: object) -> Sequence[object] | None:
+    """The points of a sequence. A range stays lazy, so that a huge one is refused at once."""
+    return value[: MAX_POINTS + 1] if isinstance(value, range) else as_list(value)

@@ -20,5 +20,13 @@ def context(digits: int) -> Any:
     return mp
 
 
+def interval_context(digits: int) -> Any:
+    """Likewise for interval arithmetic."""
+    iv = mpmath.ctx_iv.MPIntervalContext()
+    iv._mp = context(digits)
+    iv.dps = digits
+    return iv
+
+
 def real(mp: Any, number: Fraction | int) -> Any:
     return mp.mpf(number.numerator) / number.denominator

@@ -49,7 +49,7 @@ def remainder(integrand: Integrand, contour: Contour, x: arb, last: int) -> arb:
     if not 0 < u < circle:
         return arb.pos_inf()
     ratio = u / circle
-    first = integrand.bound(circle) * ratio ** (last + 1) * (integrand.exponent(u) * x).exp()
+    first: arb = integrand.bound(circle) * ratio ** (last + 1) * (integrand.exponent(u) * x).exp()
     return first / (1 - ratio)
 
 

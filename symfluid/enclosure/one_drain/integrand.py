@@ -1,10 +1,11 @@
 """The inversion integral: f(x) = (1/2πi) ∮ G(w)·exp(s(w)·x) dw/w, around w = 0."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
+from symfluid.core.balls import working_precision
 from symfluid.enclosure.one_drain.transforms import Solution, Transform
 
 
@@ -87,11 +88,23 @@ class Integrand:
     def _balls(self) -> tuple[acb_poly, list[Pole]]:
         if ctx.prec not in self._at_precision:
             poles = []
+            # Roots are dear, so nearby precisions share them.
+            bits = 1 << (ctx.prec + 128).bit_length()
             for factor, order in self._factors:
                 if factor.degree() == 1:
                     place = -factor[0] / factor[1]
                     poles.append(Pole(acb(place), order, place))
                 else:
-                    poles += [Pole(root, order, None) for root, _ in factor.complex_roots()]
+                    poles += [
+                        Pole(root, order, None) for root in _roots(tuple(factor.coeffs()), bits)
+                    ]
             self._at_precision[ctx.prec] = acb_poly(self.numerator), poles
         return self._at_precision[ctx.prec]
+
+
+@lru_cache(maxsize=16)
+def _roots(coefficients: tuple[fmpq, ...], bits: int) -> list[acb]:
+    """Each root in a ball of its own; a real root has an imaginary part of exactly zero."""
+    with working_precision(bits):
+        with_orders: list[Any] = fmpq_poly(list(coefficients)).complex_roots()
+    return [root for root, _ in with_orders]

@@ -10,7 +10,7 @@ from functools import cached_property
 from flint import arb
 
 from symfluid.core.balls import Enclosure, ball, times, unknown
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.enclosure.law import StationaryLaw
@@ -20,6 +20,7 @@ from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.moments import state_moment
 from symfluid.enclosure.one_drain.transforms import Solution, Transform
 
+MAX_ORDER_WITH_CAPACITY = 100
 _CACHED_FUNCTIONS = 32
 _ZERO = Fraction(0)
 
@@ -195,8 +196,16 @@ class Limited(_Filling):
     def decay_rate(self) -> Enclosure:
         raise InputError("the decay rate is infinite with a capacity; leave B out")
 
+    def tail_quantile(self, p: Fraction) -> Enclosure:
+        # A capacity raises P(Q = 0) above the slack, if only by less than any precision shows.
+        return _ZERO if 1 - p <= self._slack else super().tail_quantile(p)
+
     def _moment(self, n: int, j: int | None) -> Enclosure:
         """E[Qⁿ] = Bⁿ − ∫ n·x^(n−1)·P(Q <= x) dx over [0, B], and likewise in each state."""
+        if n > MAX_ORDER_WITH_CAPACITY:
+            raise LimitError(
+                f"n = {n} is past the limit of {MAX_ORDER_WITH_CAPACITY} for a finite buffer"
+            )
 
         def integral() -> Transform:
             below = self._level() if j is None else self._solution.state(j)

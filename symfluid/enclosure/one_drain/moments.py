@@ -1,8 +1,9 @@
 """Moments with no buffer limit: Taylor coefficients of the transforms at s = 0."""
 
+import math
 from typing import Any
 
-from flint import arb_series, fmpq_poly, fmpq_series, fmpz
+from flint import arb_series, fmpq_poly, fmpq_series
 
 from symfluid.core.balls import Enclosure, series_length
 from symfluid.core.exact import to_fraction
@@ -17,13 +18,13 @@ def state_moment(solution: Solution, n: int, j: int) -> Enclosure:
     # The denominator vanishes at w = 1, where s does: s/(1 − w) = (μ − λw)/(fill·w).
     reduced = transform.denominator // fmpq_poly([1, -1])
     bits_an_order = 2 * reduced.numer().height_bits() + fill.height_bits()
-    exact = n * bits_an_order <= MAX_EXACT_BITS
+    exact = n * bits_an_order <= MAX_EXACT_BITS and n * n * bits_an_order <= 256 * MAX_EXACT_BITS
     with series_length(n + 1):
         s: Any = (fmpq_series if exact else arb_series)([0, fill])
         root = (1 + s * (s + 2 * (lam + mu)) / (mu - lam) ** 2).sqrt() * (mu - lam)
         w = (s + (lam + mu) - root) / (2 * lam)
         series = w**j * _at(transform.numerator, w) * (mu - w * lam) / (_at(reduced, w) * fill)
-        moment: Any = series[n] * (-1) ** n * fmpz.fac_ui(n)
+        moment: Any = series[n] * (-1) ** n * math.factorial(n)
     return to_fraction(moment) if exact else moment
 
 

@@ -123,7 +123,7 @@ class TrapezoidRule:
             w: Any = pole.place if pole.order == 1 else acb_series([pole.place, 1])
             weight, rate = -integrand.value(w, without=pole) / w, integrand.exponent(w)
             if nodes:
-                weight /= 1 + (w / radius) ** nodes
+                weight /= 1 + ((w / radius).log() * nodes).exp()
         if pole.order > 1:
             self._multiple_poles.append((weight, rate, pole.order))
         elif pole.place.imag.is_zero():

@@ -26,7 +26,7 @@ class MatrixSeries:
             unit = self._theta * (rates.fill if j else -rates.drain)
             arrive = rates.birth(j - 1) if j else Fraction(0)
             columns.append((arrive / unit, 1 - leave[j] / unit, rates.death(j + 1) / unit))
-        self._growth = max(Fraction(1), *(sum(map(abs, column)) for column in columns))
+        self._growth = Fraction(max(sum(map(abs, column)) for column in columns))
         self._denominator = math.lcm(*(entry.denominator for column in columns for entry in column))
         self._columns = [[int(entry * self._denominator) for entry in column] for column in columns]
 

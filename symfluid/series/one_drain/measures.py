@@ -4,12 +4,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import mpmath
-
 from symfluid.core.errors import OutOfReachError
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
-from symfluid.series.estimate import Estimate, context, real
+from symfluid.series.estimate import Estimate, context, interval_context, real
 from symfluid.series.one_drain import busy_period
 from symfluid.series.one_drain.ballot import BallotSeries
 from symfluid.series.one_drain.matrix_series import MatrixSeries
@@ -36,13 +34,6 @@ def estimate(
             return Estimate((low + high) / 2, high - low + abs(high) * mp.eps)
         spare *= 4
     raise OutOfReachError(f"the second route loses more than {_MAX_LOST_DIGITS:,} digits")
-
-
-def interval_context(digits: int) -> Any:
-    iv = mpmath.ctx_iv.MPIntervalContext()
-    iv._mp = context(digits)
-    iv.dps = digits
-    return iv
 
 
 class _Empty:
@@ -156,7 +147,7 @@ class _Measures(_Empty):
         return inside + full * real(self.iv, self.capacity) ** n
 
     def delay_tail(self, x: Fraction) -> Any:
-        """Fluid enters at rate r in the busy states, but only at rate c while the buffer is full."""
+        """Fluid enters at rate r in the busy states, but at rate c while the buffer is full."""
         level = x * self.rates.drain
         if level == 0 or (self.capacity is not None and level >= self.capacity):
             return self.iv.mpf(level == 0)
@@ -195,7 +186,8 @@ class _Measures(_Empty):
             return False
         lam, mu = self.queue[:2]
         size = (lam + mu) * x / self.rates.fill
-        return size * max(1, 1 - self.slack) > max(_SPECTRAL_FROM + 40 * self.iv.dps, j * j // 16)
+        terms: Fraction = size * (1 - self.slack if self.slack < 0 else 1)
+        return bool(terms > max(_SPECTRAL_FROM + 40 * self.iv.dps, j * j // 16))
 
     def _state(self, j: int, x: Fraction) -> Any:
         if x == 0:

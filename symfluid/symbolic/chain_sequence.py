@@ -76,7 +76,7 @@ def formula(beta: Any, r0: Any, r: Any, measure: str) -> Any:
             (at_zero, sympy.Eq(j, 0)),
             (0, True),
         )
-    series = sympy.Sum(joint_term(beta, r0, r, i, m), terms, (i, 0, sympy.oo))
+    series = sympy.Sum(joint_term(beta, r0, r, i - m, m), (m, 1, i), (i, 1, sympy.oo))
     cdf = sympy.Piecewise((1, x >= r * t), (series, x > 0), (at_zero, True))
     return cdf if measure == "cdf" else 1 - cdf
 

@@ -19,6 +19,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from symfluid.core.exact import Scalar, brief, to_fmpq, to_fraction
 from symfluid.models.chain import BirthDeathChain, Chain, FiniteChain, Matrix, Vector
+from symfluid.symbolic.notation import plain_text
 
 STATE = sympy.Symbol("j")
 
@@ -38,12 +39,17 @@ class Term(NamedTuple):
     at: At
     state: Any
 
+    def negated(self) -> "Term":
+        return self._replace(weight=-self.weight)
+
     def __str__(self) -> str:
+        if _text(self.weight).startswith("-") and not _text(-self.weight).startswith("-"):
+            return f"-{self.negated()}"
         index = str(self.state).replace(" ", "")
         name = f"F_{index if index.isalnum() else f'{{{index}}}'}{self.at.value}"
         weight = _text(self.weight)
-        if weight in ("1", "-1"):
-            return weight[:-1] + name
+        if weight == "1":
+            return name
         return f"({weight}) {name}" if " " in weight else f"{weight} {name}"
 
 
@@ -109,7 +115,9 @@ def _finite_equations(chain: FiniteChain, signs: Sequence[int]) -> Iterator[Equa
     for j in states:
         right = [Term(generator[i][j], At.LEVEL, i) for i in states]
         right += [Term(change[j], At.ZERO, i) for i, change in changes.items()]
-        yield Equation("equations", Term(chain.rates[j], At.SLOPE, j), _nonzero(right))
+        # With rate 0 the equation is algebraic: what leaves the state equals what enters.
+        left = Term(chain.rates[j], At.SLOPE, j) if signs[j] else right.pop(j).negated()
+        yield Equation("equations", left, _nonzero(right))
     for j in states:
         if signs[j] > 0:
             yield Equation("boundary at 0", Term(1, At.ZERO, j))
@@ -147,7 +155,7 @@ def _birth_death_equations(chain: BirthDeathChain, *, fills: bool) -> Iterator[E
     if chain.birth(first - 1) != chain.birth(first):
         first += 1
     for j in range(first):
-        name = "equations" if j else "equation, j = 0"
+        name = "equations" if j else "idle equation"
         yield Equation(name, *_birth_death_balance(chain, j))
     yield Equation("equations", *_birth_death_balance(chain, STATE), first_state=first)
     yield Equation("boundary at 0", Term(1, At.ZERO, STATE), first_state=1)
@@ -201,4 +209,4 @@ def _nonzero(terms: list[Term]) -> tuple[Term, ...]:
 
 
 def _text(value: Scalar) -> str:
-    return brief(value) if isinstance(value, Fraction | int) else str(value)
+    return brief(value) if isinstance(value, Fraction | int) else plain_text(value)

@@ -48,8 +48,16 @@ class Condition:
 class Report:
     subject: str
     conditions: tuple[Condition, ...]
+    # For a built-in solution: the steps that derived it and some of its values, each with a label.
+    derivation: tuple[tuple[str, str], ...] = ()
+    values: tuple[tuple[str, str], ...] = ()
 
     @property
     def verdict(self) -> Verdict:
         """The weakest verdict among the conditions."""
         return weakest(condition.verdict for condition in self.conditions)
+
+    def __str__(self) -> str:
+        from symfluid.checker.layout import report_text
+
+        return report_text(self)

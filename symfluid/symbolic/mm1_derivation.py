@@ -12,10 +12,12 @@ from typing import Any
 import sympy
 
 from symfluid.symbolic.catalan import ballot, catalan_quadratic, derive_ballot, linear_root
+from symfluid.symbolic.notation import plain_text as text
 
 lam, mu, r, c = sympy.symbols("lam mu r c")
 p, q, rho, theta = sympy.symbols("p q rho theta")
 j, k, m, n, x, z, w, eta = sympy.symbols("j k m n x z w eta")
+_ENTRY = sympy.Symbol("T^n[0,j]")
 
 Generator = Callable[[Any, Any], Any]
 Rate = Callable[[Any], Any]
@@ -58,7 +60,7 @@ class Derivation:
     def series(self, weight: Any, mixture: Any = None) -> Any:
         """Σ_n mixture(n)·(Tⁿ)_0j, by default with the Poisson probabilities of (3)."""
         if mixture is None:
-            mixture = sympy.exp(-theta * x) * (theta * x) ** n / sympy.factorial(n)
+            return self.outside * _poisson_mean(self.power(weight))
         return self.outside * sympy.Sum(mixture * self.power(weight), (n, j, sympy.oo))
 
     @property
@@ -69,14 +71,16 @@ class Derivation:
 
     def steps(self) -> dict[str, str]:
         """The derivation for a reader."""
-        names = ", ".join(f"{name} = {value}" for name, value in self.abbreviations.items())
+        names = [f"{name} = {text(value)}" for name, value in self.abbreviations.items()]
+        entry = self.outside * self.power(self.weight)
         return {
-            "notation": f"T = I + A D^-1/theta, {names}",
-            "Catalan function": f"eta = C({self.catalan_argument}), where C(z) = 1 + z*C(z)**2",
-            "generating function": f"sum_n T^n[0,j] z^n = {self.generating_function}",
-            "ballot numbers": f"[z^n] C(z)**k = {self.ballot_numbers} = ballot(k, n)",
-            "powers of T": f"T^n[0,j] = {self.outside * self.power(self.weight)}",
-            "joint law": f"F_j(x) = {self.series(self.atom_weight)}",
+            "with": ", ".join(names),
+            "key matrix": "T = I + A D^-1/theta, for the generator A and the rates D",
+            "Catalan root": f"eta = C({text(self.catalan_argument)}), where C(z) = 1 + z C(z)^2",
+            "generating function": f"sum[n] T^n[0,j] z^n = {text(self.generating_function)}",
+            "ballot numbers": f"[z^n] C(z)^k = {text(self.ballot_numbers)} = ballot(k, n)",
+            "powers of T": f"T^n[0,j] = {text(entry)}",
+            "joint law": f"F_j(x) = {text(self.atom * _poisson_mean(_ENTRY))}",
         }
 
 
@@ -125,6 +129,12 @@ def derive(generator: Generator = mm1_generator, rate: Rate = mm1_rate) -> Deriv
         weight=weight,
         last=sympy.floor(sympy.expand(linear_root(order, k))),
     )
+
+
+def _poisson_mean(sequence: Any) -> Any:
+    # With the exponential inside the sum, SymPy's evalf would stop at a tiny first term.
+    term = (theta * x) ** n / sympy.factorial(n) * sequence
+    return sympy.exp(-theta * x) * sympy.Sum(term, (n, j, sympy.oo))
 
 
 def _in_units(product: Any) -> Any:

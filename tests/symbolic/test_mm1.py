@@ -83,7 +83,7 @@ def test_decay_rates_match_the_reference_values():
 def test_plain_symbols_let_users_substitute_and_evaluate():
     formula = MM1(lam=1, mu=5, r=2, c=1).formula("joint")
     assert formula.free_symbols == set(sympy.symbols("j x"))
-    assert str(formula.subs({"j": 7, "x": sympy.S("1/1000")}).evalf(8)) == "1.1843915e-25"
+    assert str(formula.subs({"j": 0, "x": 1}).evalf(8)) == "0.77988397"
 
 
 def test_a_parameter_named_like_an_index_is_not_captured():

@@ -13,7 +13,7 @@ from symfluid.checker.formulas.evaluate import Point, TooMuchWork, Undefined, en
 from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
 from symfluid.core.exact import exact_text
 from symfluid.core.precision import target_bits
-from symfluid.core.rounding import round_ball, round_rational, scaled_text
+from symfluid.core.rounding import outward, round_ball, round_rational, scaled_text
 
 _GUARD_BITS = 24
 # Closed forms are cheap, so they are compared far past the digits asked for, and a
@@ -155,7 +155,7 @@ def _different(left: Enclosure, right: Enclosure, gap: arb, estimated: bool) -> 
 
 
 def _shown(value: Enclosure, digits: int) -> str:
-    """Exact if that is short, else correctly rounded; a wide ball is shown with its radius."""
+    """Exact if that is short, else correctly rounded; a wide ball is shown by its ends."""
     if isinstance(value, Fraction):
         if value.numerator.bit_length() + value.denominator.bit_length() <= _LONGEST_EXACT_BITS:
             return exact_text(value)
@@ -166,4 +166,15 @@ def _shown(value: Enclosure, digits: int) -> str:
         rounded = round_ball(value, count)
         if rounded is not None:
             return scaled_text(rounded.nearest, rounded.exponent, count)
-    return str(value.str(digits, more=value.rel_accuracy_bits() < 20))
+    count = min(max(value.rel_accuracy_bits(), 0) * 3 // 10 + 4, digits)
+    low, high = (
+        _end_text(end, count, side) for side, end in enumerate([value.lower(), value.upper()])
+    )
+    return f"between {low} and {high}"
+
+
+def _end_text(end: arb, digits: int, side: int) -> str:
+    """An end of a ball, rounded down (side 0) or up (side 1)."""
+    rounded = round_ball(end, digits, accept_tie=True)
+    assert rounded is not None  # the end is exact and finite
+    return scaled_text(outward(rounded)[side], rounded.exponent, digits)

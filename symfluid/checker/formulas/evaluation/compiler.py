@@ -131,14 +131,19 @@ def _power(expression: Any, scope: _Scope) -> Closure:
     base, exponent = expression.args
     if isinstance(base, sympy.factorial | sympy.gamma) and exponent.is_Integer and exponent < 0:
         # 1/n! is 0 at negative n.
-        argument = _compile(base.args[0], scope._replace(exact=True))
-        shift, count = int(isinstance(base, sympy.factorial)), -int(exponent)
-        return lambda run: power(special.reciprocal_gamma(argument(run) + shift), count)
+        inverse, count = _gamma(base, scope, special.reciprocal_gamma), -int(exponent)
+        return lambda run: power(inverse(run), count)
     bottom, top = _compile(base, scope), _compile(exponent, scope._replace(exact=True))
     names, exact = names_in(base), scope.exact or exponent.is_Rational
     return lambda run: power(
         bottom(run), top(run), exact=exact, analytic=not run.analytic.isdisjoint(names)
     )
+
+
+def _gamma(expression: Any, scope: _Scope, value: Callable[..., Number] = special.gamma) -> Closure:
+    argument = _compile(expression.args[0], scope._replace(exact=True))
+    shift = int(isinstance(expression, sympy.factorial))
+    return lambda run: value(argument(run) + shift, exact=scope.exact)
 
 
 def _function(expression: Any, scope: _Scope) -> Closure:
@@ -255,6 +260,7 @@ _BUILDERS: dict[str, Callable[[Any, _Scope], Closure]] = {
     **dict.fromkeys(("Add", "Mul"), _sum_or_product),
     **dict.fromkeys(("And", "Or", "Not"), _connective),
     **dict.fromkeys(("Sum", "Product", "Integral"), _loop),
+    **dict.fromkeys(("factorial", "gamma"), _gamma),
     "Pow": _power,
     "Piecewise": _piecewise,
     "hyper": _hypergeometric,

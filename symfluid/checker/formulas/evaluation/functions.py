@@ -124,7 +124,6 @@ FUNCTIONS: dict[str, Function] = {
         lambda z, branch=0: ball(z).lambertw(whole(branch)),
         lambda z, branch=0: is_zero(branch) and _off_negative_axis(z + acb(-1).exp()),
     ),
-    "gamma": Function(special.gamma),
     "loggamma": _of_ball("lgamma", _off_negative_axis),
     "polygamma": _of_ball("polygamma", _polynomial),
     "lowergamma": _of_ball("gamma_lower", _entire_at_whole_order),
@@ -135,7 +134,6 @@ FUNCTIONS: dict[str, Function] = {
         lambda s, a=1: ball(s).zeta(ball(a)), lambda _s, a=1: real_signs(a) == (1,), exact=False
     ),
     "beta": Function(special.beta),
-    "factorial": Function(lambda n: special.gamma(n + 1)),
     "RisingFactorial": Function(special.rising),
     "FallingFactorial": Function(lambda a, n: special.rising(a - n + 1, n)),
     "binomial": Function(special.binomial),

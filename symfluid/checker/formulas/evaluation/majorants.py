@@ -178,8 +178,11 @@ class _Rules:
 
     def _real_part_above(self, rate: arb, factors: list[Any]) -> Affine:
         """An affine form above rate·Π factors: a falling product is below its tangent."""
-        powers = [(f.base, int(f.exp)) if _is_square_or_cube(f) else (f, 1) for f in factors]
-        forms = [self.region.affine(base) for base, count in powers for _ in range(count)]
+        forms = []
+        for factor in factors:
+            base, count = factor.args if factor.is_Pow and factor.exp in (2, 3, 4) else (factor, 1)
+            form = self.region.affine(base)
+            forms += [form if count % 2 else self.region.unsigned(form)] * int(count)
         first, *others = forms or [Affine() + 1]
         if others and not (rate <= 0 and all(self.region.least(form) >= 0 for form in forms)):
             raise NoBound
@@ -286,7 +289,3 @@ def _times(first: list[Envelope], second: list[Envelope]) -> list[Envelope]:
     if len(first) * len(second) > _MAX_ENVELOPES:
         raise NoBound
     return [a.times(b) for a in first for b in second]
-
-
-def _is_square_or_cube(factor: Any) -> bool:
-    return bool(factor.is_Pow and factor.exp in (2, 3))

@@ -2,7 +2,7 @@
 
 import math
 
-from flint import acb, fmpq, fmpz
+from flint import acb, ctx, fmpq, fmpz
 
 from symfluid.checker.formulas.evaluation.numbers import (
     Number,
@@ -20,21 +20,25 @@ from symfluid.checker.formulas.evaluation.numbers import (
 
 # A product of more factors than this is computed as a ball.
 _MAX_FACTORS = 20_000
+_FEW_FACTORS = 30
 _MAX_RATIONAL_FACTORS = 500
+_LARGEST_SERIES_ARGUMENT = 20_000
 
 
-def gamma(z: Number) -> Number:
+def gamma(z: Number, *, exact: bool = True) -> Number:
     n = whole(z)
     if n is not None and n <= 0:
         raise Undefined("it takes a factorial or gamma at a pole")
-    return ball(z).gamma() if n is None or n > _MAX_FACTORS else int(fmpz.fac_ui(n - 1))
+    if n is None or n > (_MAX_FACTORS if exact else _FEW_FACTORS):
+        return ball(z).gamma()
+    return int(fmpz.fac_ui(n - 1))
 
 
-def reciprocal_gamma(z: Number) -> Number:
+def reciprocal_gamma(z: Number, *, exact: bool = True) -> Number:
     n = whole(z)
     if n is None:
         return ball(z).rgamma()
-    return 0 if n <= 0 else reciprocal(gamma(n))
+    return 0 if n <= 0 else reciprocal(gamma(n, exact=exact))
 
 
 def rising(a: Number, count: Number) -> Number:
@@ -131,7 +135,20 @@ def bessel(sign: int, order: Number, z: Number, divisions: int = 0) -> Number:
         return power(2, -n) * reciprocal_gamma(n + 1) if n == divisions else 0
     if z.rad() > 0.01 or z.contains(0):
         return power(z / 2, n - divisions) * _entire_part(sign, n, z) / 2**divisions
-    return (z.bessel_i(n) if sign > 0 else z.bessel_j(n)) * power(z, -divisions)
+    return (_bessel_i(n, z) if sign > 0 else z.bessel_j(n)) * power(z, -divisions)
+
+
+def _bessel_i(n: int, z: Number) -> Number:
+    """Arb falls back on slow quadrature at large orders, where the power series does well."""
+    size = float(z.abs_upper())
+    if 30 < size < min(n * n, _LARGEST_SERIES_ARGUMENT) and is_real(z):
+        peak = (math.hypot(n, size) - n) / 2
+        terms = int(2 * peak + math.sqrt(8 * peak * ctx.prec) + ctx.prec / 2)
+        series = (z * z / 4).hypgeom([], [n + 1], n=terms)
+        value = (z / 2) ** n * series * acb(n + 1).rgamma()
+        if value.rel_accuracy_bits() > min(z.rel_accuracy_bits(), ctx.prec) - 32:
+            return value
+    return z.bessel_i(n)
 
 
 def _entire_part(sign: int, n: int, z: Number) -> Number:

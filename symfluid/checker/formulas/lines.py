@@ -1,0 +1,121 @@
+"""Where an expression changes its sign, along a line on which one variable moves."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from flint import fmpq_poly
+
+from symfluid.checker.formulas.compare import has_limit
+from symfluid.checker.formulas.evaluate import TooMuchWork, Undefined, enclose
+from symfluid.checker.formulas.evaluation.run import names_in
+from symfluid.core.balls import ball, dyadic, working_precision
+from symfluid.core.exact import to_fmpq, to_fraction
+
+_Point = Mapping[str, Fraction]
+_BITS = 128
+_MOST_DEGREE = 60
+_BISECTIONS = 100
+_NEAR = Fraction(1, 1000)
+_POSITIVE_GRID = [Fraction(2) ** power for power in (-60, -30, *range(-16, 18, 1), 30, 60)]
+_GRID = [*(-value for value in reversed(_POSITIVE_GRID)), Fraction(0), *_POSITIVE_GRID]
+
+
+class _NotRational(Exception):
+    pass
+
+
+def exact_value(expression: Any, point: _Point) -> Fraction | None:
+    try:
+        value = enclose(expression, point, _BITS)
+    except (Undefined, TooMuchWork):
+        return None
+    return value if isinstance(value, Fraction) else None
+
+
+def sign_at(expression: Any, point: _Point) -> int | None:
+    """None where there is no real value; 0 also where the value cannot be told from zero."""
+    try:
+        with working_precision(_BITS):
+            value = ball(enclose(expression, point, _BITS))
+    except (Undefined, TooMuchWork):
+        return None
+    return int(value > 0) - int(value < 0) if value.is_finite() else None
+
+
+def zeros_along(expression: Any, name: str, point: _Point) -> list[Fraction]:
+    """Zeros and poles in `name`: exact where they are rational, else very close.
+
+    All are found for a rational function; for any other, those that a coarse scan brackets.
+    """
+    if has_limit(expression):
+        return []
+    try:
+        parts = _as_quotient(expression, name, point)
+    except _NotRational:
+        return _scanned(expression, name, point)
+    return sorted({zero for part in parts for zero in _real_roots(part)})
+
+
+def around(zero: Fraction, is_integer: bool) -> list[Fraction]:
+    """The zero, and short numbers close to it on both sides."""
+    if is_integer:
+        return [Fraction(math.floor(zero) + step) for step in (-1, 0, 1)]
+    unit = _NEAR
+    while zero and unit > abs(zero) * _NEAR:
+        unit /= 10
+    nearest = round(zero / unit) * unit
+    is_short = zero.denominator < 10**15
+    return [nearest - unit, nearest + unit, *([zero] if is_short else [])]
+
+
+def _as_quotient(expression: Any, name: str, point: _Point) -> tuple[fmpq_poly, fmpq_poly]:
+    one = fmpq_poly([1])
+    if name not in names_in(expression):
+        value = exact_value(expression, point)
+        if value is None:
+            raise _NotRational
+        return one * to_fmpq(value), one
+    if expression.is_Symbol:
+        return fmpq_poly([0, 1]), one
+    if expression.is_Pow and expression.exp.is_Integer:
+        (top, bottom), count = _as_quotient(expression.base, name, point), int(expression.exp)
+        if abs(count) * max(top.degree(), bottom.degree()) > _MOST_DEGREE:
+            raise _NotRational
+        return (top**count, bottom**count) if count > 0 else (bottom**-count, top**-count)
+    if not (expression.is_Add or expression.is_Mul):
+        raise _NotRational
+    parts = [_as_quotient(argument, name, point) for argument in expression.args]
+    if expression.is_Add:
+        return reduce(lambda a, b: (a[0] * b[1] + b[0] * a[1], a[1] * b[1]), parts)
+    return reduce(lambda a, b: (a[0] * b[0], a[1] * b[1]), parts)
+
+
+def _real_roots(polynomial: fmpq_poly) -> list[Fraction]:
+    roots = []
+    for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
+        if factor.degree() == 1:
+            roots.append(to_fraction(-factor[0] / factor[1]))
+            continue
+        with working_precision(_BITS):
+            roots += [dyadic(z.real) for z, _ in factor.complex_roots() if z.imag.is_zero()]
+    return roots
+
+
+def _scanned(expression: Any, name: str, point: _Point) -> list[Fraction]:
+    def sign(value: Fraction) -> int | None:
+        return sign_at(expression, {**point, name: value})
+
+    zeros = set()
+    for (low, low_sign), (high, high_sign) in itertools.pairwise((v, sign(v)) for v in _GRID):
+        if low_sign == high_sign:
+            continue
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            low, high = (middle, high) if sign(middle) == low_sign else (low, middle)
+        short = high.limit_denominator(10**9)
+        zeros.add(short if abs(short - high) <= 2 * (high - low) else high)
+    return sorted(zeros)

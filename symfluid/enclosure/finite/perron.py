@@ -13,8 +13,8 @@ from symfluid.enclosure.finite.matrices import (
     block,
     is_exact,
     largest,
+    norm,
     ones,
-    sojourn,
 )
 
 
@@ -59,9 +59,9 @@ def decay_rate(matrix: Mat) -> Number:
 
 
 def _simple_eigenvalue(irreducible: Mat) -> arb:
-    """The rows of high powers of (−K)⁻¹, which is positive, tend to the eigenvector."""
+    """The rows of high powers of K + shift, which is nonnegative, tend to the eigenvector."""
     matrix = arb_mat(irreducible)
-    power = sojourn(matrix).mid()
+    power = (matrix + 2 * norm(matrix)).mid()
     for _ in range(ctx.prec):
         row = ones(1, matrix.nrows()) * power
         if not row[0, 0].is_finite():

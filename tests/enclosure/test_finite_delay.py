@@ -1,0 +1,71 @@
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+from symfluid import LimitError, Markov
+from symfluid.core.balls import ball, working_precision
+from symfluid.enclosure.finite import delay_tails
+from symfluid.enclosure.finite.delay_moments import varying_moment
+from tests.finite_cases import FOUR_STATES, assert_close, energy, random_markov
+
+FLOWS = {"inflow": [0, 3, 1, 2], "outflow": [4, 1, 0, 2]}
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_general_moments_obey_littles_law(seed):
+    model = random_markov(random.Random(seed))
+    with working_precision(120):
+        law = model._law(120)
+        waiting = varying_moment(law._delay.arrivals, 1)
+        assert waiting.overlaps(ball(law.mean()))
+        assert waiting.rel_accuracy_bits() > 60
+
+
+@pytest.mark.parametrize("B", [None, 2])
+def test_a_nearly_constant_outflow_gives_nearly_the_constant_one(B):
+    nearly = [2, 2, 2 + Fraction(1, 10**30), 2]
+    steady, varying = (
+        Markov(FOUR_STATES, inflow=[0, 3, 1, 4], outflow=c, B=B) for c in (2, nearly)
+    )
+    for measure, at in [("delay_tail", "0.3"), ("delay_cdf", "1e-9"), ("delay_moment", 3)]:
+        assert getattr(steady, measure)(at, digits=20) == getattr(varying, measure)(at, digits=20)
+
+
+def test_a_huge_buffer_gives_the_delays_of_an_infinite_one():
+    huge, infinite = (Markov(FOUR_STATES, **FLOWS, B=B) for B in (10**4, None))
+    assert huge.delay_tail([1, 3]) == infinite.delay_tail([1, 3])
+    assert huge.delay_moment(4) == infinite.delay_moment(4)
+
+
+def test_the_series_and_the_squaring_agree(monkeypatch):
+    squared = Markov(FOUR_STATES, **FLOWS).delay_tail(20, digits=30)
+    monkeypatch.setattr(delay_tails, "MAX_PAIRS", 0)
+    assert Markov(FOUR_STATES, **FLOWS).delay_tail(20, digits=30) == squared
+    with pytest.raises(LimitError, match="shorter delay"):
+        Markov(FOUR_STATES, **FLOWS).delay_tail("1e12")
+
+
+def test_the_tail_integrates_to_the_moments():
+    model = energy(generator=[[0]], inflow=[1], N=1)
+    with mpmath.workdps(15):
+        second = mpmath.quad(
+            lambda t: 2 * t * mpmath.mpf(model.delay_tail(t)), [0, 4, 60], maxdegree=4
+        )
+        assert_close(second, model.delay_moment(2), digits=8)
+
+
+def test_a_finite_buffer_bounds_the_delay():
+    model = Markov([[-1, 1], [3, -3]], inflow=[0, 5], outflow=[2, 1], B=3)
+    assert model.delay_tail(3).exact == 0
+    assert float(model.delay_tail("2.999999")) > 1e-6  # the drops that see only the slow outflow
+    full = Markov([[-1, 1], [3, -3]], inflow=[2, 5], outflow=[2, 1], B=3)
+    assert full.delay_cdf("1.49").exact == 0
+    with mpmath.workdps(30):  # 6/7 of the drops enter in state 0, which must last for 3/2
+        assert_close(full.delay_cdf("1.5", digits=30), 6 * mpmath.exp(-1.5) / 7)
+
+
+def test_a_long_delay_in_a_finite_buffer_is_refused_at_once():
+    with pytest.raises(LimitError, match="shorter delay"):
+        Markov(FOUR_STATES, **FLOWS, B=2).delay_tail("1e12")

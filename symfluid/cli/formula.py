@@ -47,8 +47,8 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
         raise InputError(f"j = {values['j']} is not a state; they are 0 to {states - 1}")
     expression = _at(queue.formula(measure, transient="t" in given), values)
     if style == "python":
-        takes = [*MEASURES[measure].required, *(["t"] if "t" in given else [])]
         free = {str(symbol) for symbol in expression.free_symbols}
+        takes = [*MEASURES[measure].required, *({"t"} & {*given, *free})]
         arguments = [name for name in takes if name not in values]
         arguments += [name for name in names if name in free]
         summary = f"{measure} of {queue._family}, at mpmath's precision but not certified."

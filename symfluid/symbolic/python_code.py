@@ -6,6 +6,8 @@ from typing import Any
 import sympy
 from sympy.printing.pycode import MpmathPrinter
 
+from symfluid.core.errors import InputError
+
 _BALLOT = '''
 def ballot(k, n):
     """The coefficient of z**n in the k-th power of the Catalan function."""
@@ -66,6 +68,9 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
     def _print_ballot(self, number: Any) -> str:
         return f"ballot({self.stringify(number.args, ', ')})"
 
+    def _print_chebyshevu(self, call: Any) -> str:
+        return f"mpmath.chebyu({self.stringify(call.args, ', ')})"
+
     def _print_binomial(self, number: Any) -> str:
         # SymPy would print gamma functions, which have poles where the binomial is 0.
         return f"mpmath.binomial({self.stringify(number.args, ', ')})"
@@ -73,7 +78,10 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
 
 def python_code(expression: Any, name: str, arguments: Sequence[str], summary: str) -> str:
     """A module that defines `name(*arguments)`. It works at mpmath's precision, uncertified."""
-    body = _Printer().doprint(expression)
+    try:
+        body = _Printer().doprint(expression)
+    except NotImplementedError:
+        raise InputError("mpmath cannot express this closed form; use --format text") from None
     helpers = [code for call, code in (("ballot(", _BALLOT), ("series(", _SERIES)) if call in body]
     function = (
         f'\n@settled\ndef {name}({", ".join(arguments)}):\n    """{summary}"""\n    return {body}\n'

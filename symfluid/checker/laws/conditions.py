@@ -1,0 +1,183 @@
+"""Proofs and trials, put together into one verdict for each condition."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from symfluid.checker.equations import stationary_equations
+from symfluid.checker.formulas.compare import Comparison, Outcome
+from symfluid.checker.formulas.evaluate import TooMuchWork, Undefined, enclose
+from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.points import Point, Site
+from symfluid.checker.laws.residuals import residual_trials
+from symfluid.checker.laws.sites import sites
+from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
+from symfluid.checker.laws.values import value_trials
+from symfluid.checker.report import Condition
+from symfluid.core.errors import InputError
+from symfluid.models.chain import BirthDeathChain
+
+_LAW = "law"
+_STATEMENTS = {
+    "idle equation": "r_0 F_0'(x) = sum_i F_i(x) q_i0",
+    "equations": "r_j F_j'(x) = sum_i F_i(x) q_ij",
+    "boundary at 0": "F_j(0) = 0 where r_j > 0",
+    "flow balance": "r_0 F_0(0) = the mean drift",
+    "boundary at B": "F_j(B-) = P(X = j) where r_j < 0",
+    "limit": "F_j(oo) = P(X = j)",
+    "empty buffer": "F_j(x) = P(X = j) if no rate is positive",
+}
+_LONGEST_STATEMENT = 90
+# A proved series is summed only to confirm the certified values, which carry all the digits.
+_MOST_DIGITS_OF_PROVED_SERIES = 100
+_NOT_REAL = "not a real number"
+
+
+class Examination:
+    """The evidence on one claim, as it comes in.
+
+    `proofs` says which conditions were proved, and of `general`, where the claim is an instance
+    of that.
+    """
+
+    def __init__(
+        self, claim: Claim, proofs: Mapping[str, str | None], general: Claim | None = None
+    ) -> None:
+        self._claim, self._proofs = claim, proofs
+        self._is_proved = bool(proofs) and all(proofs.values())
+        self._statements = _STATEMENTS | _own_statements(general or claim)
+        self._whole = _LAW if claim.is_whole_law else claim.measure
+        self._tallies: dict[str, Tally] = {}
+        for name in proofs:
+            self._tally(name)
+
+    def run(self, digits: int, *, is_built_in: bool = False) -> tuple[Condition, ...]:
+        claim = self._claim
+        # A proved law and the certified values are the same function, and the values are quicker.
+        of_formula = claim.formula is not None and not (is_built_in and self._is_proved)
+        value_digits = digits
+        if not of_formula and claim.is_series:
+            value_digits = min(digits, _MOST_DIGITS_OF_PROVED_SERIES)
+        for site in sites(claim, few=self._is_proved or claim.formula is None):
+            # A model that the user fixed is tried whatever it costs.
+            is_usable = site.is_within_reach or (of_formula and not site.parameters)
+            if claim.formula is not None and is_usable:
+                self._hold_against_values(site, value_digits)
+            if claim.is_whole_law and (site.is_within_reach or not of_formula):
+                for trial in residual_trials(site, digits, of_formula=of_formula):
+                    self._add(trial, site)
+            if any(tally.failure for tally in self._tallies.values()):
+                return self._conditions(_advice(site))
+        return self._conditions()
+
+    def _hold_against_values(self, site: Site, digits: int) -> None:
+        tally = self._tally(self._whole)
+        before, unexplained = tally.points, ""
+        try:
+            for trial in value_trials(site, self._whole, digits):
+                found, point = trial.comparison, site.parameters | trial.arguments
+                problem = f"at {listed(point_text(point))} {found.reason}"
+                if found.outcome is Outcome.UNDEFINED and not self._is_singular(point):
+                    if _NOT_REAL in found.reason:
+                        trial = self._not_real(site, trial)
+                    tally.doubt = tally.doubt or problem
+                elif found.outcome is Outcome.CANNOT_TELL and not found.is_too_costly:
+                    unexplained = problem
+                    tally.doubt = tally.doubt or ("" if found.is_certified else problem)
+                tally.add(trial, site.parameters)
+                if tally.failure or (found.is_too_costly and not site.is_within_reach):
+                    return
+        except InputError:
+            # Some regimes lack a measure, as an empty buffer lacks a decay rate.
+            if not site.parameters:
+                raise
+        if tally.points == before:
+            tally.doubt = tally.doubt or unexplained
+
+    def _not_real(self, site: Site, trial: Trial) -> Trial:
+        value = site.model._certify(site.model._query(self._claim.measure, trial.arguments), 15)
+        return trial._replace(comparison=Comparison(Outcome.DIFFERENT, _NOT_REAL, str(value)))
+
+    def _is_singular(self, point: Point) -> bool:
+        """Whether the formula divides by zero here, as a right one may where two regimes meet."""
+        if point.get("x") == 0:
+            return True
+        for part in self._claim.expressions:
+            for power in part.atoms(sympy.Pow):
+                if power.exp.could_extract_minus_sign() and _is_zero_at(power.base, point):
+                    return True
+        return False
+
+    def _add(self, trial: Trial, site: Site) -> None:
+        tally = self._tally(trial.name)
+        # A limit is tried at a finite level, which a proved but slow approach would miss.
+        is_end = trial.name in ("limit", "boundary at B")
+        if not (is_end and tally.proof and trial.comparison.outcome is Outcome.DIFFERENT):
+            tally.add(trial, site.parameters)
+
+    def _tally(self, name: str) -> Tally:
+        if name not in self._tallies:
+            if name == _LAW:
+                statement = "the formula is P(X = j, Q <= x)"
+                proof = (
+                    "uniqueness: the conditions above have only one solution"
+                    if self._is_proved
+                    else None
+                )
+            else:
+                statement = self._statements.get(name) or _equality(self._claim)
+                proof = self._proofs.get(name)
+            if name == self._whole and self._claim.ends_at_capacity:
+                statement += ", x < B"
+            self._tallies[name] = Tally(name, statement, proof and f"proved, by {proof}")
+        return self._tallies[name]
+
+    def _conditions(self, advice: str = "") -> tuple[Condition, ...]:
+        order = [*_STATEMENTS, self._whole]
+        if self._claim.formula is not None or not self._tallies:
+            self._tally(self._whole)
+        return tuple(
+            tally.condition(advice)
+            for tally in sorted(self._tallies.values(), key=lambda tally: order.index(tally.name))
+            # A formula that matches the values needs no condition that it could not be tried on.
+            if tally.name == self._whole
+            or self._claim.formula is None
+            or any((tally.points, tally.proof, tally.failure))
+        )
+
+
+def _own_statements(claim: Claim) -> dict[str, str]:
+    """A birth-death chain's conditions in its own rates, where one equation says it all."""
+    chain = claim.model._chain()
+    if not (claim.is_whole_law and isinstance(chain, BirthDeathChain)):
+        return {}
+    groups: dict[str, list[str]] = {}
+    for equation in stationary_equations(chain, sign=lambda _rate: 1):
+        groups.setdefault(equation.name, []).append(str(equation))
+    return {name: texts[0] for name, texts in groups.items() if len(texts) == 1}
+
+
+def _equality(claim: Claim) -> str:
+    formula = str(list(claim.formula) if isinstance(claim.formula, tuple) else claim.formula)
+    if len(formula) > _LONGEST_STATEMENT:
+        formula = f"{formula[: _LONGEST_STATEMENT - 3]}..."
+    call = f"({', '.join(claim.arguments)})" if claim.arguments else ""
+    return f"{claim.measure}{call} = {formula}" + (", n >= 1" if claim.is_moment else "")
+
+
+def _advice(site: Site) -> str:
+    if site.fills or not site.parameters:
+        return ""
+    return "no rate is positive here, so the buffer stays empty; `assume` can leave that case out"
+
+
+def _is_zero_at(expression: Any, point: Point) -> bool:
+    if not all(symbol.name in point for symbol in expression.free_symbols):
+        return False
+    try:
+        value = enclose(expression, point, 256)
+    except (Undefined, TooMuchWork):
+        return False
+    return value == 0 if isinstance(value, Fraction) else value.is_finite() and value.contains(0)

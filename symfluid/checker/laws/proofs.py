@@ -1,0 +1,133 @@
+"""Exact proofs that a formula is a model's law, or equals one of its closed forms."""
+
+from dataclasses import replace
+from functools import cache
+
+import sympy
+
+from symfluid.checker.equations import STATE, Equation, stationary_equations
+from symfluid.checker.laws.ballot_series import BallotSeriesLaw
+from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.exponentials import ExponentialLaw
+from symfluid.checker.laws.regimes import INDEX, LEVEL, NoProof, Regime, without_sums
+from symfluid.checker.steps import prove_identity
+from symfluid.core.errors import InputError
+from symfluid.models.chain import BirthDeathChain, Chain
+
+_ARGUMENTS = (
+    *(LEVEL, INDEX, sympy.Symbol("n", integer=True, nonnegative=True)),
+    *(sympy.Symbol(name, nonnegative=True) for name in "ps"),
+)
+# A formula with cases in j is proved state by state this far, and for all j at once beyond.
+_SPECIAL_STATES = 4
+
+
+def prove_law(claim: Claim) -> dict[str, str | None]:
+    """For each condition on the joint law, how it was proved in every regime, or None."""
+    chain = claim.model._chain()
+    found: dict[str, list[str | None]] = {}
+    try:
+        for outcome in _regime(claim).by_cases(
+            lambda regime: _prove_in(regime, chain, claim), fixed=(LEVEL, INDEX)
+        ):
+            for name, method in outcome.items():
+                found.setdefault(name, []).append(method)
+    except NoProof:
+        return {}
+    return {name: methods[0] if all(methods) else None for name, methods in found.items()}
+
+
+def prove_measure(claim: Claim) -> str | None:
+    """How the claim was shown equal to the model's own closed form, or None."""
+    if "j" in claim.arguments and claim.measure != "joint":
+        return None
+    try:
+        exact = claim.model.formula(claim.measure)
+    except InputError:
+        return None
+
+    def work(regime: Regime) -> bool:
+        known = regime.branch(exact)
+        if known == sympy.oo:
+            return True  # the measure has no value here, so there is nothing to claim
+        sums = known.atoms(sympy.Sum)
+        gap = without_sums(
+            regime.branch(claim.formula) - known,
+            lambda total: total in sums or total.has(sympy.oo) or total.func is sympy.Integral,
+        )
+        return prove_identity(gap, 0, regime.region) is not None
+
+    regime = _regime(claim)
+    if claim.ends_at_capacity and not claim.has_cases_in("x"):
+        regime = regime.given(claim.model._chain().capacity - LEVEL)
+    if "p" in claim.arguments:
+        regime = regime.given(sympy.Symbol("p")).given(1 - sympy.Symbol("p"))
+    try:
+        outcomes = list(regime.by_cases(work))
+    except NoProof:
+        return None
+    return "an exact identity with the closed form" if outcomes and all(outcomes) else None
+
+
+def _regime(claim: Claim) -> Regime:
+    signed = [
+        sympy.Symbol(
+            symbol.name,
+            real=True,
+            positive=(symbol > 0) in claim.region or None,
+            negative=(symbol < 0) in claim.region or None,
+        )
+        for symbol in claim.parameters
+    ]
+    arguments = [symbol for symbol in _ARGUMENTS if symbol.name in claim.arguments]
+    return Regime.of([*signed, *arguments], claim.region)
+
+
+def _prove_in(regime: Regime, chain: Chain, claim: Claim) -> dict[str, str | None]:
+    equations = stationary_equations(chain, regime.sign)
+    if claim.has_cases_in("j"):
+        equations = [part for equation in equations for part in _peeled(equation)]
+    if chain.capacity is not None:
+        regime = regime.given(chain.capacity - LEVEL)
+    methods: dict[str, str | None] = {}
+
+    @cache
+    def reader(first_state: int) -> ExponentialLaw | BallotSeriesLaw:
+        states = regime.given(STATE - first_state + 1) if first_state else regime
+        capacity = None if chain.capacity is None else regime.value(chain.capacity)
+        return ExponentialLaw(lambda j: states.branch(claim.in_state(j)), capacity, states)
+
+    series = _series(regime, chain, claim)
+    for equation in equations:
+        if methods.get(equation.name, "") is not None:
+            law = series or reader(equation.first_state or 0)
+            methods[equation.name] = law.method if _holds(equation, law, regime) else None
+    return methods
+
+
+def _series(regime: Regime, chain: Chain, claim: Claim) -> BallotSeriesLaw | None:
+    if not isinstance(chain, BirthDeathChain) or claim.has_cases_in("j"):
+        return None
+    law = regime.branch(claim.formula)
+    if regime.sign(chain.r) > 0 and any(total.has(LEVEL) for total in law.atoms(sympy.Sum)):
+        return BallotSeriesLaw(law, chain, regime)
+    return None
+
+
+def _holds(equation: Equation, law: ExponentialLaw | BallotSeriesLaw, regime: Regime) -> bool:
+    try:
+        left, *right = (
+            regime.value(term.weight) * law.read(term.at, regime.value(term.state))
+            for term in equation.terms
+        )
+    except NoProof:
+        return False
+    return regime.vanishes(left - sympy.Add(*right) - regime.value(equation.constant))
+
+
+def _peeled(equation: Equation) -> list[Equation]:
+    first = equation.first_state
+    if first is None:
+        return [equation]
+    rest = replace(equation, first_state=first + _SPECIAL_STATES)
+    return [*map(equation.in_state, range(first, first + _SPECIAL_STATES)), rest]

@@ -1,0 +1,117 @@
+"""Proofs by cases over the regimes of a model's parameters."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import sympy
+
+from symfluid.checker.formulas.evaluate import holds
+from symfluid.checker.steps import Region, is_zero
+from symfluid.checker.steps.cases import Goal, Split, SplitByResidue, decide, settled
+from symfluid.checker.steps.quotient import NoNormalForm
+from symfluid.checker.steps.region import NEGATIVE, POSITIVE, ZERO
+
+# The arguments of the measures, as the proofs see them.
+LEVEL = sympy.Symbol("x", nonnegative=True)
+INDEX = sympy.Symbol("j", integer=True, nonnegative=True)
+_MOST_SPLITS = 8
+_BITS_FOR_A_SIGN = 1024
+_Result = TypeVar("_Result")
+
+
+class NoProof(Exception):
+    """The exact methods do not apply, for the reason given."""
+
+
+class Regime(NamedTuple):
+    """A region, and the values in it of the plain symbols that formulas are written in."""
+
+    region: Region
+    values: dict[Any, Any]
+
+    @classmethod
+    def of(cls, symbols: Iterable[Any], relations: Iterable[Any]) -> "Regime":
+        """Where the relations hold, and each plain symbol is like its namesake in `symbols`."""
+        values = {sympy.Symbol(symbol.name): symbol for symbol in symbols}
+        return cls(Region(sympy.S(relation).xreplace(values) for relation in relations), values)
+
+    def given(self, expression: Any) -> "Regime":
+        """The part where the expression is positive."""
+        return self._replace(region=self.region.given(self.value(expression), POSITIVE))
+
+    def value(self, expression: Any) -> Any:
+        return sympy.S(expression).xreplace(self.values)
+
+    def branch(self, expression: Any) -> Any:
+        """The expression with its cases decided, and its sums left as they are."""
+        shields = _shields(sympy.S(expression), lambda _total: True)
+        chosen = settled(self.value(sympy.S(expression).xreplace(shields)), self.region)
+        return chosen.xreplace({shield: self.value(total) for total, shield in shields.items()})
+
+    def sign(self, expression: Any) -> int:
+        """The sign of a real expression; `by_cases` splits the regime if that depends."""
+        expression = sympy.factor(self.value(expression))
+        for sign in (1, -1) if expression.is_number else ():
+            if holds(sympy.Gt(sign * expression, 0, evaluate=False), {}, _BITS_FOR_A_SIGN):
+                return sign
+        if not expression.is_rational_function() and len(self.region.signs(expression)) > 1:
+            raise NoProof("the sign of an irrational expression could not be told")
+        if decide(expression, POSITIVE, self.region):
+            return 1
+        return -1 if decide(expression, NEGATIVE, self.region) else 0
+
+    def vanishes(self, expression: Any) -> bool:
+        return is_zero(without_sums(expression), self.region)
+
+    def by_cases(
+        self, work: Callable[["Regime"], _Result], fixed: Iterable[Any] = (), splits: int = 0
+    ) -> Iterator[_Result]:
+        """Run `work` on parts that cover the regime, never cut along a symbol in `fixed`."""
+        if self.region.is_empty():
+            return
+        pinned = self._pinned()
+        if pinned is not None:
+            yield from pinned.by_cases(work, fixed, splits)
+            return
+        try:
+            yield work(self)
+        except (NoNormalForm, NotImplementedError, SplitByResidue):
+            raise NoProof("the formula has a case that the exact methods do not follow") from None
+        except Split as split:
+            if splits >= _MOST_SPLITS or split.subject.has(*fixed):
+                raise NoProof("the formula has cases that the exact methods do not join") from None
+            for goal in split.goals(Goal(sympy.S.Zero, self.region)):
+                yield from self._replace(region=goal.region).by_cases(work, fixed, splits + 1)
+
+    def _pinned(self) -> "Regime | None":
+        """The regime with one symbol fewer, if an equation that holds in it can be solved."""
+        for expression, signs in self.region.facts:
+            if 0 not in signs or self.region.signs(expression) != ZERO:
+                continue
+            for factor in sympy.Mul.make_args(sympy.factor(expression)):
+                if 0 in self.region.signs(sympy.cancel(expression / factor)):
+                    continue
+                for symbol in sorted(factor.free_symbols, key=str):
+                    slope = factor.diff(symbol)
+                    linear = factor.is_polynomial(symbol) and not slope.has(symbol)
+                    if not linear or 0 in self.region.signs(slope):
+                        continue
+                    root = -factor.subs(symbol, 0) / slope
+                    if root.is_integer or not symbol.is_integer:
+                        values = {k: v.xreplace({symbol: root}) for k, v in self.values.items()}
+                        return Regime(self.region.substituted(symbol, root), values)
+        return None
+
+
+def without_sums(expression: Any, chosen: Callable[[Any], bool] = lambda _total: True) -> Any:
+    """With an unknown for each chosen sum; sums that differ only in their indices share one."""
+    return expression.xreplace(_shields(expression, chosen))
+
+
+def _shields(expression: Any, chosen: Callable[[Any], bool]) -> dict[Any, Any]:
+    unknowns: dict[Any, Any] = {}
+    return {
+        total: unknowns.setdefault(total.as_dummy(), sympy.Dummy())
+        for total in expression.atoms(sympy.Sum, sympy.Integral)
+        if chosen(total)
+    }

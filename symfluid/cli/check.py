@@ -1,0 +1,75 @@
+"""`symfluid check`: a model's built-in solution, or the formula in a file."""
+
+import json
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from symfluid.checker.check import CHECK_DIGITS, CLAIM_SECONDS, MOST_TIMES, check
+from symfluid.checker.formulas.file import is_formula_file
+from symfluid.checker.layout import report_document, report_text
+from symfluid.cli.arguments import digits_option, names_a_file, read_model
+from symfluid.cli.free_names import read_values_or_symbols
+from symfluid.cli.main import VERDICT_EXIT_CODES
+from symfluid.core.errors import InputError, LimitError
+from symfluid.oracle.sweep import Sweep
+
+_COLOURS = {"proved": "green", "agrees": "cyan", "undecided": "yellow", "refuted": "red"}
+
+
+@click.command("check", short_help="Check a model's solution, or a formula file.")
+@click.argument("subject", metavar="MODEL|FORMULA.toml")
+@click.argument("words", nargs=-1, metavar="[NAME=VALUE]...")
+@digits_option(CHECK_DIGITS)
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    help=f"Give up as undecided after this long.  [default: {CLAIM_SECONDS} for a formula file]",
+)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "json"], case_sensitive=False),
+    default="text",
+    show_default=True,
+)
+def command(
+    subject: str, words: tuple[str, ...], digits: int, timeout: str | None, style: str
+) -> None:
+    """Check the built-in solution of MODEL against its equations, or the claim in a file.
+
+    Parameters that are left out stay free; name B without a value for a free capacity. With
+    t=…, the transient solution is checked. The exit code is 0 for proved or agrees, 1 for
+    refuted, 2 for bad input and 3 for undecided.
+
+    \b
+      symfluid check mm1 lam=2 mu=5 r=2 c=1 --digits 50
+      symfluid check on-off B
+      symfluid check my-formula.toml --format json
+    """
+    if names_a_file(subject) and is_formula_file(subject):
+        if words:
+            raise InputError("a formula file takes no name=value; put them in its [parameters]")
+        report = check(subject, digits=digits, timeout=timeout)
+    else:
+        family, parameters = read_model(subject)
+        given = read_values_or_symbols(words, [*(p.name for p in family._parameters), "t"])
+        times = given.pop("t", None)
+        model = family._build(parameters | given, leave_free=True)
+        report = check(model, t=_times(times), digits=digits, timeout=timeout)
+    if style == "json":
+        click.echo(json.dumps(report_document(report), indent=2))
+    else:
+        click.echo(report_text(report, lambda word: click.style(word, fg=_COLOURS.get(word))))
+    raise SystemExit(VERDICT_EXIT_CODES[report.verdict])
+
+
+def _times(given: Any) -> list[Fraction] | None:
+    """The times that t=… names. A bare t leaves the choice to the checker."""
+    if not isinstance(given, str):
+        return None if given is None else []
+    sweep = Sweep.read(given, "t")
+    if sweep.size > MOST_TIMES:
+        raise LimitError(f"a check takes at most {MOST_TIMES} values of t; got {sweep.size:,}")
+    return list(sweep)

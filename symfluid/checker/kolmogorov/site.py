@@ -1,0 +1,177 @@
+"""A claim in t at one choice of its parameters: its chain, and the points where it is tried."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from symfluid.checker.equations import net_rates
+from symfluid.checker.formulas.evaluate import holds
+from symfluid.checker.formulas.lines import around, sign_at, zeros_along
+from symfluid.checker.formulas.sampling import boundaries_of, sample_points
+from symfluid.checker.laws.claim import Claim
+from symfluid.core.errors import InputError
+from symfluid.models.chain import FiniteChain
+
+Point = dict[str, Any]
+
+FEW_STATES = 6
+_INFINITE_STATES = (0, 1, 2, 5)
+# Mean numbers of steps. Sevenths keep clear of the round numbers where errors can vanish.
+_STEPS = (Fraction(3, 7), Fraction(60, 7))
+_IN_BAND = (Fraction(3, 7), Fraction(6, 7))
+_MOST_BANDS = 4
+_NUDGE = Fraction(1, 10**9)
+
+
+def sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator["Site"]:
+    for parameters in _samples(claim, count) if claim.parameters else [{}]:
+        try:
+            site = Site(claim, parameters, times)
+        except InputError:
+            continue  # a rate of 0 on the region's edge can leave the chain reducible
+        yield site
+
+
+def _samples(claim: Claim, count: int) -> list[Point]:
+    """From the stable region or, if the assumptions leave nothing of that, from outside it."""
+    names = [symbol.name for symbol in claim.parameters]
+    region = [part for part in claim.region if part.free_symbols <= {*claim.parameters}]
+    seams = [sympy.S(rate) for rate in net_rates(claim.model._chain())]
+    if claim.formula is not None:
+        seams += [*claim.model._regime_boundaries(), *boundaries_of(*claim.expressions)]
+    sample = partial(
+        sample_points, names, integers=claim.integers, boundaries=seams, count=count, decades=1
+    )
+    with suppress(InputError):
+        if stable := sample(region):
+            return stable
+    stability = [part for part in claim.model._stable_region() if part not in claim.assume]
+    return sample([part for part in region if part not in stability])
+
+
+class Site:
+    """All that is known here comes from the model's generator and rates."""
+
+    def __init__(self, claim: Claim, parameters: Point, times: Sequence[Fraction]) -> None:
+        self.claim, self.parameters, self._times = claim, parameters, times
+        self.model = claim.model_at(parameters)
+        self.chain = chain = self.model._chain()
+        self.edges = sorted({Fraction(0), *(rate for rate in net_rates(chain) if rate > 0)})
+        if isinstance(chain, FiniteChain):
+            rows = [*enumerate(chain.generator), *enumerate(chain.boundary_generator or ())]
+            self.busiest: Fraction = max(-row[i] for i, row in rows) or Fraction(1)
+        else:
+            self.busiest = max(-self.flows_into(j)[j] for j in range(chain.regular_from + 1))
+        self._seams = boundaries_of(*claim.expressions, *claim.assume)
+        # A formula with no cases in x is meant for the levels that the buffer can exceed.
+        self._stops_at_top = claim.formula is not None and self.edges[-1] > 0
+        self._stops_at_top &= not any(map(_has_cases_in_level, claim.expressions))
+
+    def net_rate(self, j: int) -> Fraction:
+        rates = net_rates(self.chain)
+        return Fraction(rates[min(j, len(rates) - 1)])
+
+    def flows_into(self, j: int) -> dict[int, Fraction]:
+        """Column j of the generator."""
+        chain = self.chain
+        if isinstance(chain, FiniteChain):
+            return {i: row[j] for i, row in enumerate(chain.generator) if row[j] or i == j}
+        column = {j: -chain.birth(j) - chain.death(j), j + 1: chain.death(j + 1)}
+        return column | ({j - 1: chain.birth(j - 1)} if j else {})
+
+    def extra_flows_while_empty(self, j: int) -> dict[int, Fraction]:
+        chain = self.chain
+        if not isinstance(chain, FiniteChain) or chain.boundary_generator is None:
+            return {}
+        rows = enumerate(zip(chain.boundary_generator, chain.generator, chain.rates, strict=True))
+        return {i: new[j] - old[j] for i, (new, old, rate) in rows if rate <= 0 and new != old}
+
+    def states(self) -> list[int]:
+        if isinstance(self.chain, FiniteChain):
+            return _spread(range(len(self.chain.rates)), FEW_STATES)
+        return sorted({*_INFINITE_STATES, self.chain.regular_from})
+
+    def times(self) -> list[Fraction]:
+        if self._times:
+            return list(self._times)
+        unit = Fraction(2) ** (
+            self.busiest.denominator.bit_length() - self.busiest.numerator.bit_length()
+        )
+        ordinary = [Fraction(1)] if Fraction(1, 100) <= self.busiest <= 20 else []
+        return list(dict.fromkeys([*ordinary, *(unit * steps for steps in _STEPS)]))
+
+    def slopes(self) -> list[Fraction]:
+        """Values of x/t between neighbouring rates, and one beyond them all."""
+        inside = [a + (b - a) * share for a, b in pairwise(self.edges) for share in _IN_BAND]
+        return [*_spread(inside, 2 * _MOST_BANDS), 2 * self.edges[-1] or Fraction(1)]
+
+    def rising_edges(self) -> list[Fraction]:
+        return _spread(self.edges[1:], _MOST_BANDS)
+
+    def points(self) -> Iterator[Point]:
+        """Where the formula is held against the certified values; t = 0 comes last."""
+        names = self.claim.arguments
+        states = [*self.states(), *map(int, self._near_seams("j", {}))] if "j" in names else [None]
+        times = self._times or [*self.times(), *self._near_seams("t", {}), Fraction(0)]
+        for t in dict.fromkeys(times):
+            for j in dict.fromkeys(states):
+                for x in self._levels(t) if "x" in names else [None]:
+                    point = {k: v for k, v in {"t": t, "j": j, "x": x}.items() if v is not None}
+                    if (j or 0) < (self.model._state_count() or 10**6) and self.is_claimed(point):
+                        yield point
+
+    def is_claimed(self, point: Point) -> bool:
+        if self._stops_at_top and "x" in point and point["x"] >= self.edges[-1] * point["t"]:
+            return False
+        known = {"j": 0, "x": 0} | self.parameters | point
+        return all(holds(part, known) for part in self.claim.assume)
+
+    def is_interior(self, point: Point) -> bool:
+        top = self.edges[-1] * point["t"]
+        return bool(point["t"] > 0 and ("x" not in point or 0 < point["x"] < top))
+
+    def is_smooth_at(self, point: Point) -> bool:
+        """Whether the formula keeps to one case all around the point, so that it has a slope."""
+        nearby = [point | {name: point[name] * (1 + _NUDGE)} for name in "tx"]
+        seams = (seam for seam in self._seams if {s.name for s in seam.free_symbols} & {"t", "x"})
+        return all(map(self.is_claimed, nearby)) and all(
+            sign_at(seam, self.parameters | point) for seam in seams
+        )
+
+    def _levels(self, t: Fraction) -> list[Fraction]:
+        slopes = [*self.slopes(), Fraction(0), *self.rising_edges()]
+        slopes += [self.edges[-1] * share for share in (Fraction(1, 700), Fraction(699, 700))]
+        ordinary = [Fraction(1)] if 1 < self.edges[-1] * t < 100 else []
+        levels = [*ordinary, *(slope * t for slope in slopes), *self._near_seams("x", {"t": t})]
+        return list(dict.fromkeys(levels))
+
+    def _near_seams(self, name: str, point: Point) -> list[Fraction]:
+        others = dict.fromkeys("jxt", Fraction(1)) | self.parameters | point
+        # A seam in both t and x is met by moving x.
+        seams = [
+            seam
+            for seam in self._seams
+            if seam.has(sympy.Symbol(name)) and not (name == "t" and seam.has(sympy.Symbol("x")))
+        ]
+        zeros = sorted({zero for seam in seams for zero in zeros_along(seam, name, others)})
+        near = [value for zero in zeros for value in around(zero, name == "j")]
+        between = [(low + high) / 2 for low, high in pairwise(zeros)]
+        return [value for value in (*near, *between, *(2 * z for z in zeros[-1:])) if value >= 0]
+
+
+def _has_cases_in_level(expression: Any) -> bool:
+    """Steps inside a sum or an integral do not count: they only cut its range."""
+    loops = dict.fromkeys(expression.atoms(sympy.Sum, sympy.Integral), sympy.Dummy())
+    return any(seam.has(sympy.Symbol("x")) for seam in boundaries_of(expression.xreplace(loops)))
+
+
+def _spread(items: Sequence[Any], most: int) -> list[Any]:
+    """At most `most` items, evenly spaced, the first and the last among them."""
+    if len(items) <= most:
+        return list(items)
+    return [items[k * (len(items) - 1) // (most - 1)] for k in range(most)]

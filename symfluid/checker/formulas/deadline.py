@@ -22,7 +22,7 @@ def read_timeout(value: object) -> float:
     seconds = rational(value, "timeout")
     if seconds <= 0:
         raise InputError(f"timeout must be a positive number of seconds; got {brief(seconds)}")
-    return float(min(seconds, _LONGEST_SECONDS))
+    return float(seconds if seconds < _LONGEST_SECONDS else _LONGEST_SECONDS)
 
 
 def run_within(seconds: float | None, work: Callable[[], _Result]) -> _Result:

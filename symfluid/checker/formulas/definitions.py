@@ -5,7 +5,8 @@ from typing import Any
 
 import sympy
 
-from symfluid.checker.formulas.parser import Context, Parsed, Template, read, require_known
+from symfluid.checker.formulas.context import Context, Parsed, Template, require_known
+from symfluid.checker.formulas.parser import read
 from symfluid.checker.formulas.syntax import Node, Source, read_tree
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted

@@ -24,6 +24,7 @@ from symfluid.core.exact import to_fmpq, to_fraction
 __all__ = ["Estimate", "Point", "TooMuchWork", "Undefined", "enclose", "estimate", "holds"]
 
 Point: TypeAlias = Mapping[str, Fraction | int]
+NOT_REAL = "it is not a real number"
 _LARGEST_EXACT_EXPONENT = 10_000
 
 
@@ -87,7 +88,7 @@ def _real(value: Number) -> Enclosure:
     if not value.is_finite():
         return unknown()
     if not value.imag.contains(0):
-        raise Undefined("it is not a real number")
+        raise Undefined(NOT_REAL)
     if value.is_exact() and abs(magnitude(value.real)) < _LARGEST_EXACT_EXPONENT:
         return dyadic(value.real)
     # An imaginary part that may be there counts as error, so that it is as small as the error.

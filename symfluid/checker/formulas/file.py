@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from symfluid.checker.formulas.context import Parsed, require_known, with_poles
 from symfluid.checker.formulas.deadline import OutOfTime, run_within
 from symfluid.checker.formulas.definitions import Definitions, as_source, read_name
 from symfluid.checker.formulas.limits import MAX_DEFINITIONS, MAX_PARSE_SECONDS
-from symfluid.checker.formulas.parser import require_known, with_poles
 from symfluid.core.brackets import read_brackets
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.files import read_document
@@ -90,7 +90,7 @@ def _read(document: dict[str, Any]) -> FormulaFile:
 def _entries(document: dict[str, Any], parameters: Collection[str]) -> dict[str, Any]:
     """The top-level entries by name. Parameters may stand there, as in a model file."""
     entries: dict[str, Any] = {}
-    loose = {}
+    loose: dict[str, Any] = {}
     for typed, value in _with_strays(document):
         key = resolve_name(typed, [*_KEYS, *parameters, *_NOTES], "entry")
         if key in entries or key in loose:
@@ -118,16 +118,20 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _assumptions(entries: dict[str, Any], names: Definitions, known: Collection[str]) -> list[Any]:
+def _conditions(entries: dict[str, Any], names: Definitions) -> list[Parsed]:
     conditions = []
     for item in _listed(entries.get("assume", [])):
         source = as_source("assume", item)
-        parsed = names.read(source, "condition")
-        require_known(parsed, known, names.defined)
-        if parsed.value == sympy.false:
+        conditions.append(names.read(source, "condition"))
+        if conditions[-1].value == sympy.false:
             source.fail(0, "this is false with the values given, so there is nothing to check")
-        conditions += [c for c in sympy.And.make_args(parsed.value) if c != sympy.true]
     return conditions
+
+
+def _assumptions(conditions: list[Parsed], names: Definitions, known: list[str]) -> list[Any]:
+    for parsed in conditions:
+        require_known(parsed, known, names.defined)
+    return [part for c in conditions for part in sympy.And.make_args(c.value) if part != sympy.true]
 
 
 def _identity_file(entries: dict[str, Any]) -> FormulaFile:
@@ -145,7 +149,11 @@ def _identity_file(entries: dict[str, Any]) -> FormulaFile:
         _require_value(side, parsed.value)
         names.require_no_late_use(parsed)
     known = {*integers, *sides[0].names, *sides[1].names}
-    assume = _assumptions(entries, names, sorted(known))
+    conditions = _conditions(entries, names)
+    for _ in conditions:
+        # A name that is tied to a variable is one more variable; any other is likely a slip.
+        known.update(*(c.names for c in conditions if known & c.names.keys()))
+    assume = _assumptions(conditions, names, sorted(known))
     identity = Identity(*map(with_poles, sides))
     return FormulaFile(assume=tuple(assume), integers=tuple(integers), identity=identity)
 
@@ -175,7 +183,7 @@ def _model_file(model: type[Model], entries: dict[str, Any]) -> FormulaFile:
             raise InputError(f"{measure} is claimed twice")
         claims[measure] = _claim(measure, value, names, known)
     arguments = [name for measure in claims for name in MEASURES[measure].arguments]
-    assume = _assumptions(entries, names, [*known, *arguments])
+    assume = _assumptions(_conditions(entries, names), names, [*known, *arguments])
     names.require_all_known([*known, "j", "x", "t", "n", *arguments])
     # A formula that speaks of the capacity is about a finite buffer of any size.
     for parameter in model._parameters:

@@ -8,7 +8,7 @@ import sympy
 
 from symfluid.checker.formulas.compare import Comparison, Outcome, compare, has_limit
 from symfluid.checker.formulas.deadline import OutOfTime, run_within
-from symfluid.checker.formulas.evaluate import TooMuchWork, Undefined, enclose
+from symfluid.checker.formulas.evaluate import NOT_REAL, TooMuchWork, Undefined, enclose
 from symfluid.checker.formulas.evaluation.run import name_of, outermost
 from symfluid.checker.formulas.guards import extent
 from symfluid.checker.formulas.sampling import Sample, boundaries_of, sample_points
@@ -120,6 +120,8 @@ class _Examination:
             place = f"at {listed(point_text(point))} {found.reason}"
             if found.outcome is Outcome.UNDEFINED and self._has_one_value(point):
                 self.holes.append(place)
+                if found.reason.endswith(NOT_REAL):
+                    self.tally.doubt = self.tally.doubt or f"{place}; narrow the region in assume"
             elif found.outcome is Outcome.CANNOT_TELL and self._is_obstacle(found):
                 self.tally.doubt = self.tally.doubt or place
 

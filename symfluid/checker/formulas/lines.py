@@ -4,28 +4,20 @@ import itertools
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import reduce
 from typing import Any
-
-from flint import fmpq_poly
 
 from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluate import TooMuchWork, Undefined, enclose
-from symfluid.checker.formulas.evaluation.run import names_in
+from symfluid.checker.formulas.evaluation.quotients import NotRational, as_quotient
 from symfluid.core.balls import ball, dyadic, working_precision
 from symfluid.core.exact import to_fmpq, to_fraction
 
 _Point = Mapping[str, Fraction]
 _BITS = 128
-_MOST_DEGREE = 60
 _BISECTIONS = 100
 _NEAR = Fraction(1, 1000)
 _POSITIVE_GRID = [Fraction(2) ** power for power in (-60, -30, *range(-16, 18, 1), 30, 60)]
 _GRID = [*(-value for value in reversed(_POSITIVE_GRID)), Fraction(0), *_POSITIVE_GRID]
-
-
-class _NotRational(Exception):
-    pass
 
 
 def exact_value(expression: Any, point: _Point) -> Fraction | None:
@@ -53,9 +45,14 @@ def zeros_along(expression: Any, name: str, point: _Point) -> list[Fraction]:
     """
     if has_limit(expression):
         return []
+
+    def constant(part: Any) -> Any:
+        value = exact_value(part, point)
+        return None if value is None else to_fmpq(value)
+
     try:
-        parts = _as_quotient(expression, name, point)
-    except _NotRational:
+        parts = as_quotient(expression, name, constant)
+    except NotRational:
         return _scanned(expression, name, point)
     return sorted({zero for part in parts for zero in _real_roots(part)})
 
@@ -72,29 +69,7 @@ def around(zero: Fraction, is_integer: bool) -> list[Fraction]:
     return [nearest - unit, nearest + unit, *([zero] if is_short else [])]
 
 
-def _as_quotient(expression: Any, name: str, point: _Point) -> tuple[fmpq_poly, fmpq_poly]:
-    one = fmpq_poly([1])
-    if name not in names_in(expression):
-        value = exact_value(expression, point)
-        if value is None:
-            raise _NotRational
-        return one * to_fmpq(value), one
-    if expression.is_Symbol:
-        return fmpq_poly([0, 1]), one
-    if expression.is_Pow and expression.exp.is_Integer:
-        (top, bottom), count = _as_quotient(expression.base, name, point), int(expression.exp)
-        if abs(count) * max(top.degree(), bottom.degree()) > _MOST_DEGREE:
-            raise _NotRational
-        return (top**count, bottom**count) if count > 0 else (bottom**-count, top**-count)
-    if not (expression.is_Add or expression.is_Mul):
-        raise _NotRational
-    parts = [_as_quotient(argument, name, point) for argument in expression.args]
-    if expression.is_Add:
-        return reduce(lambda a, b: (a[0] * b[1] + b[0] * a[1], a[1] * b[1]), parts)
-    return reduce(lambda a, b: (a[0] * b[0], a[1] * b[1]), parts)
-
-
-def _real_roots(polynomial: fmpq_poly) -> list[Fraction]:
+def _real_roots(polynomial: Any) -> list[Fraction]:
     roots = []
     for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
         if factor.degree() == 1:

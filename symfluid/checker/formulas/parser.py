@@ -1,15 +1,15 @@
 """From formula text to a SymPy expression in plain symbols. The text is never executed."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import sympy
 from sympy.logic.boolalg import Boolean
 
 from symfluid.checker.formulas import guards, limits, vocabulary
+from symfluid.checker.formulas.context import Context, Parsed, Template, require_known, with_poles
 from symfluid.checker.formulas.syntax import Node, Source, read_tree
 from symfluid.checker.formulas.vocabulary import CONSTANTS, FUNCTIONS, LOOPS, RELATIONS, SPELLINGS
 from symfluid.core.errors import InputError, LimitError
@@ -26,34 +26,6 @@ _CORNERS = (
     sympy.Max,
     sympy.Heaviside,
 )
-
-
-@dataclass
-class Parsed:
-    """A value; the names that it rests on, with where each stands; and what it divides by."""
-
-    value: Any = None
-    names: dict[str, tuple[Source, int]] = field(default_factory=dict)
-    divisors: dict[Any, None] = field(default_factory=dict)
-    # A plain variable, which a sum may take for its index, unlike a parameter.
-    is_bindable: bool = False
-
-
-class Template(NamedTuple):
-    """An abbreviation with arguments. It sees only the definitions made before it."""
-
-    formals: tuple[str, ...]
-    source: Source
-    tree: Node
-    context: "Context"
-
-
-@dataclass(frozen=True)
-class Context:
-    definitions: Mapping[str, Parsed] = field(default_factory=dict)
-    templates: Mapping[str, Template] = field(default_factory=dict)
-    # Whether x/x keeps its hole at 0. A model's formula is meant by continuity; an identity is not.
-    keeps_poles: bool = False
 
 
 def parse(text: str, variables: Collection[str] | None = None) -> Any:
@@ -78,24 +50,6 @@ def read(source: Source, context: Context, kind: str = "any") -> Parsed:
     except RecursionError:
         raise LimitError(f"{source.label} is nested too deeply") from None
     return builder.found
-
-
-def require_known(parsed: Parsed, known: Collection[str], similar: Collection[str] = ()) -> None:
-    for name, (source, position) in parsed.names.items():
-        if name not in known:
-            hint = suggestion(name, [*known, *similar, "pi", "oo"])
-            if name in similar:
-                hint = "; it is used before [let] defines it"
-            elif name in FUNCTIONS:
-                hint = f"; it is a function, as in {name}(…)"
-            source.fail(position, f"unknown name {quoted(name)}{hint}")
-
-
-def with_poles(parsed: Parsed) -> Any:
-    """The value, made undefined where it divides by something that SymPy has cancelled."""
-    kept = {p.base for p in parsed.value.atoms(sympy.Pow) if p.exp.could_extract_minus_sign()}
-    lost = [sympy.Ne(d, 0, evaluate=False) for d in parsed.divisors if d not in kept]
-    return sympy.Piecewise((parsed.value, sympy.And(*lost))) if lost else parsed.value
 
 
 class _Builder:
@@ -300,6 +254,8 @@ class _Builder:
         term = self._closed(inner, term, poles_count=kind is not sympy.Integral)
         if kind is not sympy.Integral and (high - low).is_Rational and high < low:
             return sympy.Integer(kind is sympy.Product)  # SymPy would reverse it instead
+        if kind is not sympy.Integral and high.as_numer_denom()[1] != 1:
+            high = FUNCTIONS["floor"].build(high)
         return kind(term, (index, low, high))
 
     def _fresh_index(self, name: str) -> Any:

@@ -217,7 +217,7 @@ def _piecewise(expression: Any, scope: _Scope) -> Closure:
     branches = [(_compile(e, scope), _compile(c, scope), names_in(c)) for e, c in expression.args]
 
     def choose(run: Run) -> Number:
-        possible = []
+        possible: list[Closure] = []
         for branch, condition, names in branches:
             holds = condition(run)
             if holds and not possible:

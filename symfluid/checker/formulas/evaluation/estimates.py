@@ -5,21 +5,25 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from symfluid.checker.formulas.evaluation.numbers import Number, disc, unknown
+from symfluid.checker.formulas.evaluation.numbers import (
+    Number,
+    TooMuchWork,
+    disc,
+    narrower,
+    unknown,
+)
 from symfluid.core.balls import dyadic, working_precision
 
 _LEAST_TERMS = 200
 _MOST_TERMS = 20_000
 _QUIET_TERMS = 40
+_FAR_TERM = 10**7
 _MOST_LEVELS = 9
 
 
 def within(certified: Number, estimate: Number) -> Number:
     """The estimate, if it is narrower than the certified ball and does not contradict it."""
-    if not certified.is_finite():
-        return estimate
-    is_better = estimate.is_finite() and estimate.rad() < certified.rad()
-    return estimate if is_better and estimate.overlaps(certified) else certified
+    return narrower(certified, estimate) if estimate.overlaps(certified) else certified
 
 
 def estimate_series(term: Callable[[int], Number], horizon: arb) -> Number:
@@ -36,6 +40,14 @@ def estimate_series(term: Callable[[int], Number], horizon: arb) -> Number:
                 if value.is_finite():
                     return value
     return unknown()
+
+
+def grows_again(term: Callable[[int], Number]) -> bool:
+    """Whether the terms are larger far out than before, as in an asymptotic series."""
+    try:
+        return bool(abs(term(_FAR_TERM)) > max(term(n).abs_upper() for n in range(_QUIET_TERMS)))
+    except TooMuchWork:
+        return False
 
 
 def _direct(terms: list[Number], bits: int) -> Number:

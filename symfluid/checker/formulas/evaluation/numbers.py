@@ -46,6 +46,12 @@ def hull(numbers: Iterable[Number]) -> Number:
     return first
 
 
+def narrower(first: Number, second: Number) -> Number:
+    """The better of two balls around one number."""
+    is_better = second.is_finite() and not (first.is_finite() and first.rad() <= second.rad())
+    return second if is_better else first
+
+
 def whole(number: Number) -> int | None:
     """The integer that `number` is known to equal, or None."""
     if type(number) is int:

@@ -113,7 +113,8 @@ class Region:
         if expression.is_Mul:
             value, varying = self.split(expression)
             if len(varying) == 1 and is_real(value):
-                return self.affine(varying[0]) * value.real
+                scale: arb = value.real
+                return self.affine(varying[0]) * scale
         if isinstance(expression, sympy.floor | sympy.ceiling):
             middle = -0.5 if isinstance(expression, sympy.floor) else 0.5
             return self.affine(expression.args[0]) + arb(middle, 0.5)

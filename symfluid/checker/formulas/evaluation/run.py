@@ -37,6 +37,8 @@ class Run:
     analytic: frozenset[str] = frozenset()
     # By loop variable, the values that do not change during that loop.
     invariants: dict[str, dict[Closure, Number]] = field(default_factory=dict)
+    # The most terms that each infinite sum has needed for a value.
+    longest: dict[Closure, int] = field(default_factory=dict)
 
     def value(self, expression: Any) -> Any:
         """A number; for a condition, True, False or None where the balls leave it open."""

@@ -24,7 +24,10 @@ def simpler_bound(expression: Any, region: Region) -> Any:
 
 def as_factorials(expression: Any, region: Region) -> Any:
     """The same value as a quotient of factorials, none of them of a negative number."""
-    kind, (a, b, *_) = type(expression).__name__, (*expression.args, None, None)
+    kind = type(expression).__name__
+    if not expression.args:
+        raise NoBound
+    a, b = expression.args[0], expression.args[-1]
     if kind == "binomial":
         scale, above, below = S.One, [a], [b, a - b]
     elif kind == "catalan":

@@ -12,6 +12,7 @@ from symfluid.checker.formulas.evaluation.numbers import (
     disc,
     is_real,
     is_zero,
+    narrower,
     power,
     reciprocal,
     unknown,
@@ -21,6 +22,7 @@ from symfluid.checker.formulas.evaluation.numbers import (
 # A product of more factors than this is computed as a ball.
 _MAX_FACTORS = 20_000
 _FEW_FACTORS = 30
+_LARGEST_ORDER = 20_000
 _MAX_RATIONAL_FACTORS = 500
 _LARGEST_SERIES_ARGUMENT = 20_000
 
@@ -31,7 +33,7 @@ def gamma(z: Number, *, exact: bool = True) -> Number:
         raise Undefined("it takes a factorial or gamma at a pole")
     if n is None or n > (_MAX_FACTORS if exact else _FEW_FACTORS):
         return ball(z).gamma()
-    return int(fmpz.fac_ui(n - 1))
+    return math.factorial(n - 1)
 
 
 def reciprocal_gamma(z: Number, *, exact: bool = True) -> Number:
@@ -88,7 +90,9 @@ def harmonic(index: Number, order: Number = 1) -> Number:
     n = whole(index)
     if n is not None and n < 0:
         raise Undefined("it takes a harmonic number of a negative integer")
-    if n is not None and n <= _MAX_RATIONAL_FACTORS:
+    if n is not None and n <= _MAX_FACTORS and whole(order) == 1:
+        return fmpq.harmonic(n)
+    if n is not None and n <= _FEW_FACTORS:
         return sum(power(k, -order) for k in range(1, n + 1))
     if whole(order) == 1:
         return ball(index + 1).digamma() - acb(1).digamma()
@@ -101,7 +105,8 @@ def fibonacci(index: Number) -> Number:
         return unknown()
     if abs(n) > 10 * _MAX_FACTORS:
         raise TooMuchWork("a Fibonacci number is too large")
-    return int(fmpz.fib_ui(abs(n))) * (-1 if n < 0 and n % 2 == 0 else 1)
+    size = int(fmpz.fib_ui(abs(n)))  # type: ignore[arg-type]  # the stub is wrong
+    return -size if n < 0 and n % 2 == 0 else size
 
 
 def chebyshev_u(degree: Number, x: Number) -> Number:
@@ -128,6 +133,8 @@ def bessel(sign: int, order: Number, z: Number, divisions: int = 0) -> Number:
     if n is not None and n < 0:
         return sign ** (n % 2) * bessel(sign, -n, z, divisions)
     z = ball(z)
+    if abs(ball(order)) > _LARGEST_ORDER and abs(z) > _LARGEST_ORDER:
+        raise TooMuchWork("a Bessel function has too large an order and argument")
     if n is None or n < divisions:
         plain = z.bessel_i(ball(order)) if sign > 0 else z.bessel_j(ball(order))
         return plain * power(z, -divisions)
@@ -157,4 +164,4 @@ def _entire_part(sign: int, n: int, z: Number) -> Number:
     # DLMF 10.14.4 is often far tighter than a series summed in wide balls.
     growth = (z.real if sign > 0 else z.imag).abs_upper().exp()
     bound = disc(growth * acb(n + 1).rgamma().real, real=is_real(z))
-    return series if series.is_finite() and series.rad() < bound.rad() else bound
+    return narrower(bound, series)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx
 
-from symfluid.checker.formulas.evaluation.estimates import estimate_series, within
+from symfluid.checker.formulas.evaluation.estimates import estimate_series, grows_again, within
 from symfluid.checker.formulas.evaluation.functions import FUNCTIONS, require_real
 from symfluid.checker.formulas.evaluation.majorants import tail_bound
 from symfluid.checker.formulas.evaluation.numbers import (
@@ -15,15 +15,19 @@ from symfluid.checker.formulas.evaluation.numbers import (
     Undefined,
     ball,
     disc,
+    narrower,
     unknown,
     whole,
 )
 from symfluid.checker.formulas.evaluation.run import Closure, Loop, Run, names_in
+from symfluid.checker.formulas.evaluation.slow_series import telescoped_tail
 
 _REMEMBERED_SUMS = 5_000
 # Where a sum has not settled by this many terms, we ask whether it ever will.
 _PATIENCE = 256
 _MOST_TERMS = 120_000
+_LATEST_TELESCOPING = 4_000
+_SLACK = 16
 
 
 def finite(loop: Loop) -> Closure:
@@ -109,6 +113,8 @@ def _one_sided(loop: Loop, first: int | None, direction: int, run: Run) -> Numbe
             run.values[loop.name] = direction * (first + n)
             return ball(loop.term(run))
 
+    if not loop.body.has(sympy.Sum, sympy.Product, sympy.Integral) and grows_again(term):
+        return certified
     return within(certified, estimate_series(term, _horizon(loop, run)))
 
 
@@ -123,30 +129,44 @@ def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Numb
 
     total, largest, epsilon = acb(0), arb(0), arb(2) ** -ctx.prec
     next_look, patience = max(first + 4, 1), max(first, 1) + _PATIENCE
+    # Quadrature also tries vast ellipses, and does better with no answer than with a slow one.
+    most = 3 * run.longest.get(loop.term, _MOST_TERMS) if run.analytic else 3 * _MOST_TERMS
     with run.binding(loop.name):
         for n in itertools.count(first + 1):
             run.spend(1)
             run.values[loop.name] = direction * (n - 1)
             term = ball(loop.term(run))
             total, size = total + term, term.abs_upper()
-            if not size.is_finite():
+            if not size.is_finite() or n - first > most:
                 return unknown(), False
             largest = max(largest, size)
             tolerance = max(largest * epsilon, total.rad())
             if n < patience and (n < next_look or size > tolerance):
                 continue
-            rest = tail(n)
-            if rest <= tolerance or n - first > _MOST_TERMS:
-                break
-            if largest.is_zero() and rest < epsilon**2 and n > _horizon(loop, run):
+            rest = disc(tail(n), real=False)
+            if n >= patience and direction > 0:
+                rest = narrower(rest, telescoped_tail(loop.body, loop.name, n, run))
+            is_tight = rest.is_finite() and rest.rad() <= _SLACK * tolerance
+            is_nothing = largest.is_zero() and abs(rest) < epsilon**2 and n > _horizon(loop, run)
+            if is_tight or is_nothing or n - first > _MOST_TERMS:
                 break
             if n >= patience:
                 far = tail(n + _MOST_TERMS)
-                if not (far <= tolerance or (far.is_finite() and size >= largest)):
+                is_promising = far <= tolerance or (far.is_finite() and size >= largest)
+                if not is_promising and not _may_telescope_later(loop, n, run):
                     break
                 patience += 3 * (n - first)
             next_look = n + max(4, (n - first) // 6)
-    return total + disc(rest, real=False), rest <= tolerance
+    if not run.is_surveying():
+        run.longest[loop.term] = max(run.longest.get(loop.term, 0), n - first)
+    return total + rest, is_tight
+
+
+def _may_telescope_later(loop: Loop, n: int, run: Run) -> bool:
+    """Large constants in the terms put off the range in which they follow their power law."""
+    if n >= _LATEST_TELESCOPING:
+        return False
+    return bool(telescoped_tail(loop.body, loop.name, _LATEST_TELESCOPING, run).is_finite())
 
 
 def _horizon(loop: Loop, run: Run) -> arb:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
+from flint import arb
 
 from symfluid.checker.formulas.compare import Outcome, compare
 from symfluid.checker.formulas.evaluate import holds
@@ -13,8 +14,9 @@ from symfluid.checker.steps.cases import Goal, plain_cases
 from symfluid.checker.steps.combination import follows
 from symfluid.checker.steps.identity import Prover
 from symfluid.checker.steps.quotient import NoNormalForm
-from symfluid.checker.steps.region import Region
-from symfluid.checker.steps.sums import renamed_apart
+from symfluid.checker.steps.region import Region, declared_signs
+from symfluid.checker.steps.substitution import renamed_apart
+from symfluid.core.value import Value
 
 from .claim import Claim, Equation, Evidence
 from .notation import unfolded
@@ -80,8 +82,13 @@ class at:
                     return Evidence(Verdict.REFUTED, "the two sides differ", counterexample)
                 if found.outcome is not Outcome.EQUAL:
                     return Evidence(Verdict.UNDECIDED, found.reason)
-        count = f"{len(self.points)} point{'s' * (len(self.points) > 1)}"
-        return Evidence(Verdict.AGREES, f"at {count}, to {self.digits} digits")
+        return Evidence(Verdict.AGREES, f"to {self.digits} digits, at {self._where()}")
+
+    def _where(self) -> str:
+        if len(self.points) > 2:
+            return f"{len(self.points)} points"
+        shown = (" ".join(f"{name}={value}" for name, value in p.items()) for p in self.points)
+        return " and at ".join(shown)
 
     def _compare(self, equation: Equation, point: Point) -> Any:
         left, right = (self._evaluate(side, point) for side in equation)
@@ -89,9 +96,33 @@ class at:
 
     def _is_allowed(self, claim: Claim, point: Point) -> bool:
         given = [Equation(*map(unfolded, equation)) for equation in claim.given]
-        return all(holds(unfolded(condition), point) for condition in claim.assume) and all(
-            self._compare(equation, point).outcome is Outcome.EQUAL for equation in given
+        sides = sympy.Tuple(*(unfolded(side) for equation in claim.statement for side in equation))
+        return (
+            all(
+                _may_be(symbol, point[symbol.name])
+                for symbol in sides.free_symbols
+                if symbol.name in point
+            )
+            and all(holds(unfolded(condition), point) for condition in claim.assume)
+            and all(self._compare(equation, point).outcome is Outcome.EQUAL for equation in given)
         )
+
+
+def _may_be(symbol: Any, value: Fraction) -> bool:
+    if not symbol.is_commutative:
+        return True
+    is_of_its_kind = value.denominator == 1 or not symbol.is_integer
+    return is_of_its_kind and (value > 0) - (value < 0) in declared_signs(symbol)
+
+
+def certified(measure: Callable[..., Value], **arguments: Any) -> Callable[[int], arb]:
+    """One of a model's measures as a kernel, for an `evaluate` function to return."""
+
+    def kernel(bits: int) -> arb:
+        value = measure(**arguments, digits=bits * 3 // 10)
+        return arb(value.lower).union(arb(value.upper))
+
+    return kernel
 
 
 def _difference(equation: Equation) -> Any:

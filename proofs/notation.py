@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symfluid.checker.steps.sums import renamed_apart
+from symfluid.checker.steps.substitution import rebuilt, replaced
 
 
 class Definition(NamedTuple):
@@ -20,16 +20,19 @@ TEMPLATES: dict[Any, str] = {}
 
 def symbol(name: str, latex: str, **assumptions: bool) -> Any:
     """A free symbol whose typeset form is not its name."""
-    new = sympy.Symbol(name, **assumptions)
-    TEMPLATES[new] = latex
-    return new
+    return _typeset_as(sympy.Symbol(name, **assumptions), latex)
 
 
 def unknown(name: str, latex: str, **assumptions: bool) -> Any:
     """An arbitrary function."""
-    new = sympy.Function(name, **assumptions)
-    TEMPLATES[new] = latex
-    return new
+    return _typeset_as(sympy.Function(name, **assumptions), latex)
+
+
+def _typeset_as(head: Any, latex: str) -> Any:
+    # SymPy tells these apart by name and assumptions alone, whichever module made them.
+    if TEMPLATES.setdefault(head, latex) != latex:
+        raise ValueError(f"{head} is already typeset as {TEMPLATES[head]}")
+    return head
 
 
 def let(name: str, body: Any, latex: str | None = None) -> Any:
@@ -47,7 +50,7 @@ def let(name: str, body: Any, latex: str | None = None) -> Any:
 
 def define(name: str, arguments: Sequence[Any], body: Any, latex: str | None = None) -> Any:
     """A function that stands for `body`, in which the `arguments` are symbols."""
-    new: Any = type(name, (sympy.Function,), {"nargs": len(arguments)})
+    new: Any = type(name, (sympy.Function,), {"nargs": len(arguments), "is_number": False})
     _DEFINITIONS[new] = Definition(new(*arguments), sympy.S.One * body)
     if latex:
         TEMPLATES[new] = latex
@@ -74,13 +77,13 @@ def unfolded(expression: Any) -> Any:
         return expression
     arguments = [unfolded(argument) for argument in expression.args]
     if definition is not None:
-        body = renamed_apart(_unfolded_body(definition))
-        return body.xreplace(dict(zip(definition.head.args, arguments, strict=True)))
+        values = dict(zip(definition.head.args, arguments, strict=True))
+        return replaced(_unfolded_body(definition), values)
     if isinstance(expression, sympy.Derivative):
         return arguments[0].diff(*arguments[1:])
     if isinstance(expression, sympy.Subs):
-        return arguments[0].xreplace(dict(zip(arguments[1], arguments[2], strict=True)))
-    return expression if arguments == list(expression.args) else expression.func(*arguments)
+        return replaced(arguments[0], dict(zip(arguments[1], arguments[2], strict=True)))
+    return rebuilt(expression, arguments)
 
 
 @sympy.cacheit  # type: ignore[untyped-decorator]

@@ -1,7 +1,6 @@
 """Every claim, by name."""
 
 import importlib
-import importlib.util
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -27,9 +26,8 @@ class Chapter(NamedTuple):
 
 def chapters() -> Iterator[Chapter]:
     for name in MODULES:
-        if importlib.util.find_spec(f".{name}", __package__):
-            module = importlib.import_module(f".{name}", __package__)
-            yield Chapter(module.TITLE, module.CLAIMS)
+        module = importlib.import_module(f".{name}", __package__)
+        yield Chapter(module.TITLE, module.CLAIMS)
 
 
 @cache

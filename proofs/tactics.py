@@ -13,7 +13,8 @@ from symfluid.checker.steps.normal_form import normal_forms
 from symfluid.checker.steps.poles import zeros
 from symfluid.checker.steps.power_series import coefficient
 from symfluid.checker.steps.region import Region
-from symfluid.checker.steps.sums import Summation, linear_parts, outer_sums, substitute
+from symfluid.checker.steps.substitution import substitute
+from symfluid.checker.steps.sums import Summation, linear_parts, outer_sums
 
 from .notation import unfolded
 
@@ -168,16 +169,17 @@ def peel_products() -> Tactic:
 
 
 def semicircle_integrals(x: Any, b: Any, *poles: Any) -> Tactic:
-    """Two textbook integrals over 0 <= y <= π, for b > 0, each a among `poles`, and a >= b.
+    """Two textbook integrals over 0 <= y <= π, for b > 0 and each a >= b among `poles`.
 
     ∫ sin²y·exp(bx·cos y) dy = π·I_1(bx)/(bx), and ∫ sin²y/(a − b·cos y) dy = π(a − √(a²−b²))/b².
     """
 
     def reduce(goal: Goal) -> Iterator[Goal]:
         t, width = sympy.Dummy("t", real=True), unfolded(b)
-        table = {sympy.exp(width * x * t): sympy.besseli(1, width * x) / (width * x)}
+        table, bessel = {}, sympy.besseli(1, width * x) / (width * x)
         for a in map(unfolded, poles):
             _require(_are_nonnegative([a, width, a**2 - width**2], goal.region), "a < b")
+            table[sympy.exp(-x * (a - width * t))] = sympy.exp(-a * x) * bessel
             table[1 / (a - width * t)] = (a - sympy.sqrt(a**2 - width**2)) / width**2
         parts = _found(linear_parts(goal.expression, sympy.Integral), "integrals are multiplied")
         rest, integrand = parts.pop(sympy.S.One, sympy.S.Zero), sympy.S.Zero
@@ -186,8 +188,7 @@ def semicircle_integrals(x: Any, b: Any, *poles: Any) -> Tactic:
             in_t = (integral.function / sympy.sin(y) ** 2).xreplace({sympy.cos(y): t})
             _require(ends == [0, sympy.pi] and not in_t.has(y), "an integral is of another kind")
             integrand += factor * in_t
-        weights = linear_weights(integrand, list(table), t, goal.region) if parts else None
-        _require(weights, "the integral is not in the table")
+        weights = _found(linear_weights(integrand, list(table), t, goal.region), "not in the table")
         values = (weight * value for weight, value in zip(weights, table.values(), strict=True))
         yield Goal(rest + sympy.pi * sympy.Add(*values), goal.region)
 

@@ -15,7 +15,8 @@ from symfluid.checker.steps.region import (
     Signs,
     is_real,
 )
-from symfluid.checker.steps.sums import Summation, substitute
+from symfluid.checker.steps.substitution import rebuilt, replaced, substitute
+from symfluid.checker.steps.sums import Summation
 
 _BY_CASES = (
     *(sympy.Piecewise, sympy.KroneckerDelta, sympy.Min, sympy.Max, sympy.Abs),
@@ -125,7 +126,7 @@ def settled(expression: Any, region: Region) -> Any:
     arguments = [settled(argument, region) for argument in expression.args]
     if isinstance(expression, _BY_CASES) and all(map(is_real, arguments)):
         return _chosen(expression.func, arguments, region)
-    return expression.func(*arguments)
+    return rebuilt(expression, arguments)
 
 
 def _chosen(function: Any, arguments: list[Any], region: Region) -> Any:
@@ -220,7 +221,7 @@ def _sifted(summation: Summation, region: Region) -> Any:
     points = {delta: root(delta.args[0] - delta.args[1], index) for delta in deltas}
     outer = summation.term.free_symbols
     points = {d: p for d, p in points.items() if p is not None and p.free_symbols <= outer}
-    if not points or summation.term.xreplace(dict.fromkeys(points, sympy.S.Zero)) != 0:
+    if not points or replaced(summation.term, dict.fromkeys(points, sympy.S.Zero)) != 0:
         return None
     taken: list[Any] = []
     for point in sorted(set(points.values()), key=sympy.default_sort_key):

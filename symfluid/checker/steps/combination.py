@@ -29,8 +29,8 @@ def follows(expression: Any, zeros: Sequence[Any], region: Region) -> bool:
     in them. An inverse that is written is taken to exist. No c has a pole in the region.
 
     >>> A, B = sympy.symbols("A B", commutative=False)
-    >>> follows(A * B**2 - B**2 * A, [A * B - B * A], Region()), follows(A * B - B * A, [], Region())
-    (True, False)
+    >>> [follows(A * B**2 - B**2 * A, zeros, Region()) for zeros in ([A * B - B * A], [])]
+    [True, False]
     """
     powers = sympy.Tuple(expression, *zeros).atoms(sympy.Pow)
     bases = {power.base for power in powers if not power.is_commutative and power.exp.is_negative}
@@ -81,7 +81,7 @@ def _widening_multiples(target: Polynomial, known: list[Polynomial]) -> Iterator
             for start, stop in itertools.combinations(range(len(word) + 1), 2):
                 if word[start:stop] in zero:
                     u, v = word[:start], word[stop:]
-                    multiples[u, number, v] = {u + inner + v: c for inner, c in zero.items()}
+                    multiples[u, number, v] = {_word(u + inner + v): c for inner, c in zero.items()}
 
 
 def _words(expression: Any) -> Polynomial:
@@ -110,5 +110,12 @@ def _words(expression: Any) -> Polynomial:
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     product: Polynomial = {}
     for (u, a), (v, b) in itertools.product(left.items(), right.items()):
-        product[u + v] = product.get(u + v, 0) + a * b
+        word = _word(u + v)
+        product[word] = product.get(word, 0) + a * b
     return product
+
+
+def _word(letters: Word) -> Word:
+    """With the letters that commute first, in a fixed order."""
+    scalars, others = sympy.sift(letters, lambda letter: bool(letter.is_commutative), binary=True)
+    return (*sorted(scalars, key=sympy.default_sort_key), *others)

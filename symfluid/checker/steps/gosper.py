@@ -15,7 +15,7 @@ from symfluid.checker.steps.quotient import (
     variables,
 )
 from symfluid.checker.steps.region import Region
-from symfluid.checker.steps.sums import substitute
+from symfluid.checker.steps.substitution import substitute, times
 
 _HIGHEST_DEGREE = 30
 _MOST_TERMS = 200
@@ -90,7 +90,7 @@ def _solved(atoms: Atoms, equations: dict[Any, "_Equation"], count: int) -> Tele
         for (owner, d), value in zip(unknowns, values, strict=False):
             if owner == key:
                 x += value * Quotient(equation.k**d)
-        antidifference += atoms.factored(x * scale * equation.multiplier) * key[1]
+        antidifference += times(atoms.factored(x * scale * equation.multiplier), key[1])
     weights = [atoms.factored(value * scale) for value in values[len(unknowns) :]]
     return Telescoper(weights, antidifference)
 
@@ -163,7 +163,8 @@ class _Equation:
 def _rational_ratio(atoms: Atoms, top: Quotient, bottom: Quotient, index: Any) -> Quotient | None:
     if not bottom:
         return None
-    for ratio in (top / bottom, atoms.canonical(top / bottom)):
+    for simplified in (atoms.reduced, atoms.canonical):
+        ratio = simplified(top / bottom)
         present = variables(ratio.numerator) + variables(ratio.denominator)
         if all(atoms.meanings[i] == index or not atoms.meanings[i].has(index) for i in present):
             return ratio
@@ -183,13 +184,13 @@ def _products(term: Any, index: Any) -> list[Any]:
         factors = [term.base] * int(term.exp)
     pieces = [sympy.S.One]
     for factor in factors:
-        pieces = [a * b for a in pieces[: _MOST_TERMS + 1] for b in _products(factor, index)]
+        pieces = [times(a, b) for a in pieces[: _MOST_TERMS + 1] for b in _products(factor, index)]
     return pieces
 
 
 def _kernel(product: Any, index: Any) -> Any:
     """The factors that are not rational in the index."""
-    return sympy.Mul(*(f for f in sympy.Mul.make_args(product) if not _is_rational_in(f, index)))
+    return times(*(f for f in sympy.Mul.make_args(product) if not _is_rational_in(f, index)))
 
 
 def _is_rational_in(expression: Any, index: Any) -> bool:

@@ -12,13 +12,13 @@ from symfluid.checker.steps.normal_form import factorial_of, is_zero
 from symfluid.checker.steps.poles import has_index, is_finite
 from symfluid.checker.steps.quotient import NoNormalForm
 from symfluid.checker.steps.region import POSITIVE, ZERO, Region, as_region
+from symfluid.checker.steps.substitution import renamed_apart
 from symfluid.checker.steps.sums import (
     Summation,
     alike,
     linear_parts,
     merged,
     outer_sums,
-    renamed_apart,
 )
 from symfluid.checker.steps.telescoping import closed_form
 
@@ -47,7 +47,10 @@ def prove_identity(left: Any, right: Any, assumptions: Region | Iterable[Any] = 
     None
     """
     region, prover = as_region(assumptions), Prover()
-    difference = renamed_apart(sympy.S.One * left - right)
+    try:
+        difference = renamed_apart(sympy.S.One * left - right)
+    except NotImplementedError:
+        return None
     if region.is_empty() or not prover.proves(Goal(difference, region)):
         return None
     return prover.description()

@@ -9,7 +9,8 @@ from symfluid.checker.steps.cases import Goal, root
 from symfluid.checker.steps.gosper import telescoper, term_ratio
 from symfluid.checker.steps.poles import is_finite, zeros
 from symfluid.checker.steps.region import Fact, Region, declared_signs, is_linear_in_indices
-from symfluid.checker.steps.sums import alike, linear_parts, merged, substitute
+from symfluid.checker.steps.substitution import substitute, times
+from symfluid.checker.steps.sums import alike, linear_parts, merged
 
 HIGHEST_ORDER = 3
 _MOST_EXTRA_BASE_CASES = 8
@@ -59,7 +60,7 @@ def induction(goal: Goal, count: Any, weights: Sequence[Any]) -> list[Goal] | No
             next(zeros(weights[-1], region), None) is None
         ):
             terms = [
-                weight * substitute(goal.expression, count, count + shift)
+                times(weight, substitute(goal.expression, count, count + shift))
                 for shift, weight in enumerate(weights)
             ]
             first = map(sympy.Integer, range(start + len(weights) - 1))

@@ -1,7 +1,6 @@
 """Fourier–Motzkin elimination, with every monomial read as an unknown of its own."""
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -30,7 +29,8 @@ def inequality(expression: Any, strict: bool) -> Inequality:
     return _tightened(terms, terms.pop(sympy.S.One, Fraction(0)), strict)
 
 
-def contradictory(rows: Iterable[Inequality]) -> bool:
+@lru_cache(maxsize=1 << 14)
+def contradictory(rows: frozenset[Inequality]) -> bool:
     """True only if no values of the monomials satisfy all the rows."""
     system = set(rows)
     while len(system) <= _MOST_ROWS:
@@ -48,6 +48,18 @@ def contradictory(rows: Iterable[Inequality]) -> bool:
         else:
             system = _without(min(counts, key=lambda m: (math.prod(counts[m]), _key(m))), system)
     return False
+
+
+def connected(seeds: list[Inequality], rows: list[Inequality]) -> list[Inequality]:
+    """The seeds, and the rows that shared monomials link to them."""
+    found, rest = list(seeds), rows
+    for row in found:
+        monomials = {monomial for monomial, _ in row.terms}
+        near, rest = sympy.sift(
+            rest, lambda other, shared=monomials: any(m in shared for m, _ in other.terms), True
+        )
+        found += near
+    return found
 
 
 def _is_false(row: Inequality) -> bool:

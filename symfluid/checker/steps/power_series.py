@@ -9,7 +9,8 @@ import sympy
 
 from symfluid.checker.steps.normal_form import is_zero
 from symfluid.checker.steps.region import Region
-from symfluid.checker.steps.sums import Summation, substitute
+from symfluid.checker.steps.substitution import substitute, times
+from symfluid.checker.steps.sums import Summation
 
 
 class _Series(NamedTuple):
@@ -22,7 +23,7 @@ class _Series(NamedTuple):
 
     def times(self, other: "_Series") -> "_Series":
         return _Series(
-            self.coefficient * other.coefficient,
+            times(self.coefficient, other.coefficient),
             self.exponent + other.exponent,
             self.rate + other.rate,
             self.ranges + other.ranges,
@@ -73,8 +74,13 @@ def _expanded(expression: Any, x: Any) -> list[_Series]:
         term = (_slope(expression.argument, x) / 2) ** (order + 2 * k)
         term /= sympy.factorial(k) * sympy.factorial(order + k)
         return [_Series(term, order + 2 * k, ranges=((k, sympy.S.Zero),))]
+    if isinstance(expression, sympy.Piecewise) and expression.args[1:] == ((0, True),):
+        value, condition = expression.args[0]
+        if not condition.has(x):
+            guard = sympy.Piecewise((1, condition), (0, True))
+            return [_Series(guard).times(term) for term in _expanded(value, x)]
     if isinstance(expression, sympy.Sum):
-        term, index, low, high = Summation.of(expression)
+        term, index, low, high = Summation.of(expression, sympy.Dummy("k", integer=True))
         terms = _expanded(term, x)
         if high == sympy.oo and low.is_integer and not any(t.rate.has(index) for t in terms):
             return [each._replace(ranges=((index, low), *each.ranges)) for each in terms]

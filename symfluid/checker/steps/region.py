@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symfluid.checker.steps.inequalities import Inequality, contradictory, inequality
+from symfluid.checker.steps.inequalities import Inequality, connected, contradictory, inequality
 
 Signs = frozenset[int]
 NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
@@ -132,9 +132,9 @@ class Region:
     def _excludes(self, extra: list[Inequality]) -> bool:
         if self._rows is None:
             self._rows = [row for fact in self.facts for row in _rows(fact)]
-        rows = self._rows + extra
+        rows = connected(extra, self._rows) if extra else self._rows
         monomials = {monomial for row in rows for monomial, _ in row.terms}
-        return contradictory(rows + [row for m in monomials for row in _declared_rows(m)])
+        return contradictory(frozenset(rows).union(*map(_declared_rows, monomials)))
 
 
 def as_region(assumptions: Region | Iterable[Any]) -> Region:

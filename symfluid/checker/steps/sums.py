@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 import sympy
 
 from symfluid.checker.steps.region import Region
+from symfluid.checker.steps.substitution import bound, substitute, times
+
+_WHOLE = sympy.Dummy(integer=True).assumptions0
 
 
 class Summation(NamedTuple):
@@ -18,11 +21,13 @@ class Summation(NamedTuple):
 
     @classmethod
     def of(cls, node: Any, index: Any = None) -> "Summation":
-        """The outermost level of a SymPy Sum, on a fresh index that carries no assumptions."""
+        """The outermost level of a Sum, on `index` or else on a Dummy of no assumed sign."""
         *inner, (old, low, high) = node.limits
-        term = node.func(node.function, *inner) if inner else node.function
-        index = sympy.Dummy(old.name, integer=True) if index is None else index
-        return cls(substitute(term, old, index), index, low, high)
+        term = bound(node.func, node.function, *inner)
+        if index is None:
+            is_ours = old.is_Dummy and old.assumptions0 == _WHOLE
+            index = old if is_ours else sympy.Dummy(old.name, integer=True)
+        return cls(term if index == old else substitute(term, old, index), index, low, high)
 
     @property
     def length(self) -> Any:
@@ -47,32 +52,7 @@ class Summation(NamedTuple):
         return inner, sympy.Add(*map(self.at, ends))
 
     def as_sum(self) -> Any:
-        return sympy.Sum(self.term, (self.index_, self.low, self.high))
-
-
-def substitute(expression: Any, symbol: Any, value: Any) -> Any:
-    """The expression with `value` for the free occurrences of `symbol`."""
-    binders = expression.atoms(sympy.Sum, sympy.Product, sympy.Integral)
-    clashing = {symbol} | value.free_symbols
-    if not any(clashing & set(binder.variables) for binder in binders):
-        return expression.xreplace({symbol: value})
-    return renamed_apart(expression).xreplace({symbol: value})
-
-
-def renamed_apart(expression: Any) -> Any:
-    """With a fresh symbol for every bound variable, so that no substitution can capture one."""
-    if not expression.has(sympy.Sum, sympy.Product, sympy.Integral):
-        return expression
-    if not isinstance(expression, sympy.Sum | sympy.Product | sympy.Integral):
-        return expression.func(*map(renamed_apart, expression.args))
-    *inner, (old, *ends) = expression.limits
-    if len(ends) < 2:
-        return expression
-    body = expression.func(expression.function, *inner) if inner else expression.function
-    kind = "real" if isinstance(expression, sympy.Integral) else "integer"
-    new = sympy.Dummy(old.name, **{kind: True})
-    body = renamed_apart(body).xreplace({old: new})
-    return expression.func(body, (new, *map(renamed_apart, ends)))
+        return bound(sympy.Sum, self.term, sympy.Tuple(self.index_, self.low, self.high))
 
 
 def outer_sums(expression: Any) -> Iterator[Any]:
@@ -93,7 +73,7 @@ def linear_parts(expression: Any, kind: Any = sympy.Sum) -> dict[Any, Any] | Non
     factor, holders = sympy.S.One, expression.args
     if expression.is_Mul:
         holders = [part for part in expression.args if part.has(kind)]
-        factor = sympy.Mul(*(part for part in expression.args if not part.has(kind)))
+        factor = times(*(part for part in expression.args if not part.has(kind)))
     if not (expression.is_Add or (expression.is_Mul and len(holders) == 1)):
         return None
     total: dict[Any, Any] = {}
@@ -102,7 +82,7 @@ def linear_parts(expression: Any, kind: Any = sympy.Sum) -> dict[Any, Any] | Non
         if parts is None:
             return None
         for node, coefficient in parts.items():
-            total[node] = total.get(node, 0) + factor * coefficient
+            total[node] = total.get(node, 0) + times(factor, coefficient)
     return total
 
 
@@ -117,7 +97,7 @@ def alike(parts: dict[Any, Any]) -> list[list[Summation]]:
         else:
             groups.append(group := [])
         summation = Summation.of(node, group[0].index_ if group else None)
-        group.append(summation._replace(term=coefficient * summation.term))
+        group.append(summation._replace(term=times(coefficient, summation.term)))
     return groups
 
 

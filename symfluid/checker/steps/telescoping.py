@@ -7,7 +7,8 @@ from symfluid.checker.steps.gosper import telescoper
 from symfluid.checker.steps.normal_form import is_zero
 from symfluid.checker.steps.poles import obstacles
 from symfluid.checker.steps.region import POSITIVE, ZERO, Region, is_linear_in_indices
-from symfluid.checker.steps.sums import Summation, substitute
+from symfluid.checker.steps.substitution import substitute, times
+from symfluid.checker.steps.sums import Summation
 
 # Terms to take off each end, until the certificate has no pole on what is left.
 _TRIMS = sorted(((first, last) for first in range(4) for last in range(5)), key=sum)
@@ -23,7 +24,7 @@ def closed_form(summation: Summation, region: Region) -> Any:
     found = telescoper([[term]], k, summation.inside(region))
     if found is None:
         return None
-    antidifference = found.antidifference / found.weights[0]
+    antidifference = times(found.antidifference, 1 / found.weights[0])
     residual = substitute(antidifference, k, k + 1) - antidifference - term
     for first, last in _TRIMS:
         low, high = summation.low + first, summation.high - last

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import arb, fmpq
 
 from symfluid.core.balls import ball, magnitude, working_precision
-from symfluid.core.errors import CertificationError, InputError
+from symfluid.core.errors import CertificationError, InputError, LimitError
 from symfluid.core.exact import brief, rational, to_fmpq, to_fraction
 from symfluid.core.limits import MAX_DIGITS, MAX_NUMBER_DIGITS
 from symfluid.core.names import quoted
 from symfluid.core.precision import target_bits
 from symfluid.core.query import Query
-from symfluid.core.rounding import round_ball, round_rational, scaled_text
+from symfluid.core.rounding import Rounded, round_ball, round_rational, scaled_text
 from symfluid.core.value import Value
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
@@ -91,7 +91,7 @@ def grade(
             break
         try:
             truth = model._certify(query, min(digits, MAX_DIGITS))
-        except CertificationError:
+        except (CertificationError, LimitError):
             break
         shown = str(truth) if rung == 0 and typed > _FIRST_DIGITS else result.truth
         result, is_settled = _against(truth, number, tolerance, is_probability)
@@ -232,10 +232,19 @@ def _ulps_text(error: Real, size: Real) -> str:
 def _error_text(error: Real) -> str:
     """Correctly rounded or, where the ball is too wide for that, an upper bound after a <."""
     if isinstance(error, fmpq):
-        rounded = round_rational(to_fraction(error), _ERROR_DIGITS)
-    else:
-        sharp = round_ball(error, _ERROR_DIGITS)
-        bound = sharp or round_ball(error.abs_upper() * 1.01, _ERROR_DIGITS, accept_tie=True)
-        assert bound is not None  # a single point always rounds
-        return "<" * (sharp is None) + scaled_text(bound.nearest, bound.exponent, _ERROR_DIGITS)
+        return _three_digits(round_rational(to_fraction(error), _ERROR_DIGITS))
+    if sharp := round_ball(error, _ERROR_DIGITS):
+        return _three_digits(sharp)
+    # round_ball wants guard digits too, but here it is enough that both ends round alike.
+    low, high = (_point_text(end) for end in (error.abs_lower(), error.abs_upper()))
+    return high if low == high else "<" + _point_text(error.abs_upper() * 1.01)
+
+
+def _point_text(point: arb) -> str:
+    rounded = round_ball(point, _ERROR_DIGITS, accept_tie=True)
+    assert rounded is not None  # a single point always rounds
+    return _three_digits(rounded)
+
+
+def _three_digits(rounded: Rounded) -> str:
     return scaled_text(rounded.nearest, rounded.exponent, _ERROR_DIGITS)

@@ -83,10 +83,22 @@ def _collect(results: Iterator[Result]) -> _Batch[Result]:
     return _Batch(collected, None, time.perf_counter() - start)
 
 
-@lru_cache(maxsize=4)
-def resident(model: Model) -> Model:
-    """The equal model that this process has solved already: each batch brings a new copy."""
-    return model
+class _Residents:
+    """Finds the equal model that this process has solved already: each batch brings a new copy."""
+
+    def __init__(self) -> None:
+        self._first_equal: Callable[[Model], Model] = lru_cache(maxsize=4)(lambda model: model)
+        self._latest: tuple[Model, Model] | None = None
+
+    def __call__(self, model: Model) -> Model:
+        latest = self._latest
+        # Hashing a large generator for every row would cost more than the row.
+        if latest is None or latest[0] is not model:
+            latest = self._latest = model, self._first_equal(model)
+        return latest[1]
+
+
+resident = _Residents()
 
 
 @contextmanager

@@ -23,6 +23,7 @@ _STEPPED = ("j", "n", "start")
 _MOST_POINTS_MARKED = 25
 _LEGEND_ROWS = 14
 _MOST_PANELS = 3
+_ROW = "row"
 _STYLES = {
     PASS: {"marker": "o", "color": "tab:blue", "markersize": 4},
     UNDERFLOW: {"marker": "v", "color": "tab:gray", "markersize": 5},
@@ -99,16 +100,12 @@ class Digits:
 
     def add(self, entry: Entry, grade: Grade) -> None:
         inputs = _scalars(entry.model._values | entry.query.arguments)
-        inputs["row"] = len(self._dots) + 1
+        inputs[_ROW] = len(self._dots) + 1
         if grade.status in _STYLES:
             self._dots.append(_Dot(inputs, max(0.0, -grade.log_error), grade.status))
 
     def draw(self, figure: Any) -> None:
-        names = [*self._varying()[:_MOST_PANELS], "row"]
-        groups: dict[str, list[_Dot]] = {name: [] for name in names}
-        for dot in self._dots:
-            groups[next(name for name in names if name in dot.inputs)].append(dot)
-        groups = {name: dots for name, dots in groups.items() if dots} or {"row": []}
+        groups = self._panels()
         widths = [3 if index == 0 else 1.4 for index in range(len(groups))]
         panels = figure.subplots(1, len(groups), sharey=True, squeeze=False, width_ratios=widths)[0]
         figure.set_figwidth(5 + 1.5 * len(groups))
@@ -120,17 +117,20 @@ class Digits:
         panels[0].set(
             ylabel=f"correct digits (at most {top} shown)", ylim=(-0.04 * top, 1.04 * top)
         )
+        panels[0].yaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])
         legend = {line.get_label(): line for panel in panels for line in panel.lines}
         figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=4)
 
-    def _varying(self) -> list[str]:
-        seen: dict[str, set[Fraction | int]] = defaultdict(set)
-        for dot in self._dots:
-            for name, number in dot.inputs.items():
-                seen[name].add(number)
-        varying = [name for name in seen if len(seen[name]) > 1 and name != "row"]
-        varying = [name for name in varying if name in ARGUMENTS] or varying
-        return sorted(varying, key=lambda name: -len(seen[name]))
+    def _panels(self) -> dict[str, list[_Dot]]:
+        """Each row goes to the first panel that can show it."""
+        groups: dict[str, list[_Dot]] = {}
+        left = self._dots
+        while len(groups) < _MOST_PANELS and (name := _most_varied(left, is_first=not groups)):
+            sizes = [Size.of_rational(dot.inputs[name]) for dot in left if name in dot.inputs]
+            off_axis = 0 if axes.is_geometric(sizes) else None
+            groups[name] = [dot for dot in left if dot.inputs.get(name) not in (None, off_axis)]
+            left = [dot for dot in left if dot.inputs.get(name) in (None, off_axis)]
+        return groups | ({_ROW: left} if left or not groups else {})
 
     def _draw_panel(self, panel: Any, name: str, dots: list[_Dot], top: int) -> None:
         sizes = [Size.of_rational(dot.inputs[name]) for dot in dots]
@@ -157,6 +157,17 @@ def drawn(picture: Picture, path: str) -> Iterator[Picture]:
     with axes.figure_in(path) as figure:
         yield picture
         picture.draw(figure)
+
+
+def _most_varied(dots: Iterable[_Dot], *, is_first: bool) -> str | None:
+    """The argument with the most values. For a first panel, a parameter if no argument varies."""
+    seen: dict[str, set[Fraction | int]] = defaultdict(set)
+    for dot in dots:
+        for name, number in dot.inputs.items():
+            seen[name].add(number)
+    varying = [name for name in seen if name != _ROW and len(seen[name]) > (1 if is_first else 2)]
+    varying = [name for name in varying if name in ARGUMENTS] or varying * is_first
+    return max(varying, key=lambda name: len(seen[name]), default=None)
 
 
 def _finish(panel: Any, log_x: bool, log_y: bool, hidden: int) -> None:

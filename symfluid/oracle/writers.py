@@ -14,6 +14,7 @@ BLANK = "-"
 
 _ROWS_ALIGNED_TOGETHER = 500
 _NUMBER = re.compile(r"([+-]?[0-9]+(?:\.[0-9]*)?(?:/[0-9]+)?)(?:[eE]([+-]?[0-9]+))?")
+_is_plain = re.compile(r"(?:\w[\w./-]*)?", re.ASCII).fullmatch
 _NEEDS_QUOTES = re.compile(r'[",;]')
 _LATEX_ESCAPES = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
@@ -83,7 +84,8 @@ def _lines(block: list[list[str]], widths: list[int]) -> str:
 def _csv(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
     yield ",".join(columns) + "\n"
     for row in rows:
-        yield ",".join([_csv_cell(row.get(name, "")) for name in columns]) + "\n"
+        cells = [row.get(name, "") for name in columns]
+        yield ",".join([cell if _is_plain(cell) else _csv_cell(cell) for cell in cells]) + "\n"
 
 
 def _csv_cell(text: str) -> str:

@@ -18,7 +18,7 @@ from symfluid.oracle.tables.names import RESERVED, legible, optional_inputs, spe
 from symfluid.oracle.tables.numbers import Typed, read_input, read_number
 from symfluid.oracle.tables.records import Record, Skipped
 
-_REMARK = re.compile(r"\s#.*", re.DOTALL)
+_REMARK = re.compile(r"(?<!\s)\s+#.*", re.DOTALL)
 # What R, MATLAB, pandas and Julia write back for the empty cells of a table of mixed families.
 _MISSING_MARKS = {"na", "n/a", "<na>", "nan", "null", "none", "missing"}
 
@@ -148,7 +148,7 @@ class _Reader:
 
 def _cell(record: Record, indices: Iterable[int], name: str) -> str:
     """The text under a name. Where two columns have that name, at most one may speak."""
-    texts = {legible(_REMARK.sub("", record.cells[index]).rstrip()) for index in indices} - {""}
+    texts = {legible(_REMARK.sub("", cell)) for index in indices if (cell := record.cells[index])}
     if len(texts) > 1:
         shown = " and ".join(map(quoted, sorted(texts)))
         raise InputError(f"two columns give {name}, as {shown}; rename one (letter case counts)")

@@ -33,6 +33,7 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
     for text in source:
         number, marked = source.number, COMMENT.match(text)
         text = text[marked.end() :] if marked else text
+        mark = marked[0].lstrip() if marked else ""
         if _RULE.fullmatch(text):
             continue
         if delimiter == LATEX:
@@ -44,10 +45,11 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
         else:
             cells = (
                 _quoted_cells(text, delimiter)
-                or (None if marked else _continued(text, delimiter, source))
+                or (None if mark.endswith(" ") else _continued(text, delimiter, source))
                 or text.split(delimiter)
             )
-        yield Line(number, _rejoined(cells, delimiter), marked[0].lstrip() if marked else "")
+        has_brackets = "[" in text or "{" in text
+        yield Line(number, _rejoined(cells, delimiter) if has_brackets else cells, mark)
 
 
 class _LookAhead:

@@ -17,6 +17,7 @@ _MAX_EXPONENT_DIGITS = 4 * MAX_NUMBER_DIGITS
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _MARKS = str.maketrans("−–‐‑×·⋅’", "----***'")
 _WRAPPED = re.compile(r"(?:np|numpy)\.\w+\('?([^()']*)'?\)|(?:mpf|Decimal)\('([^()']*)'\)")
+_PLAIN = re.compile(r"-?[0-9]++\.?[0-9]*")
 _DECIMAL = re.compile(
     r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
     (?:``?[\d.]*+)?                                       # Mathematica's precision mark
@@ -88,6 +89,8 @@ def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
     >>> read_input("A", "[0x1p-1 2; 1d1 4]")[1]
     [Fraction(10, 1), Fraction(4, 1)]
     """
+    if _PLAIN.fullmatch(text) and "." in decimal_marks:
+        return rational(text, name)
     if text.startswith(("[", "{")):
         return _exact(read_brackets(_square_brackets(text, decimal_marks), name), name)
     return _exact(_with_point(_plain(text), decimal_marks), name)

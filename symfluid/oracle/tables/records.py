@@ -10,7 +10,13 @@ from symfluid.models.measures import MEASURES
 from symfluid.models.registry import FAMILIES
 from symfluid.oracle.columns import MEASURE, MODEL
 from symfluid.oracle.tables.lines import COMMENT, SPACES, WIDE_SPACES, Line
-from symfluid.oracle.tables.names import names_column, names_input, names_value, spelt
+from symfluid.oracle.tables.names import (
+    names_column,
+    names_input,
+    names_value,
+    optional_inputs,
+    spelt,
+)
 from symfluid.oracle.tables.numbers import decimal_mark_of, is_number
 from symfluid.oracle.writers import BLANK
 
@@ -18,6 +24,7 @@ from symfluid.oracle.writers import BLANK
 SAMPLE_LINES = 500
 
 _PADDING = " \t\r\n\0\x1a\xa0\u2007\u202f\u3000\u200b\ufeff\udca0"
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]*[!?]?#*")
 _COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
 
 
@@ -113,8 +120,8 @@ def records(
         cells, place = [trimmed(cell) for cell in line.cells], f"{at}{line.number}"
         if line.number == header.number or not any(cells):
             continue
-        if line.number > header.number and _is_next_header(line, names):
-            names = _names(line)
+        if line.number > header.number and _is_next_header(cells, bool(line.mark), names):
+            names = tuple(cells)
         elif line.mark and not _is_marked_row(line, names):
             skipped.add_line(place)
         elif line.number > header.number:
@@ -145,14 +152,13 @@ def _is_header(names: Sequence[str]) -> bool:
     )
 
 
-def _is_next_header(line: Line, current: tuple[str, ...]) -> bool:
+def _is_next_header(names: Sequence[str], is_marked: bool, current: tuple[str, ...]) -> bool:
     """Files that were joined end to end each bring their own header."""
-    names = _names(line)
-    if names == current:
+    if tuple(names) == current:
         return True
-    if any(name[:1].isdigit() or is_number(name) for name in names if name):
+    if any(name[:1].isdigit() for name in names) or any(map(is_number, names)):
         return False
-    if line.mark and not all(map(names_column, names)):
+    if is_marked and not all(map(names_column, names)):
         return False
     is_row = any(
         spelt(name, [MEASURE]) and spelt(cell, MEASURES)
@@ -163,9 +169,12 @@ def _is_next_header(line: Line, current: tuple[str, ...]) -> bool:
 
 def _is_marked_row(line: Line, names: Sequence[str]) -> bool:
     """#N/A in a first column of values, or #1 in a first column of labels, starts no comment."""
+    cells = _names(line)
     if line.mark.endswith(" ") or names_input(names[0]) or spelt(names[0], (MODEL, MEASURE)):
         return False
-    return len(line.cells) == len(names) and _holds_inputs(_names(line), names)
+    if names_value(names[0]):
+        return bool(_SPREADSHEET_ERROR.fullmatch(line.mark + cells[0]))
+    return _holds_inputs(cells, names) or (len(cells) == len(names) and any(map(is_number, cells)))
 
 
 def _holds_inputs(cells: Sequence[str], names: Sequence[str]) -> bool:
@@ -183,7 +192,8 @@ def _fitted(cells: list[str], names: Sequence[str], delimiter: str, place: str) 
             f"line {place} has {_width(cells)} cells, but the header names {len(names)}{hint}"
         )
     missing = names[len(cells) :]
-    only_value = len(missing) == 1 and names_value(missing[0])
+    may_be_blank = any(spelt(name, optional_inputs()) for name in names) if missing else False
+    only_value = len(missing) == 1 and names_value(missing[0]) and not may_be_blank
     if missing and delimiter in (SPACES, WIDE_SPACES) and not only_value:
         raise InputError(
             f"line {place} has {len(cells)} cells, but the header names {len(names)}, and spaces "

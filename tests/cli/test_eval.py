@@ -1,0 +1,216 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import time
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from symfluid import MM1, CertificationError
+from symfluid.core.errors import OutOfReachError
+from symfluid.series.estimate import Estimate
+from tests.oracle.commands import QUEUE, SOURCE, csv_rows, refusal, run
+
+COMMAND = [sys.executable, "-m", "symfluid", "eval"]
+LONG_WORK = f"mm1 tail {QUEUE} x=1:5000000"
+TAIL_AT_10 = "0.00405896501944586460415865237050672625087109640"
+
+
+def column(line, name):
+    return [row[name] for row in csv_rows(run(f"eval {line} --format csv").stdout)]
+
+
+def test_the_table_shows_every_digit():
+    header, row = run(f"eval mm1 tail {QUEUE} x=10 --digits 300").stdout.splitlines()
+    cells = dict(zip(header.split(), row.split(), strict=True))
+    assert " ".join(cells) == "model measure lam mu r c x value lower upper"
+    assert cells["value"].startswith(TAIL_AT_10[:-2])
+    assert len(cells["value"]) == len("0.00") + 300
+    assert Decimal(cells["lower"]) <= Decimal(cells["value"]) <= Decimal(cells["upper"])
+
+
+@pytest.mark.parametrize(
+    ("sweep", "levels"),
+    [
+        ("1,2,5", "1 2 5"),
+        ("0:0.3:0.1", "0 0.1 0.2 0.3"),
+        ("0:1:1/3", "0 1/3 2/3 1"),
+        ("0:1:0.4", "0 0.4 0.8"),
+        ("2:0:-1,1e9", "2 1 0 1e9"),
+        ("1:3", "1 2 3"),
+        ("2:2", "2"),
+        ("[1,2]", "1 2"),
+    ],
+)
+def test_sweeps_are_exact(sweep, levels):
+    assert column(f"on-off tail {SOURCE} x={sweep}", "x") == levels.split()
+
+
+def test_arguments_move_faster_than_parameters():
+    line = "mm1 joint x=1,2 lam=1,2 j=0,1 mu=5 r=2 c=1"
+    points = map("".join, zip(*(column(line, name) for name in ("lam", "x", "j")), strict=True))
+    assert " ".join(points) == "110 111 120 121 210 211 220 221"
+
+
+def test_a_model_is_solved_once_for_all_its_points(monkeypatch):
+    solved, solve = [], MM1._stationary_law
+    monkeypatch.setattr(MM1, "_stationary_law", lambda *given: solved.append(1) or solve(*given))
+    assert len(column("mm1 tail x=1:20 lam=1.01,1.02 mu=5 r=2 c=1", "x")) == 40
+    assert len(solved) <= 4
+
+
+def test_the_line_overrides_a_model_file_and_tells_n_from_capital_n():
+    line = "docs/examples/energy.toml queue_length N=1,2 n=1 d=5"
+    assert (column(line, "N"), column(line, "n"), column(line, "d")) == (
+        ["1", "2"],
+        ["1", "1"],
+        ["5", "5"],
+    )
+
+
+def test_json_carries_its_format_and_numbers_as_strings():
+    line = "eval markov empty generator=[[-1,1],[3,-3]] rates=[-1,2] --format json --digits 3"
+    assert json.loads(run(line).stdout) == {
+        "format": 1,
+        "rows": [
+            {"model": "markov", "measure": "empty", "generator": [["-1", "1"], ["3", "-3"]]}
+            | {"rates": ["-1", "2"], "value": "0.250", "lower": "0.250", "upper": "0.250"}
+        ],
+    }
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"mm1 tail {QUEUE}", "needs x"),
+        (f"mm1 tial {QUEUE} x=1", "did you mean 'tail'"),
+        (f"mm1 {QUEUE} x=1", "measure is missing"),
+        ("mm1 tail lamda=2 mu=5 r=2 c=1 x=1", "did you mean 'lam'"),
+        ("mm1 tail lam=1:3:0.001 mu=5 r=2 c=1 x=1", "at lam=3: unstable"),
+        ("mm1 tail lam=1,-1 mu=5 r=2 c=1 x=1", "must be positive"),
+        ("mm1 tail lam=[1,2] mu=5 r=2 c=1 x=1", "lam=1,2,5"),
+        (f"mm1 tail {QUEUE} x=1,nan", "finite number"),
+        (f"mm1 tail {QUEUE} x=[]", "finite number"),
+        (f"mm1 joint {QUEUE} x=1 j=0:10:0.5", "whole number"),
+        (f"mm1 quantile {QUEUE} p=0:1.5:0.1", "between 0 and 1"),
+        (f"mm1 mean {QUEUE} x=1", "does not take x"),
+        (f"mm1 tail {QUEUE} x=0:1:0", "other than 0"),
+        (f"mm1 tail {QUEUE} x=5:1", "does not lead"),
+        (f"mm1 tail {QUEUE} x=0:0.5:10", "start:stop:step"),
+        (f"mm1 tail {QUEUE} x=0::1", "start:stop:step"),
+        (f"mm1 tail {QUEUE} x=0:1e9000:1e-9000", "past the limit"),
+        (f"mm1 joint {QUEUE} x=1:10000 j=0:1000", "10,010,000 points"),
+        (f"mm1 tail {QUEUE} x=1 --jobs 0", "--jobs"),
+        (f"mm1 tail {QUEUE} x=1 -o no/such/folder.csv", "cannot write"),
+        (f"mm1 tail {QUEUE} x=1 -o table.xlsx", "cannot write .xlsx"),
+        (f"mm1 tail {QUEUE} x=1,2 -o same.png --plot same.png", "both the output and the plot"),
+        ("markov empty generator=[[-1,1],[3,-3]] rates=-1,2", "[brackets]"),
+    ],
+)
+def test_bad_input_is_refused_before_any_output(line, cause):
+    assert cause in refusal(f"eval {line} --format csv" if ".xlsx" not in line else f"eval {line}")
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [("a.CSV", "model,"), ("a.json", '{"format"'), ("a.tex", "\\begin"), ("a", "model  ")],
+)
+def test_the_format_follows_the_suffix(tmp_path, name, start):
+    assert run(f"eval mm1 mean {QUEUE} -o", tmp_path / name).stdout == ""
+    assert (tmp_path / name).read_text().startswith(start)
+
+
+def test_an_error_half_way_leaves_the_file_as_it_was(tmp_path, monkeypatch):
+    certify = MM1._certify
+
+    def failing(model, query, digits):
+        if query.arguments["x"] == 3:
+            raise CertificationError("no digits")
+        return certify(model, query, digits)
+
+    monkeypatch.setattr(MM1, "_certify", failing)
+    (tmp_path / "old.csv").write_text("old")
+    result = run(f"eval mm1 tail {QUEUE} x=1:5 -o", tmp_path / "old.csv")
+    assert (result.exit_code, "tail(x=3)" in result.stderr) == (3, True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert len(run(f"eval mm1 tail {QUEUE} x=1:5").stdout.splitlines()) == 3
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_c_leaves_the_file_as_it_was(tmp_path, jobs):
+    (tmp_path / "old.csv").write_text("old")
+    process = subprocess.Popen(
+        [*COMMAND, *LONG_WORK.split(), "--jobs", jobs, "-o", tmp_path / "old.csv"],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while process.poll() is None and all(path.stat().st_size < 9 for path in tmp_path.iterdir()):
+        time.sleep(0.02)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.communicate(timeout=60)[1] == b"symfluid: interrupted\n"
+    assert process.returncode == 130
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_long_work_shows_progress_on_a_terminal():
+    screen, terminal = pty.openpty()
+    process = subprocess.Popen(
+        [*COMMAND, *LONG_WORK.split()],
+        stdout=subprocess.DEVNULL,
+        stderr=terminal,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
+    )
+    os.close(terminal)
+    try:
+        shown, deadline = b"", time.monotonic() + 60
+        while b"/5000000" not in shown and time.monotonic() < deadline:
+            shown += os.read(screen, 4096)
+    finally:
+        process.kill()
+        process.wait()
+        os.close(screen)
+    assert b"/5000000" in shown
+
+
+def test_one_value_loads_no_heavy_library():
+    line = [sys.executable, "-X", "importtime", *COMMAND[1:], *f"mm1 tail {QUEUE} x=1".split()]
+    imports = subprocess.run(line, capture_output=True, text=True, check=True).stderr
+    loaded = {entry.split("|")[-1].strip().split(".")[0] for entry in imports.splitlines()}
+    assert "flint" in loaded
+    assert not loaded & {"sympy", "mpmath", "rich", "numpy", "matplotlib", "multiprocessing"}
+
+
+def test_jobs_change_no_byte():
+    line = "eval mm1 joint lam=1,2 mu=5 r=2 c=1 j=0:2 x=0:10:0.25 --format csv"
+    assert run(f"{line} --jobs 3").stdout == run(line).stdout
+
+
+def test_cross_check_reports_agreement():
+    result = run(f"eval mm1 tail {QUEUE} x=1,2 --cross-check")
+    assert (result.exit_code, result.stderr) == (0, "cross-check: both engines agree on 2 of 2\n")
+
+
+def test_cross_check_fails_on_disagreement(monkeypatch):
+    monkeypatch.setattr(MM1, "_estimate", lambda *_: Estimate(1.3333, 0))
+    result = run(f"eval mm1 mean {QUEUE} --cross-check")
+    assert (result.exit_code, result.stdout, "disagree" in result.stderr) == (1, "", True)
+
+
+def test_a_point_out_of_reach_is_no_pass(monkeypatch):
+    estimate = MM1._estimate
+
+    def short_reach(model, query, digits):
+        if query.arguments["x"] == Fraction(2):
+            raise OutOfReachError("too many terms")
+        return estimate(model, query, digits)
+
+    monkeypatch.setattr(MM1, "_estimate", short_reach)
+    result = run(f"eval mm1 tail {QUEUE} x=1,2,3 --cross-check")
+    assert (result.exit_code, len(result.stdout.splitlines())) == (3, 4)
+    assert "not cross-checked: tail(x=2)" in result.stderr
+    assert "1 of 3" in result.stderr

@@ -1,0 +1,78 @@
+import hashlib
+import json
+import re
+from fractions import Fraction
+
+import pytest
+
+from symfluid.models.measures import MEASURES
+from symfluid.models.registry import FAMILIES
+from symfluid.oracle.suite_cases import SUITES
+from tests.oracle.commands import csv_rows, graded, refusal, run
+
+# A change here breaks users' stored results: release a new version of the suite instead.
+RELEASED = {
+    "default@1": "dd2516e9ac1adeaa",
+    "everyday@1": "c2a9c68f1a03e9ca",
+    "hard@1": "86ff88a8a8e18fb8",
+    "mm1@1": "34a791f9413a25b3",
+    "infinite-birth-death@1": "5f70789072e2ed3e",
+    "on-off@1": "433e8abddc3959d7",
+    "birth-death@1": "6505284076779203",
+    "markov@1": "4bdc75fe460ce7af",
+    "energy@1": "ed24789614dae17f",
+    "chain-sequence@1": "8d19ea21b428cc51",
+    "transient@1": "698a5b48ed3e4bd2",
+}
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_suite_never_changes(name):
+    assert hashlib.sha256(run(f"suite {name}").stdout_bytes).hexdigest()[:16] == RELEASED[name]
+
+
+def test_every_suite_is_listed_and_pinned():
+    assert [row["suite"] for row in csv_rows(run("suite --list --format csv").stdout)] == [
+        *RELEASED
+    ]
+
+
+def test_every_family_and_measure_has_cases():
+    rows = csv_rows(run("suite --no-values").stdout)
+    assert {row["model"] for row in rows} == set(FAMILIES) <= set(SUITES)
+    assert {row["measure"] for row in rows} == set(MEASURES)
+    assert {row["value"] for row in rows} == {""}
+    assert list(rows[0])[-1] == "value"
+
+
+def test_inputs_survive_a_double_and_fifteen_digits():
+    for row in csv_rows(run("suite --no-values").stdout):
+        for cell in list(row.values())[4:]:
+            for number in re.findall(r"[^][,]+", cell):
+                double = float(json.loads(number))
+                assert Fraction(number) == Fraction(double) == Fraction(f"{double:.15g}")
+
+
+def test_a_perfect_backend_in_doubles_passes():
+    rows = json.loads(run("suite hard --format json").stdout)["rows"]
+    table = "\n".join(json.dumps(row | {"value": float(row["value"])}) for row in rows)
+    assert {row["status"] for row in graded(table, "--rtol 3e-16")} == {"pass", "underflow"}
+
+
+def test_a_backend_that_fills_in_nothing_fails_every_row():
+    assert {row["note"] for row in graded(run("suite on-off --no-values").stdout)} == {"blank"}
+
+
+def test_a_backend_that_stops_early_is_noticed():
+    lines = run("suite on-off").stdout.splitlines()
+    notes = run("compare -", stdin="\n".join(lines[:4])).stderr
+    assert f"on-off@1 has {len(lines) - 1} rows, but only 3" in notes
+
+
+def test_jobs_and_a_repeated_name_change_no_byte():
+    assert run("suite energy ENERGY@1 --jobs 2").stdout == run("suite energy").stdout
+
+
+def test_unknown_names():
+    assert "did you mean 'markov'" in refusal("suite markof")
+    assert "the latest is mm1@1" in refusal("suite mm1@2")

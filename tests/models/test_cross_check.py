@@ -19,5 +19,6 @@ def test_an_error_in_the_last_digits_is_caught(measure, arguments):
 def test_a_point_out_of_reach_does_not_pass():
     model = InfiniteBirthDeath([1], [3, 6], -1, 1)
     query = model._query("tail", {"x": 10**9})
+    cross_check(model, query, model._certify(query, 15))
     with pytest.raises(OutOfReachError):
-        cross_check(model, query, model._certify(query, 15))
+        cross_check(model, query, model._certify(query, 500))

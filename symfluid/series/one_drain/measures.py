@@ -1,5 +1,6 @@
 """Each measure from the solution U, by Barbot and Sericola's Corollary 2 and Theorem 4."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -8,13 +9,12 @@ from symfluid.core.errors import OutOfReachError
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
 from symfluid.series.estimate import Estimate, context, interval_context, real
-from symfluid.series.one_drain import busy_period
+from symfluid.series.one_drain import busy_period, talbot
 from symfluid.series.one_drain.ballot import BallotSeries
 from symfluid.series.one_drain.matrix_series import MatrixSeries
-from symfluid.series.one_drain.spectral import SpectralForm
 
-# Past θx of this size, the spectral form is quicker than the series at usual precisions.
-_SPECTRAL_FROM = 1_500
+# Past θx of this size, Talbot's method is quicker than a series at usual precisions.
+_SHORT_SERIES, _SHORT_MATRIX_SERIES = 1_500, 200
 _MAX_LOST_DIGITS = 4_000
 
 
@@ -48,12 +48,13 @@ class _Empty:
             total = 1 + total * rates.birth(state - 1) / rates.death(state)
         self.idle = 1 / total
 
-    def background(self, j: int) -> Any:
+    def exact_background(self, j: int) -> Fraction:
         rates, steps = self.rates, min(j, self.rates.last_irregular)
-        probability = real(self.iv, self.idle)
-        for state in range(steps):
-            probability *= real(self.iv, rates.birth(state) / rates.death(state + 1))
-        return probability * real(self.iv, rates.births[-1] / rates.deaths[-1]) ** (j - steps)
+        weight = math.prod(rates.birth(state) / rates.death(state + 1) for state in range(steps))
+        return self.idle * weight * (rates.births[-1] / rates.deaths[-1]) ** (j - steps)
+
+    def background(self, j: int) -> Any:
+        return real(self.iv, self.exact_background(j))
 
     def joint(self, j: int, x: Fraction) -> Any:
         return self.background(j)
@@ -91,7 +92,7 @@ class _Empty:
         return self.iv.zero
 
     def delay_cdf(self, x: Fraction) -> Any:
-        return 1 - self.delay_tail(x)
+        return self.iv.one
 
     def delay_moment(self, n: int) -> Any:
         return self.moment(n)
@@ -120,7 +121,7 @@ class _Measures(_Empty):
 
     def pdf(self, x: Fraction) -> Any:
         """From the equation of state 0, in which the constant parts of U cancel."""
-        part = self._excess if self._is_far(1, x) and self.slack else self._state
+        part = self._excess if self._is_far(1, x) and self.slack > 0 else self._state
         lam, mu = (real(self.iv, rate) for rate in self.queue[:2])
         return self._scale * self.r * (lam * part(0, x) - mu * part(1, x)) / (self.c * self.fill)
 
@@ -154,6 +155,13 @@ class _Measures(_Empty):
         busy = (self.tail(level) - self.overflow()) * self.c / self.r
         return (self.r * busy + self.c * self.overflow()) / self._throughput
 
+    def delay_cdf(self, x: Fraction) -> Any:
+        level = x * self.rates.drain
+        if level == 0 or (self.capacity is not None and level >= self.capacity):
+            return self.iv.mpf(level != 0)
+        busy = self.cdf(level) - self.joint(0, level)
+        return self.r * busy / self._throughput
+
     def delay_moment(self, n: int) -> Any:
         if n == 0:
             return self.iv.one
@@ -182,20 +190,29 @@ class _Measures(_Empty):
         return ends - n * self._scale * integral
 
     def _is_far(self, j: int, x: Fraction) -> bool:
-        if self.rates.last_irregular:
-            return False
-        lam, mu = self.queue[:2]
-        size = (lam + mu) * x / self.rates.fill
-        terms: Fraction = size * (1 - self.slack if self.slack < 0 else 1)
-        return bool(terms > max(_SPECTRAL_FROM + 40 * self.iv.dps, j * j // 16))
+        """Whether the series would be long, and the chain has had time to reach state j."""
+        rates = self.rates
+        terms: Fraction = (max(rates.births) + max(rates.deaths)) * x / rates.fill
+        terms *= 1 - self.slack if self.slack < 0 else 1
+        short = _SHORT_MATRIX_SERIES if rates.last_irregular else _SHORT_SERIES + 40 * self.iv.dps
+        return bool(terms > max(short, j * j // 16))
 
     def _state(self, j: int, x: Fraction) -> Any:
         if x == 0:
             return self.iv.mpf(j == 0)
+        if self._is_far(j, x) and self.slack <= 0:
+            return talbot.state(self.iv, self.rates, j, x)
+        if self._is_far(j, x):
+            return real(self.iv, self._limit(j)) + self._excess(j, x)
         if self.rates.last_irregular:
             return MatrixSeries(self.iv, self.rates).state(j, x)
-        route = SpectralForm if self._is_far(j, x) else BallotSeries
-        return route(self.iv, *self.queue).state(j, x)
+        return BallotSeries(self.iv, *self.queue).state(j, x)
+
+    def _limit(self, j: int) -> Fraction:
+        return self.exact_background(j) / self.slack
 
     def _excess(self, j: int, x: Fraction | None) -> Any:
-        return self.iv.zero if x is None else SpectralForm(self.iv, *self.queue).excess(j, x)
+        """U_j(x) less its limit."""
+        if x is None:
+            return self.iv.zero
+        return talbot.excess(self.iv, self.rates, j, x, self._limit(j))

@@ -155,7 +155,7 @@ class _Balances:
         return kernel
 
     def _row(self, part: str, x: Fraction, bits: int) -> list[Enclosure]:
-        with working_precision(bits := bits + self.model._system.guard_bits):
+        with working_precision(bits := self.model._system.working_bits(bits)):
             row = getattr(self.model._law(bits).profile, part)(x)
         return list(map(enclosure, row.entries()))
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import Scalar, brief, to_fraction
 from symfluid.core.graphs import edges, reachable
-from symfluid.core.precision import DEFAULT_DIGITS
+from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.core.query import Query
+from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Matrix, Vector
@@ -122,6 +123,19 @@ class EnergyQueue(FiniteModel):
         1
         """
         return self._values_of("laplace", digits, s=s, j=j)
+
+    def vacation_start(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
+        """Entry [j][n]: the probability that a vacation starts in phase j with n customers.
+
+        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).vacation_start(digits=3)
+        [[<Value 0>, <Value 1.00>]]
+        """
+        digits = read_digits(digits)
+        self._require_return_matrices()
+        return [
+            [self._certify(Query("start", {"j": j, "n": n}), digits) for n in range(self.N + 1)]
+            for j in range(len(self.generator))
+        ]
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
         phases, room, alpha = len(values["generator"]), values["N"], values["alpha"]

@@ -113,7 +113,7 @@ class FiniteModel(Model):
     def _enclose(self, query: Query, bits: int) -> Enclosure:
         if query.is_transient:
             return super()._enclose(query, bits)
-        bits += self._system.guard_bits
+        bits = self._system.working_bits(bits)
         with working_precision(bits):
             return super()._enclose(query, bits)
 
@@ -151,6 +151,8 @@ class FiniteModel(Model):
         chain = self._chain()
         boundary = chain.boundary_generator or chain.generator
         small = SmallChain(chain.generator, boundary, chain.rates, self._signs())
+        if chain.capacity is None and small.up and not small.down:
+            raise UnstableError("unstable: no net rate is negative; give a buffer capacity B")
         return closed_form(small, chain.capacity, self._flows(), measure, arguments)
 
     def _signs(self) -> Sequence[int]:
@@ -177,4 +179,4 @@ class FiniteModel(Model):
 
     def _require_return_matrices(self) -> None:
         if self._is_symbolic:
-            raise InputError("Ψ and K need numbers for all parameters")
+            raise InputError("certified matrices need numbers for all parameters")

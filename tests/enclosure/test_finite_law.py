@@ -1,5 +1,8 @@
+import pickle
 import random
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import pytest
@@ -202,3 +205,32 @@ def test_the_transform_is_that_of_the_law():
 def test_a_capacity_past_the_limit_is_refused():
     with pytest.raises(LimitError, match="shortest distance"):
         with_drift("-0.5", B="1e5000").overflow()
+
+
+@pytest.mark.parametrize("on", [2, 3 + Fraction(1, 10**12), 5])
+def test_one_exponential_at_many_digits_and_any_capacity(on):
+    with mpmath.workdps(320):
+        for order in (1, 9):
+            value = OnOff(1, 3, -1, on, B=7).moment(order, digits=300)
+            assert_close(value, sympy.N(value.exact, 310, maxn=2000), digits=299)
+    assert float(OnOff(1, 3, -1, 2, B="1e9000").mean()) == 1.5
+
+
+def test_threads_and_the_order_of_calls_change_nothing():
+    points = ["1e9", "0.5", 3, "1e-7"]
+    expected = [with_drift("-0.5").tail(x, digits=30) for x in points]
+    shared = with_drift("-0.5")
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(partial(shared.tail, digits=30), points)) == expected
+    assert pickle.loads(pickle.dumps(expected)) == expected
+
+
+def test_vacations_start_by_the_first_theorem_of_the_slides():
+    """m = m·W·Ψ, where W enters the vacation in the same phase and with the same customers."""
+    model = energy()  # every serving state drains, and the three idle states come first in Ψ
+    start = [mpmath.mpf(p) for row in model.vacation_start(digits=30) for p in row[1:]]
+    psi = mpmath.matrix([list(map(mpmath.mpf, row)) for row in model.psi_matrix(digits=30)[3:]])
+    again = mpmath.matrix([[p * share / 5 for p in start for share in (1, 4)]]) * psi
+    for before, after in zip(start, again, strict=True):
+        assert_close(after, before)
+    assert_close(sum(start), 1)

@@ -32,7 +32,7 @@ def energy_moves(given, phase, customers, stage):
     return moves
 
 
-@pytest.mark.parametrize("changes", [{"d": 5}, {"inflow": [3, 0, 0], "d": 3, "N": 3}])
+@pytest.mark.parametrize("changes", [{"d": 5}, {"inflow": [3, 0, 0], "d": 3, "N": 3, "lam": 6}])
 def test_the_energy_model(changes):
     given, rng, totals = SLIDES | changes, random.Random(1), Counter()
     state, level = (0, 0, None), 0.0
@@ -48,6 +48,7 @@ def test_the_energy_model(changes):
         totals["vacation"] += span * (stage is not None)
         totals["empty"] += span * (level == rate == 0)
         totals["cycles"] += runs_dry
+        totals["starts"] += runs_dry and (phase, customers) == (2, given["N"])
         level = 0.0 if runs_dry else level + rate * span
     model, time = energy(**changes), totals["time"]
     for value, simulated in [
@@ -55,6 +56,7 @@ def test_the_energy_model(changes):
         (model.queue_length(0), totals["idle"] / time),
         (model.vacation(), totals["vacation"] / time),
         (model.empty(), totals["empty"] / time),
+        (model.vacation_start()[2][-1], totals["starts"] / totals["cycles"]),
         (model.cycle_time(), time / totals["cycles"]),
     ]:
         assert float(value) == pytest.approx(simulated, rel=0.06)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpz
 
@@ -26,8 +27,17 @@ from symfluid.enclosure.finite.matrices import (
 
 MAX_PAIRS = 400
 # Limits on the work of the two series, in entries computed.
-_MAX_UNBOUNDED_WORK = 10**7
+_MAX_UNBOUNDED_WORK = 5 * 10**7
 _MAX_BOUNDED_WORK = 2 * 10**7
+
+
+class _Shifted(NamedTuple):
+    """(L + shift)(Y) = k·Y·C + Y·generator with no negative entry, and a bound on its norm."""
+
+    k: Mat
+    generator: Mat
+    shift: arb
+    size: arb
 
 
 class UnboundedTail:
@@ -47,37 +57,44 @@ class UnboundedTail:
     def at(self, t: Fraction) -> arb:
         if not self.flow.is_known:
             return unknown()
-        speed = (self.flow.norm * largest(self.outflow) + norm(self.generator)).upper()
-        terms = 3 * speed * ball(t) + ctx.prec
-        # A term costs about as much as one row of a product of L with itself; some 30 are needed.
-        if self.pairs <= MAX_PAIRS and not terms < self.pairs:
+        terms = 3 * self._shifted.size * ball(t) + ctx.prec
+        # Squaring L costs about as much as pairs²/8 terms of the series, whatever t is.
+        if self.pairs <= MAX_PAIRS and not 8 * terms < self.pairs**2:
             later = from_entries(
                 self.first.nrows(), self.first.ncols(), self._orbit.at(t).entries()
             )
             return self._total(later)
         if not terms * self.pairs < _MAX_UNBOUNDED_WORK:
             raise _too_long(f"more than {MAX_PAIRS} pairs of a filling state and a state")
-        return self._series(speed, ball(t))
+        return self._series(ball(t))
 
     def _total(self, matrix: Mat) -> arb:
         total: arb = (self.start * matrix * ones(matrix.ncols()))[0, 0]
         return total
 
-    def _series(self, speed: arb, t: arb) -> arb:
-        """exp(−speed·t)·Σ tⁿ(L + speed)ⁿ(Y(0))/n!, whose terms are nonnegative.
+    def _series(self, t: arb) -> arb:
+        """exp(−shift·t)·Σ tⁿ(L + shift)ⁿ(Y(0))/n!, whose terms are nonnegative.
 
-        As |L| <= speed, from n = 4·speed·t on all later terms add up to less than the n-th.
+        From n = 2·size·t on, all later terms add up to less than the n-th, in norm.
         """
+        k, generator, shift, size = self._shifted
         term, total, count = self.first, arb(), 0
         while True:
             total += self._total(term)
-            if count >= 4 * speed * t:
+            if count >= 2 * size * t:
                 rest = norm(self.start) * norm(term)
                 if not rest > total.abs_upper() * arb(2) ** -ctx.prec:
-                    return (total + plus_or_minus(rest)) * (-speed * t).exp()
+                    return (-shift * t).exp() * (total + plus_or_minus(rest))
             count += 1
-            served = scaled_columns(self.flow.balls * term, self.outflow)
-            term = (served + term * self.generator + term * speed) * (t / count)
+            term = (scaled_columns(k * term, self.outflow) + term * generator) * (t / count)
+
+    @cached_property
+    def _shifted(self) -> _Shifted:
+        lift, pace, fastest = _pace(self.flow.balls), _pace(self.generator), largest(self.outflow)
+        k, generator = self.flow.balls + lift, self.generator + pace
+        for i, rate in enumerate(self.outflow):
+            generator[i, i] += lift * (fastest - rate)
+        return _Shifted(k, generator, pace + lift * fastest, norm(k) * fastest + norm(generator))
 
     @cached_property
     def _orbit(self) -> Orbit:
@@ -104,9 +121,8 @@ class BoundedTail:
         self.arrivals = arrivals
         self.profile = arrivals.profile
         self.speeds = sorted(set(arrivals.outflow))
-        generator = arrivals.generator
-        self.pace = largest(-generator[i, i] for i in range(generator.nrows()))
-        self.jumps = generator / self.pace + 1
+        self.pace = _pace(arrivals.generator)
+        self.jumps = arrivals.generator / self.pace + 1
 
     def at(self, t: Fraction) -> arb:
         capacity, arrivals = self.profile.capacity, self.arrivals
@@ -181,6 +197,10 @@ class BoundedTail:
         if end == capacity:
             total += (staying * arrivals.at_top.transpose())[degree, 0]
         return total
+
+
+def _pace(rates: Mat) -> arb:
+    return largest(-rates[i, i] for i in range(rates.nrows()))
 
 
 def _blend(first: arb, inputs: list[arb], share: Fraction) -> list[arb]:

@@ -9,7 +9,7 @@ from flint import fmpq
 from symfluid.core.balls import Enclosure
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.finite.law import FiniteLaw, Flows
-from symfluid.enclosure.finite.matrices import enclosure
+from symfluid.enclosure.finite.matrices import Number, enclosure
 from symfluid.enclosure.finite.system import System
 
 
@@ -39,10 +39,18 @@ class EnergyLaw(FiniteLaw):
         return self._share(lambda _, stage: stage is not None)
 
     def cycle_time(self) -> Enclosure:
-        return enclosure(1 / self.profile.restarts)
+        return enclosure(1 / self._restart_rate())
+
+    def start(self, j: int, n: int) -> Enclosure:
+        """The share of the vacations that start in phase j with n customers."""
+        state = self.layout.states.index((j, n, None))
+        return enclosure(self.profile.restarts[0, state] / self._restart_rate())
 
     def laplace(self, s: Fraction, j: int | None = None) -> Enclosure:
         return self._sum(self.profile.transform(s), j) if s else self.moment(0, j)
+
+    def _restart_rate(self) -> Number:
+        return sum(self.profile.restarts.entries(), fmpq())
 
     def _share(self, counts: Callable[[int, int | None], bool]) -> Enclosure:
         masses = zip(self._occupancy.entries(), self.layout.states, strict=True)

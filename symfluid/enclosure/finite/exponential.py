@@ -16,6 +16,7 @@ from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
+    column,
     flipped,
     from_rows,
     identity,
@@ -29,8 +30,8 @@ from symfluid.enclosure.finite.matrices import (
 from symfluid.enclosure.finite.perron import growth
 
 MAX_DOUBLINGS = 4096
-# |K|·step <= 2^-_STEP_BITS.
-_STEP_BITS = 3
+# Up to this degree Arb's 1F1 is accurate for any argument.
+_KUMMER_DEGREE = 8
 
 
 class Exponential:
@@ -43,13 +44,16 @@ class Exponential:
         self.norm = norm(matrix)
         self.is_known = self.norm.is_finite()
         self.is_constant = is_exact(matrix) and self.norm.is_zero()
-        self.step = Fraction(1, 2) ** (magnitude(self.norm) + _STEP_BITS if self.is_known else 0)
+        # |K|·step <= 2^-fineness. A finer step trades Taylor terms for squarings.
+        self.fineness = max(3, math.isqrt(ctx.prec) // 3)
+        self.step = Fraction(1, 2) ** (magnitude(self.norm) + self.fineness if self.is_known else 0)
         self._powers: list[Mat] = []
 
     def at(self, x: Fraction) -> Mat:
         if self.is_constant:
             return identity(self.size)
-        self.doublings(x)
+        if self.size > 1:
+            self.doublings(x)
         return (self.balls * ball(x)).exp() if self.is_known else self.balls * unknown()
 
     def power(self, level: int) -> Mat:
@@ -62,7 +66,7 @@ class Exponential:
     def doublings(self, x: Fraction) -> int:
         """How often x must be halved to fall below one step."""
         count = (x // self.step).bit_length()
-        if count > MAX_DOUBLINGS:
+        if count > MAX_DOUBLINGS + self.fineness:
             raise LimitError(
                 f"the level or the capacity is past the limit of 2^{MAX_DOUBLINGS} times the "
                 "shortest distance that the level moves between two jumps"
@@ -80,7 +84,7 @@ class Exponential:
         that many more, even the entries that start from zero keep their accuracy at a tiny x."""
         count, bits = 1, 0.0
         while bits < ctx.prec:
-            count, bits = count + 1, bits + _STEP_BITS + math.log2(count)
+            count, bits = count + 1, bits + self.fineness + math.log2(count)
         return count + self.size
 
 
@@ -120,6 +124,8 @@ class Orbit:
         flow = self.exponential
         if length == 0 or flow.is_constant:
             return self.start * to_fmpq(length)
+        if flow.size == 1:
+            return scaled(self.start, (flow.balls[0, 0] * ball(length)).expm1() / flow.balls[0, 0])
         levels = flow.doublings(length)
         steps, rest = divmod(length, flow.step)
         total = self._short_integral(rest)
@@ -138,6 +144,10 @@ class Orbit:
         flow = self.exponential
         if flow.is_constant:
             return ones(degree + 1) * self.start * to_fmpq(length / (degree + 1))
+        if flow.size == 1 and degree <= _KUMMER_DEGREE:
+            exponent = flow.balls[0, 0] * ball(length)
+            means = [exponent.hypgeom_1f1(k + 1, degree + 2) for k in range(degree + 1)]
+            return column(means) * self.start * ball(length / (degree + 1))
         levels = flow.doublings(length)
         piece = length / 2**levels
         weights = [[arb(1) / (degree + 1)] for _ in range(degree + 1)]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any, TypeAlias
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from symfluid.core.balls import Enclosure, plus_or_minus
 from symfluid.core.exact import to_fraction
@@ -130,9 +131,10 @@ def widened(matrix: Mat, error: arb) -> Mat:
 
 
 def height(matrix: Mat) -> int:
-    """The bits in the longest entry of an exact matrix, over a common denominator."""
-    numerators, denominator = matrix.numer_denom()
-    return int(max(number.bit_length() for number in [denominator, *numerators.entries()]))
+    """About the bits in the longest entry of an exact matrix, over a common denominator."""
+    entries = matrix.entries()
+    common = reduce(fmpz.lcm, {entry.q for entry in entries})
+    return int(common.bit_length() + max(entry.p.bit_length() for entry in entries))
 
 
 def enclosure(number: Number) -> Enclosure:

@@ -10,7 +10,6 @@ from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.exponential import Orbit
 from symfluid.enclosure.finite.matrices import (
     Mat,
-    Number,
     block,
     flipped,
     from_rows,
@@ -73,9 +72,9 @@ class Profile:
     capacity: Fraction | None
     empty: Mat
     full: Mat
-    modes: tuple[Mode, ...] = ()
-    # How often an instant restart happens.
-    restarts: Number = 0
+    modes: tuple[Mode, ...]
+    # The rate of instant restarts from each state.
+    restarts: Mat
 
     def density(self, x: Fraction) -> Mat:
         return sum((mode.density(x) for mode in self.modes), self._nothing())
@@ -123,37 +122,40 @@ class Profile:
         everything = self.empty + self.above(Fraction(0))
         factor = 1 / sum(everything.entries(), fmpq())
         modes = tuple(replace(mode, spread=scaled(mode.spread, factor)) for mode in self.modes)
-        empty, full = scaled(self.empty, factor), scaled(self.full, factor)
-        return Profile(self.capacity, empty, full, modes, self.restarts * factor)
+        empty, full, restarts = (scaled(r, factor) for r in (self.empty, self.full, self.restarts))
+        return Profile(self.capacity, empty, full, modes, restarts)
 
     def _nothing(self) -> Mat:
         return fmpq_mat(1, self.empty.ncols())
 
 
 def stationary_profile(system: System, bottom: Side, top: Side) -> Profile:
-    nothing = fmpq_mat(1, system.size)
+    empty = full = restarts = fmpq_mat(1, system.size)
+    modes: tuple[Mode, ...] = ()
     if system.trapped is not None:
-        profile = Profile(system.capacity, from_rows([system.trapped]), nothing)
+        empty = from_rows([system.trapped])
     elif not system.down:
-        profile = Profile(system.capacity, nothing, from_rows([system.stationary]))
+        full = from_rows([system.stationary])
     elif system.capacity is None:
         count = len(system.down)
         arriving = null_row(identity(count) - bottom.rebound * bottom.psi, ones(count))
-        mode = Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread)
-        profile = Profile(None, arriving * bottom.rest, nothing, (mode,))
+        empty = arriving * bottom.rest
+        modes = (Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread),)
     else:
-        profile = _between(bottom, top, system.capacity)
+        empty, full, modes = _between(bottom, top, system.capacity)
     if system.instant_restart:
         # A stay in a draining state was counted as one unit of time, and takes none.
-        resting = placed(block(profile.empty, [0], system.level), system.level, system.size)
-        restarts = sum(block(profile.empty, [0], system.down).entries(), fmpq())
-        profile = replace(profile, empty=resting, restarts=restarts)
-    return profile.normalised()
+        empty, restarts = (
+            placed(block(empty, [0], states), states, system.size)
+            for states in (system.level, system.down)
+        )
+    return Profile(system.capacity, empty, full, modes, restarts).normalised()
 
 
-def _between(bottom: Side, top: Side, capacity: Fraction) -> Profile:
-    """A finite buffer: one mode starts with u at the end that the drift favours, one with v.
+def _between(bottom: Side, top: Side, capacity: Fraction) -> tuple[Mat, Mat, tuple[Mode, ...]]:
+    """The atoms and the modes of a finite buffer.
 
+    One mode starts with u at the end that the drift favours, and one with v at the far end.
     What leaves each end is the rebound of what arrives there. With E = exp(K·capacity) and W
     the rebound, and primes for the far end,
 
@@ -181,4 +183,4 @@ def _between(bottom: Side, top: Side, capacity: Fraction) -> Profile:
         for start, side in ((u, near), (v, far))
     )
     empty, full = atoms if near is bottom else reversed(atoms)
-    return Profile(capacity, empty, full, modes)
+    return empty, full, modes

@@ -70,6 +70,8 @@ def _stochastic_solution(blocks: Blocks, flux: list[fmpq]) -> Mat:
     if rational is not None:
         return rational
     errors = row_errors(balls, flux, approximation)
+    if not largest(errors) < 1:
+        return approximation * unknown()
     return approximation + column(list(map(plus_or_minus, errors))) * ones(1, blocks.back.nrows())
 
 

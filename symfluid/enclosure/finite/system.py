@@ -1,5 +1,6 @@
 """A finite chain in exact arithmetic: all that does not depend on the working precision."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -71,11 +72,15 @@ class System:
                 return [law.get(state, fmpq()) for state in range(self.size)]
         return None
 
+    def working_bits(self, bits: int) -> int:
+        """A precision that spares most solves a second pass. Squarings lose some of the extra."""
+        return bits + 28 + math.isqrt(bits) // 2 + self._cancelled_bits
+
     @cached_property
-    def guard_bits(self) -> int:
-        """Extra precision that spares most solves a second pass: a small drift cancels digits."""
+    def _cancelled_bits(self) -> int:
+        """What a small drift costs."""
         flux = sum(p * abs(rate) for p, rate in zip(self.stationary, self.rates, strict=True))
-        return 40 + ((flux / abs(self.drift)).floor().bit_length() if self.drift else 0)
+        return (flux / abs(self.drift)).floor().bit_length() if self.drift else 0
 
 
 def stationary_vector(generator: fmpq_mat) -> list[fmpq]:

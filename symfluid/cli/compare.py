@@ -13,6 +13,7 @@ from symfluid.cli import table_options as options
 from symfluid.cli.arguments import read_assignments, read_model
 from symfluid.cli.main import EXIT_FAILED, EXIT_UNDECIDED
 from symfluid.core.errors import InputError
+from symfluid.core.exact import rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.models.measures import MEASURES
 from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, grade
@@ -68,7 +69,7 @@ def command(
     skipped, suites_seen = Skipped(), Counter[str]()
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        picture = stack.enter_context(drawn(Digits(tolerance), plot)) if plot else None
+        picture = stack.enter_context(drawn(Digits(tolerance), plot)) if plot is not None else None
         report = stack.enter_context(closing(Report(tolerance)))
         graded = stack.enter_context(closing(_graded(file, given, tolerance, jobs, skipped)))
         for entry, result in graded:
@@ -88,6 +89,9 @@ def command(
 def _given(words: list[str]) -> Given:
     count = next((index for index, word in enumerate(words) if "=" in word), len(words))
     names, assignments = words[:count], read_assignments(words[count:], all_inputs())
+    for name, text in assignments.items():
+        if not text.startswith("["):
+            rational(text, name)  # or 1,2 would be read as a table's decimal comma
     has_model = names and not match_name(names[0], MEASURES)
     model_class, from_file = read_model(names.pop(0)) if has_model else (None, {})
     if len(names) > 1:
@@ -107,6 +111,8 @@ def _graded(
 @contextmanager
 def _opened(file: str) -> Iterator[IO[bytes]]:
     """The table's bytes. Bad input within the block is reported under the table's name."""
+    if file == "-" and sys.stdin is None:
+        raise InputError("stdin is closed; pipe a table in, or name a file")
     with ExitStack() as stack:
         try:
             source = sys.stdin.buffer if file == "-" else stack.enter_context(open(file, "rb"))

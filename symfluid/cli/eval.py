@@ -57,12 +57,15 @@ def command(
         raise InputError("the measure is missing; write symfluid eval MODEL MEASURE name=value…")
     model_class, from_file = read_model(model)
     grid = Grid(model_class, measure, read_assignments(words, input_names(model_class)), from_file)
+    if not grid.size:
+        empty = next(name for name, sweep in grid.swept.items() if not sweep.size)
+        raise InputError(f"{empty} has no values; write {empty}=1,2,5")
     table_format = table_format or options.format_of(output, options.TABLE_FORMATS, "table")
     options.require_distinct(model=model if names_a_file(model) else None, output=output, plot=plot)
     columns = [*input_columns(islice(grid.points(), 1)), VALUE, LOWER, UPPER]
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        curves = _start_curves(stack, grid, plot) if plot else None
+        curves = _start_curves(stack, grid, plot) if plot is not None else None
         executor = stack.enter_context(process_pool(min(jobs, grid.size)))
         progress = stack.enter_context(Progress(grid.measure, grid.size))
         results = evaluate(grid.points(), digits, executor, cross_check=cross_check)

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from symfluid.core.brackets import read_brackets
 from symfluid.core.errors import InputError, LimitError, OutOfReachError, SymfluidError
 from symfluid.core.exact import brief
 from symfluid.core.limits import MAX_POINTS
@@ -114,7 +115,7 @@ class Grid:
             is_bracketed = isinstance(value, str) and value.lstrip().startswith("[")
             if name not in shapes:
                 if value is not None:
-                    listed = str(value).strip()[1:].removesuffix("]") if is_bracketed else value
+                    listed = read_brackets(str(value), name) if is_bracketed else value
                     self._arguments[name] = Sweep.read(listed, name)
             elif shapes[name] in ("vector", "matrix") or value is None:
                 self._fixed[name] = value

@@ -102,6 +102,7 @@ def test_the_table_is_never_written_over(tmp_path):
         ("-", "line 2: no model is named"),
         (f"- on-off {SOURCE} --rtol -1", "rtol must be 0 or more"),
         (f"- on-off {SOURCE} --atol tiny", "atol must be a finite number"),
+        (f"- on-off {SOURCE} B=1,2", "B must be a finite number"),
         (f"- on-off {SOURCE} c=1", "no row takes c"),
         (f"- on-off tail cdf {SOURCE}", "expected name=value"),
     ],

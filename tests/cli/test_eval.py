@@ -94,7 +94,7 @@ def test_json_carries_its_format_and_numbers_as_strings():
         ("mm1 tail lam=1,-1 mu=5 r=2 c=1 x=1", "must be positive"),
         ("mm1 tail lam=[1,2] mu=5 r=2 c=1 x=1", "lam=1,2,5"),
         (f"mm1 tail {QUEUE} x=1,nan", "finite number"),
-        (f"mm1 tail {QUEUE} x=[]", "finite number"),
+        (f"mm1 tail {QUEUE} x=[]", "x has no values"),
         (f"mm1 joint {QUEUE} x=1 j=0:10:0.5", "whole number"),
         (f"mm1 quantile {QUEUE} p=0:1.5:0.1", "between 0 and 1"),
         (f"mm1 mean {QUEUE} x=1", "does not take x"),

@@ -56,7 +56,7 @@ SAVED = {
     "quoted decimal commas": 'lam,x,value\n1,"0,5","0,5841005873035536"\n1,2,"0,27"',
     "spaced decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "titles": "Tail value of the on-off model, lam = 1 mu = 3 x = 2\nvalue\nrun,7\n\n" + CLEAN,
-    "spaced titles": "mean value x lam mu\n" + CLEAN.replace(",", " "),
+    "spaced titles": "7 runs\nmean value x lam mu\n" + CLEAN.replace(",", " "),
     "comments": CLEAN.replace("\n1,2", '\n\n,,\n# the "tail value\n%1,3,0.2\n1,2') + "// end",
     "remarks": CLEAN.replace(",", " ").replace("0.27", "0.27 # too short"),
     "header in a comment": "# tail values\n# lam x value\n# by hand\n" + ROWS.replace(",", " "),

@@ -127,7 +127,7 @@ def records(
         elif line.number > header.number:
             cells[0] = line.mark + cells[0]
             yield Record(place, names, _fitted(cells, names, delimiter, place), marks)
-        elif _holds_inputs(cells, names):
+        elif len(cells) >= len(names) and _holds_inputs(cells, names):
             raise InputError(
                 f"line {place} looks like a row, but stands above the header in line "
                 f"{header.number}; move the header up, or start the line with #"

@@ -14,7 +14,7 @@ from symfluid.checker.kolmogorov.relations import (
     law_relations,
     measure_relations,
 )
-from symfluid.checker.kolmogorov.sides import BuiltInSides, FormulaSides, built_in_value
+from symfluid.checker.kolmogorov.sides import Sides, built_in_value
 from symfluid.checker.kolmogorov.site import FEW_STATES, Site, sites
 from symfluid.checker.laws.claim import Claim
 from symfluid.checker.laws.proofs import prove_measure
@@ -43,7 +43,7 @@ def transient_conditions(
     for site in _sites(Claim.read(model, "joint", None), times, _BUILT_IN_SITES):
         places = _places(site, digits)
         relations = [*law_relations(site, places), *measure_relations(site)]
-        _record(tallies, site, _relation_trials(BuiltInSides(site), relations, digits, places))
+        _record(tallies, site, _relation_trials(site, relations, digits, places))
         if any(tally.failure for tally in tallies.values()):
             break
     return _conditions(tallies, always=next(iter(tallies)))
@@ -76,7 +76,7 @@ def transient_claim_conditions(
         if measure == "joint" and read.mentions("t"):
             places = _places(site, digits)
             relations = law_relations(site, places)
-            _record(tallies, site, _relation_trials(FormulaSides(site), relations, digits, places))
+            _record(tallies, site, _relation_trials(site, relations, digits, places))
         if any(tally.failure for tally in tallies.values()):
             break
     return _conditions(tallies, always=measure)
@@ -105,8 +105,9 @@ def _proof(claim: Claim) -> str | None:
 
 
 def _relation_trials(
-    sides: BuiltInSides | FormulaSides, relations: Iterable[Relation], digits: int, places: int
+    site: Site, relations: Iterable[Relation], digits: int, places: int
 ) -> Iterator[Trial]:
+    sides = Sides(site)
     for relation in relations:
         reached = places if relation.slack else digits
         try:
@@ -114,7 +115,7 @@ def _relation_trials(
         except LimitError:
             reason = "the work is past the limit"
             found = Comparison(Outcome.CANNOT_TELL, reason=reason, is_too_costly=True)
-        if found is not None:
+        if found.outcome is not Outcome.UNDEFINED:
             yield Trial(relation.name, relation.left[0].point, found, reached, relation.says)
 
 
@@ -122,8 +123,7 @@ def _value_trials(site: Site, digits: int) -> Iterator[Trial]:
     claim = site.claim
     says = f"left is the formula, and right the certified {claim.measure}"
     for arguments in site.points():
-        by_state = isinstance(claim.formula, tuple)
-        formula = claim.formula[arguments["j"]] if by_state else claim.formula
+        formula = site.formula_at(arguments)
         certified = partial(built_in_value, site, claim.measure, arguments)
         try:
             found = compare(
@@ -157,7 +157,7 @@ def _casts_doubt(site: Site, trial: Trial) -> bool:
     A right formula may divide by zero at an edge or where two regimes meet.
     """
     found = trial.comparison
-    if not found.is_certified and found.outcome is Outcome.CANNOT_TELL:
+    if found.outcome is Outcome.CANNOT_TELL and not found.is_certified:
         return True
     if trial.name in STATEMENTS or not site.is_interior(trial.arguments):
         return False

@@ -9,7 +9,6 @@ With F_j(t, x) = P(X(t) = j, Q(t) <= x), from an empty buffer in state 0:
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
 from symfluid.checker.kolmogorov.site import Point, Site
@@ -89,8 +88,7 @@ def _initial(site: Site, j: int, slack: Fraction) -> Iterator[Relation]:
 
 def _boundaries(site: Site, j: int, t: Fraction, slack: Fraction) -> Iterator[Relation]:
     """Between two lines x = r_i·t, the true F_j has a slope in x below 2·busiest/(their gap)."""
-    gap = min((high - low for low, high in pairwise(site.edges)), default=_ONE)
-    step = _power_of_ten_below(slack * gap * min(t, 1 / (2 * site.busiest)))
+    step = _power_of_ten_below(slack * site.gap * min(t, 1 / (2 * site.busiest)))
     just_above, at_zero = (Reading(_ONE, _at(j, t, x)) for x in (step, _ZERO))
     if site.net_rate(j) > 0:
         yield Relation(AT_ZERO, "F_j(t, 0) = 0 where r_j > 0", [at_zero], [])

@@ -1,24 +1,23 @@
-"""Both sides of a relation as certified numbers, from the built-in solution or from a formula."""
+"""Both sides of a relation as certified numbers, from the built-in solution or from a formula.
+
+Every error bound here holds for the true law. So a law that breaks a relation by more than the
+bounds is not the true one, however it behaves between the points.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
-from itertools import pairwise
-from typing import Any
 
-import sympy
 from flint import arb
 
-from symfluid.checker.formulas.compare import Comparison, Outcome, compare
-from symfluid.checker.kolmogorov.relations import CONTINUITY, Reading, Relation
+from symfluid.checker.formulas.compare import Comparison, Outcome, compare, has_limit
+from symfluid.checker.formulas.evaluate import TooMuchWork, Undefined, enclose
+from symfluid.checker.kolmogorov.relations import Reading, Relation
 from symfluid.checker.kolmogorov.site import Point, Site
 from symfluid.core.balls import Enclosure, ball, magnitude, plus_or_minus, working_precision
-from symfluid.core.errors import InputError
 
-Kernel = Callable[[int], Enclosure]
-
-_T, _X = sympy.symbols("t x")
-_MOVING = {_T: sympy.Symbol("t", positive=True), _X: sympy.Symbol("x", positive=True)}
+# From a measure, its arguments and a precision to a value.
+Law = Callable[[str, Point, int], Enclosure]
 
 
 def built_in_value(site: Site, measure: str, point: Point, bits: int) -> Enclosure:
@@ -26,51 +25,68 @@ def built_in_value(site: Site, measure: str, point: Point, bits: int) -> Enclosu
         return site.model._enclose(site.model._query(measure, point), bits)
 
 
-class BuiltInSides:
+def _formula_value(site: Site, _measure: str, point: Point, bits: int) -> Enclosure:
+    if not site.is_claimed(point):
+        raise Undefined("the formula is not claimed here")
+    formula = site.formula_at(point)
+    value = enclose(formula, site.parameters | point, bits)
+    if has_limit(formula) and not ball(value).is_finite():
+        raise TooMuchWork("a sum or integral has no certified bound")
+    return value
+
+
+class Sides:
+    """Reads the claim's formula or, if it has none, the built-in solution."""
+
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._value = cache(
-            lambda measure, point, bits: built_in_value(site, measure, dict(point), bits)
-        )
+        self._built_in = self._law = _cached(partial(built_in_value, site))
+        if site.claim.formula is not None:
+            self._law = _cached(partial(_formula_value, site))
 
-    def compare(self, relation: Relation, digits: int) -> Comparison | None:
-        def sides(offset: int) -> tuple[Any, Any]:
-            return self.kernel(relation.left, Fraction(offset)), self.right_side(relation, offset)
-
-        return _compared(sides, relation, {}, digits)
-
-    def right_side(self, relation: Relation, offset: int) -> Kernel:
-        exact = self.kernel(relation.right, relation.constant + offset)
+    def compare(self, relation: Relation, digits: int) -> Comparison:
         if not relation.slack:
-            return exact
-        return lambda bits: ball(exact(bits)) + plus_or_minus(ball(relation.slack))
+            right = partial(self._total, self._law, relation.right, relation.constant)
+            return compare(partial(self._total, self._law, relation.left, 0), right, {}, digits)
+        # A limit holds to decimal places, not to significant digits, so 1 is added to both sides.
+        found = self._compare_limit(relation, digits, offset=1)
+        if found.outcome is Outcome.DIFFERENT:
+            return self._compare_limit(relation, digits, offset=0)
+        return found
 
-    def kernel(self, readings: list[Reading], constant: Fraction) -> Kernel:
-        def total(bits: int) -> Enclosure:
-            parts = [(each.weight, self._read(each, bits)) for each in readings if each.weight]
-            exact = [weight * value for weight, value in parts if isinstance(value, Fraction)]
-            if len(exact) == len(parts):
-                return sum(exact, constant)
-            return sum((ball(weight) * ball(value) for weight, value in parts), ball(constant))
+    def _compare_limit(self, relation: Relation, digits: int, offset: int) -> Comparison:
+        def right(bits: int) -> arb:
+            # A formula may stop short of its edges, so the value there is the certified one.
+            on_edge = self._total(self._built_in, relation.right, relation.constant + offset, bits)
+            return ball(on_edge) + plus_or_minus(ball(relation.slack))
 
-        return total
+        return compare(partial(self._total, self._law, relation.left, offset), right, {}, digits)
 
-    def _read(self, reading: Reading, bits: int) -> Enclosure:
+    def _total(
+        self, law: Law, readings: list[Reading], constant: Fraction | int, bits: int
+    ) -> Enclosure:
+        parts = [(each.weight, self._read(law, each, bits)) for each in readings if each.weight]
+        exact = [weight * value for weight, value in parts if isinstance(value, Fraction)]
+        if len(exact) == len(parts):
+            return sum(exact, Fraction(constant))
+        return sum((ball(weight) * ball(value) for weight, value in parts), ball(constant))
+
+    def _read(self, law: Law, reading: Reading, bits: int) -> Enclosure:
         # A difference quotient cancels half of `bits`, so all values get that many more.
         fine = 3 * bits // 2 + 32
         if reading.speed is None:
-            return self._value(reading.measure, tuple(reading.point.items()), fine)
+            return law(reading.measure, reading.point, fine)
         step, error = self._step(reading, reading.speed, bits)
         ends = []
         for side in (step, -step):
             moved = {"t": side, "x": side * reading.speed, "j": 0}
-            point = tuple((name, value + moved[name]) for name, value in reading.point.items())
-            ends.append(self._value(reading.measure, point, fine))
+            point = {name: value + moved[name] for name, value in reading.point.items()}
+            ends.append(law(reading.measure, point, fine))
         with working_precision(fine):
             return (ball(ends[0]) - ball(ends[1])) / ball(2 * step) + plus_or_minus(error)
 
     def _step(self, reading: Reading, speed: Fraction, bits: int) -> tuple[Fraction, arb]:
-        """A step that stays between the lines x = r_i·t, and step²·sup|F'''|/6 for the true law.
+        """A step that stays between the lines x = r_i·t, and step²·sup|F'''|/6.
 
         There F is a mean of numbers in [0, 1] over two Poisson variables, whose means are linear
         in t and x. So each derivative at most doubles it, times the speed of those means. The
@@ -78,8 +94,7 @@ class BuiltInSides:
         """
         site, t = self._site, Fraction(reading.point["t"])
         top = site.edges[-1]
-        gap = min((high - low for low, high in pairwise(site.edges)), default=Fraction(1))
-        spread = 1 + 2 * (top + abs(speed)) / gap
+        spread = 1 + 2 * (top + abs(speed)) / site.gap
         stiffness = 2 * site.busiest * spread
         room = min(1 / stiffness, t / spread)
         step = Fraction(2) ** (magnitude(ball(room)) - 4 - bits // 2)
@@ -87,61 +102,6 @@ class BuiltInSides:
         return step, ball(step**2 * stiffness**3 * size / 6)
 
 
-class FormulaSides:
-    def __init__(self, site: Site) -> None:
-        self._site, self._built_in = site, BuiltInSides(site)
-        self._state = cache(site.claim.in_state)
-
-    def compare(self, relation: Relation, digits: int) -> Comparison | None:
-        """None where the relation reads the formula at a point that it is not claimed for."""
-        site = self._site
-        # Where the formula stops, the certified values take over.
-        is_handed_over = not all(site.is_claimed(each.point) for each in relation.right)
-        if is_handed_over and relation.name != CONTINUITY:
-            return None
-        for reading in relation.left:
-            if not site.is_claimed(reading.point):
-                return None
-            if reading.speed is not None and not site.is_smooth_at(reading.point):
-                return None
-        point = dict(site.parameters)
-        left = self._expression(relation.left, point)
-        if relation.slack and relation.right and not is_handed_over:
-            left -= self._expression(relation.right, point)
-            relation = relation._replace(right=[])
-        right = None
-        if not relation.slack:
-            right = self._expression(relation.right, point) + sympy.S(relation.constant)
-
-        def sides(offset: int) -> tuple[Any, Any]:
-            known = partial(self._built_in.right_side, relation, offset)
-            return left + offset, known() if right is None else right + offset
-
-        try:
-            return _compared(sides, relation, point, digits)
-        except InputError:
-            return None  # SymPy left a derivative that has no formula, such as that of floor
-
-    def _expression(self, readings: list[Reading], point: Point) -> Any:
-        """Their sum. Each reading gets its own names for t and x, whose values join `point`."""
-        total = sympy.S.Zero
-        for reading in readings:
-            law = self._state(reading.point["j"]).xreplace(_MOVING)
-            if reading.speed is not None:
-                law = law.diff(_MOVING[_T]) + sympy.S(reading.speed) * law.diff(_MOVING[_X])
-            names = {name: f"{name}'{reading.point[name]}" for name in "tx"}
-            point |= {new: reading.point[name] for name, new in names.items()}
-            renamed = {old: sympy.Symbol(names[old.name]) for old in _MOVING.values()}
-            total += sympy.S(reading.weight) * law.xreplace(renamed)
-        return total
-
-
-def _compared(
-    sides: Callable[[int], tuple[Any, Any]], relation: Relation, point: Point, digits: int
-) -> Comparison:
-    """A limit holds to decimal places, not to significant digits, so 1 is added to both sides."""
-    if relation.slack:
-        found = compare(*sides(1), point, digits)
-        if found.outcome is not Outcome.DIFFERENT:
-            return found
-    return compare(*sides(0), point, digits)
+def _cached(law: Law) -> Law:
+    by_items = cache(lambda measure, items, bits: law(measure, dict(items), bits))
+    return lambda measure, point, bits: by_items(measure, tuple(point.items()), bits)

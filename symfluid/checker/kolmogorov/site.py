@@ -10,8 +10,9 @@ from typing import Any
 import sympy
 
 from symfluid.checker.equations import net_rates
+from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluate import holds
-from symfluid.checker.formulas.lines import around, sign_at, zeros_along
+from symfluid.checker.formulas.lines import around, zeros_along
 from symfluid.checker.formulas.sampling import boundaries_of, sample_points
 from symfluid.checker.laws.claim import Claim
 from symfluid.core.errors import InputError
@@ -25,13 +26,13 @@ _INFINITE_STATES = (0, 1, 2, 5)
 _STEPS = (Fraction(3, 7), Fraction(60, 7))
 _IN_BAND = (Fraction(3, 7), Fraction(6, 7))
 _MOST_BANDS = 4
-_NUDGE = Fraction(1, 10**9)
 
 
 def sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator["Site"]:
-    for parameters in _samples(claim, count) if claim.parameters else [{}]:
+    """Where values are slow, the sites after the first take turns at the times and states."""
+    for turn, parameters in enumerate(_samples(claim, count) if claim.parameters else [{}]):
         try:
-            site = Site(claim, parameters, times)
+            site = Site(claim, parameters, times, turn)
         except InputError:
             continue  # a rate of 0 on the region's edge can leave the chain reducible
         yield site
@@ -57,8 +58,10 @@ def _samples(claim: Claim, count: int) -> list[Point]:
 class Site:
     """All that is known here comes from the model's generator and rates."""
 
-    def __init__(self, claim: Claim, parameters: Point, times: Sequence[Fraction]) -> None:
-        self.claim, self.parameters, self._times = claim, parameters, times
+    def __init__(
+        self, claim: Claim, parameters: Point, times: Sequence[Fraction], turn: int
+    ) -> None:
+        self.claim, self.parameters, self._times, self._turn = claim, parameters, times, turn
         self.model = claim.model_at(parameters)
         self.chain = chain = self.model._chain()
         self.edges = sorted({Fraction(0), *(rate for rate in net_rates(chain) if rate > 0)})
@@ -93,8 +96,10 @@ class Site:
 
     def states(self) -> list[int]:
         if isinstance(self.chain, FiniteChain):
-            return _spread(range(len(self.chain.rates)), FEW_STATES)
-        return sorted({*_INFINITE_STATES, self.chain.regular_from})
+            first, *others = _spread(range(len(self.chain.rates)), FEW_STATES)
+        else:
+            first, *others = sorted({*_INFINITE_STATES, self.chain.regular_from})
+        return [first, *self._in_turn(others)]
 
     def times(self) -> list[Fraction]:
         if self._times:
@@ -103,7 +108,7 @@ class Site:
             self.busiest.denominator.bit_length() - self.busiest.numerator.bit_length()
         )
         ordinary = [Fraction(1)] if Fraction(1, 100) <= self.busiest <= 20 else []
-        return list(dict.fromkeys([*ordinary, *(unit * steps for steps in _STEPS)]))
+        return self._in_turn(list(dict.fromkeys([*ordinary, *(unit * n for n in _STEPS)])))
 
     def slopes(self) -> list[Fraction]:
         """Values of x/t between neighbouring rates, and one beyond them all."""
@@ -135,13 +140,19 @@ class Site:
         top = self.edges[-1] * point["t"]
         return bool(point["t"] > 0 and ("x" not in point or 0 < point["x"] < top))
 
-    def is_smooth_at(self, point: Point) -> bool:
-        """Whether the formula keeps to one case all around the point, so that it has a slope."""
-        nearby = [point | {name: point[name] * (1 + _NUDGE)} for name in "tx"]
-        seams = (seam for seam in self._seams if {s.name for s in seam.free_symbols} & {"t", "x"})
-        return all(map(self.is_claimed, nearby)) and all(
-            sign_at(seam, self.parameters | point) for seam in seams
-        )
+    def formula_at(self, point: Point) -> Any:
+        formula = self.claim.formula
+        return formula[point["j"]] if isinstance(formula, tuple) else formula
+
+    @property
+    def gap(self) -> Fraction:
+        """The least distance between two of 0 and the positive rates."""
+        return min((high - low for low, high in pairwise(self.edges)), default=Fraction(1))
+
+    def _in_turn(self, items: list[Any]) -> list[Any]:
+        """A formula with no sums or integrals is quick, so it is spared nothing."""
+        is_quick = self.claim.expressions and not any(map(has_limit, self.claim.expressions))
+        return items if is_quick or not (self._turn and items) else [items[self._turn % len(items)]]
 
     def _levels(self, t: Fraction) -> list[Fraction]:
         slopes = [*self.slopes(), Fraction(0), *self.rising_edges()]

@@ -17,7 +17,7 @@ def bessel_i_upto(last: int, z: arb) -> list[arb]:
 
 def _last_ratio(order: int, z: arb) -> arb:
     """I_{order+1}(z)/I_order(z)."""
-    if z > (order + ctx.prec) ** 2:
+    if z > (order + 1) ** 2 + ctx.prec:
         # Arb's asymptotic series is accurate here, and the continued fraction would be long.
         return z.bessel_i(order + 1) / z.bessel_i(order)
     # The continued fraction has positive elements, so consecutive convergents bracket it.

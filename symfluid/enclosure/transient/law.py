@@ -79,7 +79,7 @@ def _require_steps(chain: Uniformized, t: Fraction, steps: int, bits: int) -> No
         raise LimitError(
             f"t = {brief(t)} is past the limit on transient work: at uniformization rate "
             f"{brief(chain.rate)} this value takes {brief(steps)} steps and about "
-            f"{arb(work).str(2, radius=False)} coefficients, and the limit is {MAX_WORK:,}; "
+            f"{arb(work).str(3, radius=False)} coefficients, and the limit is {MAX_WORK:,}; "
             "ask for a smaller t or j, fewer digits, or a model with fewer states"
         )
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 
 from flint import arb
@@ -35,6 +36,7 @@ def round_up(steps: int, figures: int) -> int:
     return -(-steps // unit) * unit
 
 
+@lru_cache(maxsize=1024)
 def steps_for(mean: Fraction, bits: int, least: int = 0) -> int:
     """A cut, `least` or more, past which the weights add up to less than 2**-bits."""
     steps = round_up(max(math.ceil(mean), least, 1), 5)

@@ -97,13 +97,16 @@ class FiniteModel(Model):
         from symfluid.symbolic.finite_chain import stable_region
 
         chain = self._chain()
-        return () if chain.capacity is not None else stable_region(chain.generator, chain.rates)
+        is_certain = not self._is_symbolic and (not self._system.up or self._system.drift < 0)
+        if chain.capacity is not None or is_certain:
+            return ()
+        return stable_region(chain.generator, chain.rates)
 
     def _regime_boundaries(self) -> tuple[Any, ...]:
         from symfluid.symbolic.finite_chain import regime_boundaries
 
         chain = self._chain()
-        return regime_boundaries(chain.generator, chain.rates)
+        return regime_boundaries(chain.generator, chain.rates) if self._is_symbolic else ()
 
     def _stationary_law(self, bits: int) -> StationaryLaw:
         from symfluid.enclosure.finite.law import FiniteLaw

@@ -112,11 +112,14 @@ class _Measures:
             return sympy.Piecewise(*cases, (self.capacity or 0, True))
         if self.capacity is not None:
             cases.append((self.capacity, p <= self.overflow()))
-        ((decay, density),) = self._terms(self.everything)
+        ((decay, row),) = self.law.terms
         if decay == 0:
-            return sympy.Piecewise(*cases, ((start - p) / density, True))
-        floor = 0 if self.capacity is None else start - density / decay
-        return sympy.Piecewise(*cases, (sympy.log((start - floor) / (p - floor)) / decay, True))
+            return sympy.Piecewise(*cases, ((start - p) / self._tidy(sum(row)), True))
+        # The tail is floor + height·exp(−decay·x).
+        height = sum(row) / decay
+        floor = 0 if self.capacity is None else self._tidy(1 - sum(self.law.empty) - height)
+        level = sympy.log(self._tidy(height) / (p - floor)) / self._named(decay)
+        return sympy.Piecewise(*cases, (level, True))
 
     def decay_rate(self) -> Any:
         if self.capacity is not None or not self.law.terms:

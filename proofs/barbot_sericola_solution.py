@@ -145,7 +145,7 @@ CLAIMS = [
     Claim(
         "joint-law-by-transitions",
         "Barbot–Sericola, Corollary 1",
-        "The law of the buffer, from the transient laws of two M/M/1 queues, each with its own p, q.",
+        "The law of the buffer, from the transitions of two queues, each with its own p and q.",
         [
             equal(
                 F(j, x),

@@ -3,7 +3,7 @@
 from typing import Any
 
 import sympy
-from sympy import Derivative, Eq, Piecewise, Product, Sum, exp
+from sympy import Derivative, Eq, Piecewise, Product, Sum, binomial, exp
 
 from .claim import Claim, Equation, equal
 from .methods import Point, at, by
@@ -49,6 +49,16 @@ potential, _potential_as_printed = _potentials(0), _potentials(1)
 def _net_flow(mass: Any, state: Any) -> Any:
     inflow = birth(state - 1) * mass(state - 1) + death(state + 1) * mass(state + 1)
     return inflow - (birth(state) + death(state)) * mass(state)
+
+
+_mode = unknown("v", "v_{{{0}}}")
+z = sympy.Symbol("z", real=True)
+_sources = define(
+    "Phi",
+    [i, x],
+    binomial(N, i) * (p1**i * p0 ** (N - i) - p1**N * (-r1 / r0) ** (N - i) * exp(-zeta * x)),
+    r"\Phi_{{{0}}}\left({1}\right)",
+)
 
 
 def _below_x(state: Any) -> Any:
@@ -152,6 +162,36 @@ CLAIMS = [
         by(),
         assume=[sympy.Ne(r_i, 0)],
         given=[equal(r_i * Derivative(law(i, x), x), _net_flow(_below_x, i))],
+    ),
+    Claim(
+        "birth-death-modes",
+        "After the primer, example 2",
+        "A solution v of the three-term recurrence gives an exponential solution of the equations.",
+        [
+            equal(
+                r_i * Derivative(exp(z * x) * _mode(i), x),
+                _net_flow(lambda state: exp(z * x) * _mode(state), i),
+            )
+        ],
+        by(),
+        given=[equal(z * r_i * _mode(i), _net_flow(_mode, i))],
+    ),
+    Claim(
+        "birth-death-law",
+        "After the primer, example 2",
+        "For N on-off sources, Φ solves the equations and vanishes at 0 in state N. So it is the "
+        "law of a stable queue that fills only while all the sources are on.",
+        [
+            equal(
+                (i * r1 + (N - i) * r0) * Derivative(_sources(i, x), x),
+                (N - i + 1) * lam * _sources(i - 1, x)
+                + (i + 1) * mu * _sources(i + 1, x)
+                - ((N - i) * lam + i * mu) * _sources(i, x),
+            ),
+            equal(_sources(N, 0), 0),
+        ],
+        by(),
+        assume=[i >= 0, i <= N],
     ),
     Claim(
         "flux-across-a-cut",

@@ -53,7 +53,7 @@ CASES = {
         by(tactics.semicircle_integrals(x, sympy.S.One, sympy.Integer(3))),
         semicircle(3), pi * (3 - sqrt(8)), pi * (3 + sqrt(8)), [],
     ),
-    "the order of factors": (by(), (A + B) ** 2, A**2 + A * B + B * A + B**2, A**2 + 2 * A * B + B**2, []),
+    "the order of factors": (by(), (A + B) ** 2 - A**2 - B**2, A * B + B * A, 2 * A * B, []),
 }  # fmt: skip
 
 

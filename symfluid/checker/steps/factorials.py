@@ -37,9 +37,15 @@ def formally(expression: Any) -> Factorials:
 
 
 def safely(expression: Any, region: Region) -> Factorials | None:
-    form = formally(expression)
+    """One of KINDS in factorials that are right all over the region, or None."""
+    form, (a, b) = formally(expression), (expression.args[0], expression.args[-1])
+    if isinstance(expression, sympy.binomial | ballot) and b.is_integer and region.positive(-b):
+        return Factorials(sympy.S.Zero, (), ())
+    is_whole_binomial = isinstance(expression, sympy.binomial) and a.is_integer and b.is_integer
+    if is_whole_binomial and region.positive(-a) and region.nonnegative(b):
+        return Factorials(sympy.S.NegativeOne**b, (b - a - 1,), (b, -a - 1))
     # With a whole second argument each kind is continuous in its first, even across a pole.
-    is_safe = avoids_poles if expression.args[-1].is_integer else _is_past_poles
+    is_safe = avoids_poles if b.is_integer else _is_past_poles
     return form if all(is_safe(argument, region) for argument in form.above) else None
 
 

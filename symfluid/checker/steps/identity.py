@@ -11,7 +11,7 @@ from symfluid.checker.steps.induction import inductions
 from symfluid.checker.steps.normal_form import factorial_of, is_zero
 from symfluid.checker.steps.poles import has_index, is_finite
 from symfluid.checker.steps.quotient import NoNormalForm
-from symfluid.checker.steps.region import POSITIVE, ZERO, Region, as_region
+from symfluid.checker.steps.region import POSITIVE, ZERO, Region, as_region, is_linear_in_indices
 from symfluid.checker.steps.substitution import renamed_apart
 from symfluid.checker.steps.sums import (
     Summation,
@@ -23,9 +23,10 @@ from symfluid.checker.steps.sums import (
 from symfluid.checker.steps.telescoping import closed_form
 
 MOST_GOALS = 600
-LONGEST_WRITTEN_OUT = 60
+LONGEST_WRITTEN_OUT = 120
 _NARROW_RANGE = 8
 _DEEPEST_INDUCTION = 2
+_TRIAL_VALUES = (4, 3, 2, 1, 0, 8, -4)
 
 _CASES = "case analysis"
 _TELESCOPING = "a telescoping certificate with its boundary terms"
@@ -46,14 +47,14 @@ def prove_identity(left: Any, right: Any, assumptions: Region | Iterable[Any] = 
     >>> print(prove_identity(alternating, 0, [n >= 0]))
     None
     """
+    sides = sympy.Tuple(sympy.S.One * left, sympy.S.One * right)
     region, prover = as_region(assumptions), Prover()
     try:
-        difference = renamed_apart(sympy.S.One * left - right)
-    except NotImplementedError:
+        goal = Goal(renamed_apart(sides[0] - sides[1]), region)
+        is_proved = not (sides.has(sympy.Float) or region.is_empty()) and prover.proves(goal)
+    except (NotImplementedError, RecursionError):
         return None
-    if region.is_empty() or not prover.proves(Goal(difference, region)):
-        return None
-    return prover.description()
+    return prover.description() if is_proved else None
 
 
 class Prover:
@@ -76,7 +77,10 @@ class Prover:
         try:
             goal = pinned(goal)
             goal = Goal(settled(goal.expression, goal.region), goal.region)
-            return self._proves_plain(goal, inductions_left) or self._split_narrow_range(goal)
+            if self._proves_plain(goal, inductions_left):
+                return True
+            _ask_for_finer_cases(goal)
+            return False
         except Split as split:
             self._steps.add(_CASES)
             return all(self.proves(case, inductions_left) for case in split.goals(goal))
@@ -143,19 +147,25 @@ class Prover:
         return ends + value
 
     def _by_induction(self, goal: Goal, inductions_left: int) -> bool:
-        if inductions_left:
+        # The search is costly, so first try one point, which a false statement seldom survives.
+        if inductions_left and self.proves(_at_one_point(goal), 0):
             for goals in inductions(Goal(goal.expression, _interior(goal.region))):
                 if all(self.proves(each, inductions_left - 1) for each in goals):
                     self._steps.add(_INDUCTION)
                     return True
         return False
 
-    def _split_narrow_range(self, goal: Goal) -> bool:
-        """Where an index has only a few values, asks for them one by one."""
-        for subject in goal.region.slacks():
-            if goal.region.nonnegative(_NARROW_RANGE - subject):
-                decide(subject, POSITIVE, goal.region)
-        return False
+
+def _ask_for_finer_cases(goal: Goal) -> None:
+    """Raises Split where an index has few values, or a factorial's argument may be negative."""
+    for subject in goal.region.slacks():
+        if goal.region.nonnegative(_NARROW_RANGE - subject):
+            decide(subject, POSITIVE, goal.region)
+    if not goal.expression.has(sympy.Sum, sympy.Product):
+        for call in sorted(goal.expression.atoms(*factorials.KINDS), key=sympy.default_sort_key):
+            form = factorials.formally(call)
+            for argument in filter(is_linear_in_indices, form.above + form.below):
+                decide(argument, ZERO | POSITIVE, goal.region)
 
 
 def _written_out(node: Any) -> Any:
@@ -165,6 +175,18 @@ def _written_out(node: Any) -> Any:
     if low.is_integer and length.is_Integer and 0 <= length <= LONGEST_WRITTEN_OUT:
         return Summation.of(node).trimmed(int(length), 0)[1]
     return None
+
+
+def _at_one_point(goal: Goal) -> Goal:
+    indices = [symbol for symbol in goal.expression.free_symbols if symbol.is_integer]
+    for index in sorted(indices, key=sympy.default_sort_key):
+        for value in map(sympy.Integer, _TRIAL_VALUES):
+            if not goal.region.substituted(index, value).is_empty():
+                goal = goal.substituted(index, value)
+                break
+        else:
+            return Goal(sympy.S.Zero, goal.region)
+    return goal
 
 
 def _interior(region: Region) -> Region:

@@ -17,6 +17,7 @@ from symfluid.checker.steps.normal_form import factorial_of, normal_forms
 from symfluid.checker.steps.quotient import NoNormalForm, coefficients, variables
 from symfluid.checker.steps.region import Region
 from symfluid.checker.steps.sums import Summation
+from symfluid.symbolic.catalan import ballot
 
 # Finite wherever their arguments are.
 _ENTIRE = (
@@ -94,7 +95,7 @@ def _is_finite_call(node: Any, region: Region) -> bool:
         return region.positive(node.args[0])
     if isinstance(node, sympy.besseli):
         return bool(node.args[0].is_integer) or region.nonnegative(node.args[0])
-    if isinstance(node, sympy.binomial) and node.args[1].is_integer:
+    if isinstance(node, sympy.binomial | ballot) and node.args[1].is_integer:
         return True
     if isinstance(node, factorials.KINDS):
         return factorials.safely(node, region) is not None

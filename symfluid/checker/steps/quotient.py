@@ -7,6 +7,7 @@ from typing import Any
 
 _MOST_TERM_PAIRS = 4_000_000
 _MOST_TERMS_OF_A_POWER = 200_000
+_MOST_TERMS_OF_AN_ENTRY = 3_000
 _HIGHEST_POWER = 100_000
 _MOST_BITS_OF_A_POWER = 10_000_000
 
@@ -139,6 +140,8 @@ def dependence(columns: Sequence[dict[Any, Quotient]], start: int) -> dict[int, 
 def _subtract(vector: dict[Any, Quotient], other: dict[Any, Quotient], factor: Quotient) -> None:
     for row, entry in other.items():
         vector[row] = vector[row] - entry * factor if row in vector else -entry * factor
+        if len(vector[row].numerator) + len(vector[row].denominator) > _MOST_TERMS_OF_AN_ENTRY:
+            raise NoNormalForm("a linear system is too large")
         if not vector[row]:
             del vector[row]
 

@@ -72,6 +72,11 @@ TRUE = {
     "halves": (floor(n / 2) + floor((n + 1) / 2), n, []),
     "min and max": (Max(x, y) - Min(x, y), Abs(x - y), []),
     "sifting": (upto(KroneckerDelta(k, n) * k**2, oo), Piecewise((n**2, n > 0), (0, True)), []),
+    "ballot at its edge": (
+        ballot(a, n), ballot(a - 1, n) + ballot(a + 1, n - 1), [a >= 1, n >= 0],
+    ),
+    "column": (upto(binomial(k, m)), binomial(n + 1, m + 1), [m >= 0, n >= 0]),
+    "pascal everywhere": (binomial(n + 1, m), binomial(n, m) + binomial(n, m - 1), []),
     "few values": (n**3, n, [n >= -1, n <= 1]),
     "equation": (upto(x**k), n + 1, [n >= 0, Eq(x, 1)]),
 }  # fmt: skip
@@ -91,7 +96,7 @@ FALSE = {
     "reversed limits": (upto(k), n * (n + 1) / 2, []),
     "negative row": (binomial(n, k), binomial(n, n - k), []),
     "real row": (binomial(x, k), binomial(x, x - k), [k >= 0]),
-    "pascal at 0": (binomial(n, n), binomial(n - 1, n - 1) + binomial(n - 1, n), [n >= 0]),
+    "row -1": (binomial(n - 1, n - 1), 1, [n >= 0]),
     "odd n": (2 * floor(n / 2), n, [n >= 0]),
     "negative x": (sqrt(x**2), x, []),
     "one point": (Piecewise((1, Eq(x, 3)), (0, True)), 0, []),
@@ -99,6 +104,7 @@ FALSE = {
     "missed delta": (upto(KroneckerDelta(k, n), oo), 1, []),
     "double delta": (upto(Max(KroneckerDelta(k, n), KroneckerDelta(k, m)), oo), 2, [n > 0, m > 0]),
     "contradiction": (n, n + 1, [n > 1, n < 2]),
+    "rounded numbers": (sympy.Float(0.1) * x, x / 10, []),
     "infinite sum": (upto(2**k, oo), -1, []),
 }
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
-from flint import arb
+from flint import arb, ctx
 
 from symfluid.checker.formulas.evaluate import Point, TooMuchWork, Undefined, enclose, estimate
 from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
@@ -151,7 +151,8 @@ def _different(left: Enclosure, right: Enclosure, gap: arb, estimated: bool) -> 
         return Comparison(Outcome.CANNOT_TELL, reason=reason, is_certified=False)
     lost_bits = magnitude(abs(ball(left)) + abs(ball(right))) - magnitude(gap)
     digits = max(_SHOWN_DIGITS, min(lost_bits, 10_000) * 3 // 10 + 6)
-    return Comparison(Outcome.DIFFERENT, _shown(left, digits), _shown(right, digits))
+    with working_precision(max(ctx.prec, 4 * digits) + 64):
+        return Comparison(Outcome.DIFFERENT, _shown(left, digits), _shown(right, digits))
 
 
 def _shown(value: Enclosure, digits: int) -> str:
@@ -159,8 +160,7 @@ def _shown(value: Enclosure, digits: int) -> str:
     if isinstance(value, Fraction):
         if value.numerator.bit_length() + value.denominator.bit_length() <= _LONGEST_EXACT_BITS:
             return exact_text(value)
-        with working_precision(4 * digits + 64):
-            exact = round_rational(value, digits)
+        exact = round_rational(value, digits)
         return scaled_text(exact.nearest, exact.exponent, digits)
     for count in range(digits, max(digits - 6, 0), -1):
         rounded = round_ball(value, count)

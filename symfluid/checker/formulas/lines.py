@@ -14,9 +14,9 @@ from symfluid.core.exact import to_fmpq, to_fraction
 
 _Point = Mapping[str, Fraction]
 _BITS = 128
-_BISECTIONS = 100
+_BISECTIONS = 50
 _NEAR = Fraction(1, 1000)
-_POSITIVE_GRID = [Fraction(2) ** power for power in (-60, -30, *range(-16, 18, 1), 30, 60)]
+_POSITIVE_GRID = [Fraction(2) ** power for power in (-60, -40, -24, *range(-16, 18, 2), 24, 40, 60)]
 _GRID = [*(-value for value in reversed(_POSITIVE_GRID)), Fraction(0), *_POSITIVE_GRID]
 
 
@@ -65,7 +65,7 @@ def around(zero: Fraction, is_integer: bool) -> list[Fraction]:
     while zero and unit > abs(zero) * _NEAR:
         unit /= 10
     nearest = round(zero / unit) * unit
-    is_short = zero.denominator < 10**15
+    is_short = zero.denominator < 10**12
     return [nearest - unit, nearest + unit, *([zero] if is_short else [])]
 
 
@@ -86,11 +86,14 @@ def _scanned(expression: Any, name: str, point: _Point) -> list[Fraction]:
 
     zeros = set()
     for (low, low_sign), (high, high_sign) in itertools.pairwise((v, sign(v)) for v in _GRID):
-        if low_sign == high_sign:
+        if low_sign is None or high_sign is None or low_sign == high_sign:
+            continue
+        if 0 in (low_sign, high_sign):
+            zeros.add(high if low_sign else low)
             continue
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             low, high = (middle, high) if sign(middle) == low_sign else (low, middle)
-        short = high.limit_denominator(10**9)
+        short = high.limit_denominator(10**6)
         zeros.add(short if abs(short - high) <= 2 * (high - low) else high)
     return sorted(zeros)

@@ -15,6 +15,7 @@ from symfluid.core.errors import InputError
 __all__ = ["Sample", "boundaries_of", "sample_points"]
 
 _MOST_BOUNDARIES = 24
+_CANDIDATES_IN_A_REGIME = 500
 _STEPS = (sympy.Abs, sympy.sign, sympy.Heaviside)
 _COMPARISONS = (sympy.Rel, sympy.Min, sympy.Max, sympy.KroneckerDelta)
 
@@ -47,6 +48,7 @@ def sample_points(
         raise InputError(f"the assumptions contradict each other: no point has {listed}")
     space = Space(names, conditions, integers, decades)
     simple = list(itertools.islice(space.simple_points(), 4 * count))
+    simple = simple or space.nearly_simple_points()
     far = space.far_points(count)
     if not simple and not far:
         return []
@@ -54,10 +56,10 @@ def sample_points(
     pool = [*simple, *far]
     for seam in seams:
         for relation in (sympy.Gt, sympy.Lt, sympy.Eq):
-            side = relation(seam, 0, evaluate=False)
-            part = Space(names, [*conditions, side], integers, decades)
-            if not (any(map(part.contains, pool)) or _is_empty([*conditions, side], integers)):
-                pool += [*itertools.islice(part.simple_points(), 1)] or part.far_points(2)
+            narrowed = [*conditions, relation(seam, 0, evaluate=False)]
+            part = Space(names, narrowed, integers, decades)
+            if not (any(map(part.contains, simple)) or _is_empty(narrowed, integers)):
+                pool += _any_point(part, is_quick=seam.is_rational_function())
         chosen += space.beside(seam, pool)
     by_regime: dict[tuple[int | None, ...], Sample] = {}
     for point in sorted(pool, key=complexity):
@@ -92,6 +94,12 @@ def _seams(expression: Any) -> list[Any]:
     elif isinstance(expression, _COMPARISONS):
         seams += [a - b for a, b in itertools.combinations(expression.args, 2)]
     return seams
+
+
+def _any_point(space: Space, *, is_quick: bool) -> list[Sample]:
+    """A regime may well be empty, so the search is short, above all where zeros need a scan."""
+    found = [*itertools.islice(space.simple_points(_CANDIDATES_IN_A_REGIME), 1)]
+    return found or space.nearly_simple_points()[:1] or space.far_points(1, 12 if is_quick else 2)
 
 
 def _plain(expression: Any) -> Any:

@@ -1,6 +1,7 @@
 """The search for exact points that satisfy some conditions."""
 
 import itertools
+import math
 import random
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
@@ -17,6 +18,7 @@ Sample: TypeAlias = dict[str, Fraction]
 _SIMPLE_REALS = "1 2 3 1/2 0 -1 4 5 -2 1/3 -1/2 3/2 1/4 2/3 -3 1/5 6 10 3/4 -1/3 5/2 1/10 -5"
 _SIMPLE_INTEGERS = 200
 _SIMPLE_CANDIDATES = 3000
+_NEARLY_SIMPLE_STARTS = 8
 _REPAIRS = 12
 _VAIN_STARTS = 30
 
@@ -45,20 +47,35 @@ class Space:
         is_whole = all(point[name].denominator == 1 for name in point if name in self._integers)
         return is_whole and all(_holds(condition, point) for condition in self._all_conditions)
 
-    def simple_points(self) -> Iterator[Sample]:
-        ladders = [self._ladder(name) for name in self._free]
-        for ranks in itertools.islice(_by_total([*map(len, ladders)]), _SIMPLE_CANDIDATES):
-            values = (ladder[rank] for ladder, rank in zip(ladders, ranks, strict=True))
-            yield from self._completed(dict(zip(self._free, values, strict=True)))
+    def simple_points(self, candidates: int = _SIMPLE_CANDIDATES) -> Iterator[Sample]:
+        for start in itertools.islice(self._simple_starts(), candidates):
+            yield from self._completed(start)
 
-    def far_points(self, count: int) -> list[Sample]:
+    def nearly_simple_points(self) -> list[Sample]:
+        """Simple in all variables but one, for a region that is narrow or far out."""
+        starts = itertools.islice(self._simple_starts(), _NEARLY_SIMPLE_STARTS)
+        moves = (
+            start | {name: value}
+            for start, name in itertools.product(starts, self._free)
+            for value in _simple_among(self._zeros(name, start))
+        )
+        found = unique([point for move in moves for point in self._completed(move)])
+        return sorted(found, key=complexity)
+
+    def _simple_starts(self) -> Iterator[Sample]:
+        ladders = [self._ladder(name) for name in self._free]
+        for ranks in _by_total([*map(len, ladders)]):
+            values = (ladder[rank] for ladder, rank in zip(ladders, ranks, strict=True))
+            yield dict(zip(self._free, values, strict=True))
+
+    def far_points(self, count: int, patience: int = _VAIN_STARTS) -> list[Sample]:
         """From random starts, with spreads that take turns between narrow and wide."""
         found: list[Sample] = []
         for attempt in range(4 * count + 8):
             spread = self._decades * (1, 0.3, 0.6)[attempt % 3]
             start = {name: self._random_value(name, spread) for name in self._free}
             found = unique([*found, *self._completed(self._repaired(start))])
-            if len(found) >= count or (not found and attempt >= _VAIN_STARTS):
+            if len(found) >= count or (not found and attempt >= patience):
                 break
         return found
 
@@ -193,6 +210,14 @@ def _by_total(lengths: list[int]) -> Iterator[tuple[int, ...]]:
 
     for total in range(sum(lengths) - len(lengths) + 1 if all(lengths) else 0):
         yield from summing_to(total, lengths)
+
+
+def _simple_among(zeros: list[Fraction]) -> list[Fraction]:
+    """The zeros, a simple number between each two, and one beyond each end."""
+    if not zeros:
+        return []
+    inner = [_short((a + b) / 2, (b - a) / 3) for a, b in itertools.pairwise(zeros)]
+    return [*zeros, *inner, Fraction(math.ceil(zeros[0]) - 1), Fraction(math.floor(zeros[-1]) + 1)]
 
 
 def _short(value: Fraction, slack: Fraction) -> Fraction:

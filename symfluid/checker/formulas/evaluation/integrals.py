@@ -1,5 +1,6 @@
 """Integrals by Arb's certified quadrature, with bounds for singular ends and infinite ranges."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,7 +140,7 @@ class _Integrand:
         tolerance = max(size * epsilon, 4 * noise, enough or arb(0)).upper()
         with run.binding(name):
             run.moving |= {name}
-            return acb.integral(
+            return _arb_integral(
                 self._node,
                 a,
                 b,
@@ -180,3 +181,28 @@ class _Integrand:
             return ball(self.loop.term(run))
         except Undefined:
             return unknown()
+
+
+def _arb_integral(
+    f: Callable[[Number, bool], Number], a: Number, b: Number, **goals: Any
+) -> Number:
+    """flint carries on after an exception in the integrand, so it is kept and raised here."""
+    raised: list[BaseException] = []
+
+    def guarded(place: Number, analytic: bool) -> Number:
+        try:
+            return acb(0) if raised else f(place, analytic)
+        except BaseException as error:
+            raised.append(error)
+            return acb(0)
+
+    try:
+        value = acb.integral(guarded, a, b, **goals)
+    except SystemError as error:  # an interruption struck outside the guard
+        raised.append(error)
+    if not raised:
+        return value
+    cause = raised[0]
+    while isinstance(cause, SystemError) and cause.__cause__ is not None:
+        cause = cause.__cause__
+    raise cause

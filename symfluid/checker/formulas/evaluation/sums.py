@@ -36,13 +36,15 @@ def finite(loop: Loop) -> Closure:
     Results are remembered, as an inner sum recurs at every level x and in every derivative.
     """
     names = sorted(names_in(loop.expression))
+    may_be_estimated = loop.body.has(sympy.Sum, sympy.Integral)
     remembered: dict[tuple[Any, ...], tuple[Number, int]] = {}
 
     def evaluate(run: Run) -> Number:
         values = [run.values[name] for name in names]
         if any(type(value) is acb for value in values):
             return _fold(loop, run)
-        key = (ctx.prec, run.may_estimate, *(v if type(v) is int else (v.p, v.q) for v in values))
+        exact = (value if type(value) is int else (value.p, value.q) for value in values)
+        key = (ctx.prec, may_be_estimated and run.may_estimate, *exact)
         if key in remembered:
             run.spend(remembered[key][1])  # so that the limit on work ignores earlier calls
             return remembered[key][0]
@@ -159,7 +161,7 @@ def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Numb
             next_look = n + max(4, (n - first) // 6)
     if not run.is_surveying():
         run.longest[loop.term] = max(run.longest.get(loop.term, 0), n - first)
-    return total + rest, is_tight
+    return total + rest, is_tight or is_nothing
 
 
 def _may_telescope_later(loop: Loop, n: int, run: Run) -> bool:

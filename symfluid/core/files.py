@@ -3,10 +3,12 @@
 import codecs
 import json
 import os
+import re
 import shutil
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BARE_KEY = re.compile(r"^([ \t]*)([^\W\d]\w*(?:\([\w, ]*\))?)(?=[ \t]*=(?!=))", re.MULTILINE)
 
 
 def detect_encoding(head: bytes) -> str:
@@ -52,7 +55,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A TOML or JSON file as a table. Decimals stay text, so that they are read exactly."""
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
         if is_json:
@@ -60,14 +63,26 @@ def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
                 text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_table
             )
         else:
-            document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+            document = _read_toml(text)
     except ValueError as error:
-        raise InputError(f"{path} is not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+        raise InputError(
+            f"{path} is not valid {'JSON' if is_json else 'TOML'}: {error}; "
+            'text, formulas and fractions go in straight quotes, as in "1/3"'
+        ) from None
     except RecursionError:
         raise LimitError(f"{path} is nested too deeply") from None
     if not isinstance(document, dict):
         raise InputError(f"{path} must hold one table of names and values")
     return document
+
+
+def _read_toml(text: str) -> dict[str, Any]:
+    read = partial(tomllib.loads, parse_float=lambda number: number.replace("_", ""))
+    try:
+        return read(text)
+    except tomllib.TOMLDecodeError:
+        # TOML wants quotes around a key such as λ or q0(s), which people leave out.
+        return read(_BARE_KEY.sub(r'\1"\2"', text))
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

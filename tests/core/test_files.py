@@ -15,7 +15,7 @@ def test_encodings_and_exact_decimals(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [('{"a": 1, "a": 2}', "twice"), ("a = ", "line 1|end of doc"), ("a = " + "[" * 9999, "nest")],
+    [('{"a": 1, "a": 2}', "twice"), ("a = 1/3", "line 1.*quotes"), ("a = " + "[" * 9999, "nest")],
     ids=range(3),
 )
 def test_broken_files_name_the_cause(tmp_path, text, cause):
@@ -23,6 +23,12 @@ def test_broken_files_name_the_cause(tmp_path, text, cause):
     path.write_text(text)
     with pytest.raises(InputError, match=cause):
         read_document(path)
+
+
+def test_greek_keys_and_pasted_spaces(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text('λ =\N{NO-BREAK SPACE}2\nq(s) = "s"\n', encoding="utf-8")
+    assert read_document(path) == {"λ": 2, "q(s)": "s"}
 
 
 def test_a_file_is_replaced_only_on_success(tmp_path):

@@ -14,7 +14,7 @@ from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluate import holds
 from symfluid.checker.formulas.lines import around, zeros_along
 from symfluid.checker.formulas.sampling import boundaries_of, sample_points
-from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.claim import Claim, _sign_relations
 from symfluid.core.errors import InputError
 from symfluid.models.chain import FiniteChain
 
@@ -41,7 +41,8 @@ def sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator["Site
 def _samples(claim: Claim, count: int) -> list[Point]:
     """From the stable region or, if the assumptions leave nothing of that, from outside it."""
     names = [symbol.name for symbol in claim.parameters]
-    region = [part for part in claim.region if part.free_symbols <= {*claim.parameters}]
+    stated = map(sympy.S, (*_sign_relations(claim.model), *claim.assume))
+    region = [part for part in stated if part.free_symbols <= {*claim.parameters}]
     seams = [sympy.S(rate) for rate in net_rates(claim.model._chain())]
     if claim.formula is not None:
         seams += [*claim.model._regime_boundaries(), *boundaries_of(*claim.expressions)]
@@ -49,10 +50,9 @@ def _samples(claim: Claim, count: int) -> list[Point]:
         sample_points, names, integers=claim.integers, boundaries=seams, count=count, decades=1
     )
     with suppress(InputError):
-        if stable := sample(region):
+        if stable := sample([*region, *claim.model._stable_region()]):
             return stable
-    stability = [part for part in claim.model._stable_region() if part not in claim.assume]
-    return sample([part for part in region if part not in stability])
+    return sample(region)
 
 
 class Site:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from symfluid.core.balls import dyadic, plus_or_minus, unknown, working_precision
+from symfluid.core.balls import dyadic, magnitude, plus_or_minus, unknown, working_precision
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.matrices import (
     Mat,
@@ -137,12 +137,22 @@ def _doubling(blocks: Blocks) -> Mat:
     back, away = range(down), range(down, down + up)
     e, g = (1 - block(cayley, back, back)).mid(), block(cayley, back, away).mid()
     h, f = block(cayley, away, back).mid(), (1 - block(cayley, away, away)).mid()
-    for _ in range(ctx.prec):
-        if not norm(e) * norm(f) > arb(2) ** -ctx.prec:
+    bits = ctx.prec
+    for _ in range(bits):
+        # What is still to be added to h is about this large, so it needs fewer and fewer bits.
+        rest = norm(e) * norm(f)
+        if not (rest.is_finite() and rest > arb(2) ** -bits):
             break
-        left, right = (e * _inverse(1 - g * h)).mid(), (f * _inverse(1 - h * g)).mid()
-        g, h = (g + (left * g).mid() * f).mid(), (h + (right * h).mid() * e).mid()
-        e, f = (left * e).mid(), (right * f).mid()
+        with working_precision(min(bits, bits + magnitude(rest) + 32)):
+            loop, fh = _inverse(1 - g * h), (f * h).mid()
+            direct = (loop * e).mid()
+            change = fh * direct
+            if rest**2 < arb(2) ** -bits:
+                e *= 0  # the next step would add nothing
+            else:
+                crossed = (loop * (g * f).mid()).mid()
+                e, f, g = (e * direct).mid(), (f * f + fh * crossed).mid(), (g + e * crossed).mid()
+        h = (h + change).mid()
     return h
 
 

@@ -73,8 +73,8 @@ class System:
         return None
 
     def working_bits(self, bits: int) -> int:
-        """A precision that spares most solves a second pass. Squarings lose some of the extra."""
-        return bits + 28 + math.isqrt(bits) // 2 + self._cancelled_bits
+        """A precision that spares most solves a second pass, even for a level as far as 1e12."""
+        return bits + 44 + math.isqrt(bits) // 2 + self._cancelled_bits
 
     @cached_property
     def _cancelled_bits(self) -> int:

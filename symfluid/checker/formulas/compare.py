@@ -102,7 +102,7 @@ def has_limit(expression: Any) -> bool:
 
 
 def _precisions(sides: tuple[_Side, _Side], digits: int) -> Iterator[int]:
-    first = target_bits(digits) + _GUARD_BITS
+    first = target_bits(max(digits, _SHOWN_DIGITS)) + _GUARD_BITS
     if any(side.is_infinite or side.kernel for side in sides):
         return (first << doublings for doublings in range(_SERIES_DOUBLINGS + 1))
     return (first + extra for extra in _CLOSED_FORM_BITS)

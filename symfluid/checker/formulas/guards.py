@@ -88,6 +88,12 @@ def check_argument(argument: Any) -> None:
             check_power(logarithm.args[0], term.as_coeff_Mul()[0])
 
 
+def check_size(argument: Any) -> None:
+    """To round a constant, or to find its sign, SymPy works out all its digits."""
+    if _exceeds(argument, 10**MAX_NUMBER_DIGITS):
+        raise LimitError(f"this is past the limit of {MAX_NUMBER_DIGITS:,} digits in an argument")
+
+
 def check_order(argument: Any) -> None:
     if _largest_number(argument) > limits.MAX_ORDER or _exceeds(argument, limits.MAX_ORDER):
         raise LimitError(
@@ -106,7 +112,7 @@ def _known_length(loop: Any, low: Any, high: Any) -> int:
 
 
 def _has_number(base: Any) -> bool:
-    return any(factor.is_number and abs(factor) != 1 for factor in sympy.Mul.make_args(base))
+    return any(factor.is_number and factor not in (1, -1) for factor in sympy.Mul.make_args(base))
 
 
 def _largest_number(expression: Any, *, numerators: bool = False) -> Any:

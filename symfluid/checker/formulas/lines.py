@@ -65,8 +65,12 @@ def around(zero: Fraction, is_integer: bool) -> list[Fraction]:
     while zero and unit > abs(zero) * _NEAR:
         unit /= 10
     nearest = round(zero / unit) * unit
-    is_short = zero.denominator < 10**12
-    return [nearest - unit, nearest + unit, *([zero] if is_short else [])]
+    return [nearest - unit, nearest + unit, *([zero] if is_short(zero) else [])]
+
+
+def is_short(zero: Fraction) -> bool:
+    """A long one is most likely the approximation of an irrational zero."""
+    return zero.denominator < 10**12
 
 
 def _real_roots(polynomial: Any) -> list[Fraction]:

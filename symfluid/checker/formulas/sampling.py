@@ -1,6 +1,7 @@
 """Reproducible exact points of a region: simple ones, far ones, and some in every regime."""
 
 import itertools
+from collections import deque
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from symfluid.core.errors import InputError
 __all__ = ["Sample", "boundaries_of", "sample_points"]
 
 _MOST_BOUNDARIES = 24
+_MOST_REGIMES = 48
 _CANDIDATES_IN_A_REGIME = 500
 _STEPS = (sympy.Abs, sympy.sign, sympy.Heaviside)
 _COMPARISONS = (sympy.Rel, sympy.Min, sympy.Max, sympy.KroneckerDelta)
@@ -61,10 +63,23 @@ def sample_points(
             if not (any(map(part.contains, simple)) or _is_empty(narrowed, integers)):
                 pool += _any_point(part, is_quick=seam.is_rational_function())
         chosen += space.beside(seam, pool)
+    return sorted(unique([*_one_in_each_regime(space, seams, pool), *chosen]), key=complexity)
+
+
+def _one_in_each_regime(space: Space, seams: list[Any], pool: list[Sample]) -> list[Sample]:
+    """A simple point for each pattern of signs, found in the pool or along lines from it."""
     by_regime: dict[tuple[int | None, ...], Sample] = {}
-    for point in sorted(pool, key=complexity):
-        by_regime.setdefault(tuple(sign_at(seam, point) for seam in seams), point)
-    return sorted(unique([*by_regime.values(), *chosen]), key=complexity)
+    waiting: deque[Sample] = deque()
+
+    def note(points: list[Sample]) -> None:
+        for point in sorted(points, key=complexity):
+            if by_regime.setdefault(tuple(sign_at(seam, point) for seam in seams), point) is point:
+                waiting.append(point)
+
+    note(unique(pool))
+    while waiting and len(seams) > 1 and len(by_regime) < _MOST_REGIMES:
+        note(space.across(seams, waiting.popleft()))
+    return list(by_regime.values())
 
 
 def boundaries_of(*expressions: Any) -> list[Any]:

@@ -11,7 +11,7 @@ import sympy
 
 from symfluid.checker.formulas.evaluate import TooMuchWork, holds
 from symfluid.checker.formulas.evaluation.run import names_in
-from symfluid.checker.formulas.lines import around, exact_value, sign_at, zeros_along
+from symfluid.checker.formulas.lines import around, exact_value, is_short, sign_at, zeros_along
 
 Sample: TypeAlias = dict[str, Fraction]
 
@@ -81,8 +81,7 @@ class Space:
 
     def beside(self, seam: Any, pool: list[Sample]) -> list[Sample]:
         """One point close to a zero of `seam` on each side of it, and one on it."""
-        for solved in reversed(self._solved):
-            seam = seam.xreplace({sympy.Symbol(solved[0]): solved[1]})
+        seam = self._in_free_variables(seam)
         found: dict[int | None, Sample] = {}
         movable = sorted(names_in(seam))
         for base, name in itertools.product(pool[:4] + pool[-6:], movable):
@@ -93,6 +92,23 @@ class Space:
             if len(found) >= 3:
                 break
         return list(found.values())
+
+    def across(self, seams: list[Any], base: Sample) -> list[Sample]:
+        """Along each axis through `base`, a point on and between all the zeros of the seams."""
+        found: list[Sample] = []
+        for name in self._free:
+            moving = (
+                seam for seam in map(self._in_free_variables, seams) if name in names_in(seam)
+            )
+            zeros = {zero for seam in moving for zero in zeros_along(seam, name, base)}
+            for value in _simple_among(sorted({*zeros, *self._zeros(name, base)})) if zeros else ():
+                found += self._completed(base | {name: value})
+        return found
+
+    def _in_free_variables(self, expression: Any) -> Any:
+        for name, formula in reversed(self._solved):
+            expression = expression.xreplace({sympy.Symbol(name): formula})
+        return expression
 
     def _completed(self, point: Sample) -> Iterator[Sample]:
         """The point with its solved variables, if it is in the region."""
@@ -217,7 +233,8 @@ def _simple_among(zeros: list[Fraction]) -> list[Fraction]:
     if not zeros:
         return []
     inner = [_short((a + b) / 2, (b - a) / 3) for a, b in itertools.pairwise(zeros)]
-    return [*zeros, *inner, Fraction(math.ceil(zeros[0]) - 1), Fraction(math.floor(zeros[-1]) + 1)]
+    exact = [zero for zero in zeros if is_short(zero)]
+    return [*exact, *inner, Fraction(math.ceil(zeros[0]) - 1), Fraction(math.floor(zeros[-1]) + 1)]
 
 
 def _short(value: Fraction, slack: Fraction) -> Fraction:

@@ -76,11 +76,15 @@ def _special(function: Any, least: int = 1, most: int = 0, orders: int = 0) -> F
     """Worked out at rationals only: elsewhere SymPy would expand it, or guess at a sign."""
 
     def build(*arguments: Any) -> Any:
-        for order in arguments[:orders]:
-            guards.check_order(order)
+        _check(arguments, orders)
         return function(*arguments, evaluate=all(a.is_Rational for a in arguments))
 
     return Function(build, range(least, max(least, most) + 1))
+
+
+def _check(arguments: tuple[Any, ...], orders: int) -> None:
+    for position, argument in enumerate(arguments):
+        (guards.check_order if position < orders else guards.check_size)(argument)
 
 
 def _log(argument: Any, base: Any = None) -> Any:
@@ -98,8 +102,7 @@ def _binomial(top: Any, bottom: Any) -> Any:
 
 def _unevaluated(function: Any, orders: int, count: int = 2) -> Function:
     def build(*arguments: Any) -> Any:
-        for order in arguments[:orders]:
-            guards.check_order(order)
+        _check(arguments, orders)
         return function(*arguments, evaluate=False)
 
     return Function(build, range(count, count + 1))

@@ -1,0 +1,91 @@
+import json
+
+import pytest
+import sympy
+
+import symfluid
+from symfluid.checker.formulas.identity import check_identity
+
+N = "n >= 0"
+
+
+@pytest.fixture
+def check(tmp_path):
+    def check_sides(left, right, *assume, **options):
+        path = tmp_path / "identity.json"
+        sides = {"left": left, "right": right}
+        path.write_text(json.dumps({"integers": ["n"], "assume": assume, "identity": sides}))
+        return symfluid.check(path, **options).conditions[0]
+
+    return check_sides
+
+
+@pytest.mark.parametrize(
+    ("verdict", "left", "right", "assume"),
+    [
+        ("proved", "Sum(binomial(n, k)^2, (k, 0, n))", "binomial(2*n, n)", [N]),
+        ("proved", "Sum(x^k, (k, 0, n))", "(1 - x^(n + 1))/(1 - x)", [N, "x != 1"]),
+        ("proved", "1/(x*(x + 1))", "1/x - 1/(x + 1)", []),
+        ("proved", "exp(I*x)", "cos(x) + I*sin(x)", []),
+        ("agrees", "Sum(x^k, (k, 0, n))", "(1 - x^(n + 1))/(1 - x)", [N]),
+        ("agrees", "Integral(y^n*exp(-x*y), (y, 0, oo))", "n!/x^(n + 1)", [N, "x > 0"]),
+        ("agrees", "Integral(sin(pi*n), (n, 0, 1))", "2/pi", []),
+    ],
+)
+def test_a_true_identity_and_its_negative(check, verdict, left, right, assume):
+    assert check(left, right, *assume).verdict == verdict
+    assert check(left, f"-({right})", *assume).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assume", "point"),
+    [
+        ("Sum(binomial(2, k)*k^2, (k, 0, n))", "6", ["n >= 1"], {"n": "1"}),
+        ("Sum(k, (k, 1, n))", "n*(n + 1)/2", [], {"n": "-2"}),
+        ("Sum(k, (k, 1, n))", "n*(n + 1)/2 + floor(n/40)", [N], {"n": "40"}),
+        ("Sum(k, (k, 1, n))", "n*(n + 1)/2 + KroneckerDelta(n, 4321)", [N], {"n": "4321"}),
+        ("sqrt(x^2)", "x", [], {"x": "-1"}),
+        ("Sum(1/k^2, (k, 1, oo))", "pi^2/6 + 1e-25", [], {}),
+    ],
+)
+def test_the_simplest_counterexample_is_named(check, left, right, assume, point):
+    assert check(left, right, *assume).counterexample.point == point
+
+
+def test_a_fault_at_large_indices_only_is_found(check):
+    assert check("Sum(1, (k, 1, n))", "n + floor(n/700)", N).verdict == "refuted"
+
+
+def test_a_hole_on_one_side_is_named_and_stops_a_proof(check):
+    found = check("n/n", "1", N)
+    assert found.verdict == "agrees"
+    assert "at n = 0 the left side has no value" in found.detail
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assume", "reason"),
+    [
+        ("Sum(x^k, (k, 0, oo))", "1/(1 - x)", ["x > 0"], "diverges"),
+        ("log(x*y)", "log(x) + log(y)", [], "not a real number"),
+        ("Sum(k^(-3/2), (k, 1, oo))", "zeta(3/2) + 1e-9", [], "seem to differ"),
+        ("Sum(k/k, (k, 0, n))", "n + 1", [N], "no value"),
+        ("x", "x", ["sin(x) > 2"], "no point was found"),
+    ],
+)
+def test_undecided_says_why(check, left, right, assume, reason):
+    found = check(left, right, *assume)
+    assert found.verdict == "undecided"
+    assert reason in found.detail
+
+
+def test_running_out_of_time_is_undecided(check):
+    found = check("Integral(sin(u*y*w), (u, 0, 50), (y, 0, 50), (w, 0, 50))", "0", timeout=0.1)
+    assert found.verdict == "undecided"
+    assert "time limit" in found.detail
+
+
+def test_symbols_bring_their_own_assumptions():
+    n = sympy.Symbol("n", integer=True, positive=True)
+    k = sympy.Dummy("k")
+    alternating = sympy.Sum((-1) ** k * sympy.binomial(n, k), (k, 0, n))
+    assert check_identity(alternating, 0).verdict == "proved"

@@ -135,6 +135,10 @@ def _require_instance(model: Model, stated: Mapping[str, Any], path: Any) -> Non
 
 def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float) -> Report:
     conditions: list[Condition] = []
+    # An assumption on t that no formula needs says that the formulas are transient all the same.
+    assumes_time = any(part.has(sympy.Symbol("t")) for claim in claims for part in claim.assume)
+    if assumes_time and not any(claim.mentions("t") for claim in claims):
+        times = times or []
 
     def work() -> None:
         for claim in claims:
@@ -158,7 +162,13 @@ def _claim_conditions(
             model._require_stable()
             raise InputError(f"{claim.measure} is stationary only; leave t out")
         return transient_claim_conditions(
-            model, claim.measure, claim.formula, digits, assume=claim.assume, times=times or ()
+            model,
+            claim.measure,
+            claim.formula,
+            digits,
+            assume=claim.assume,
+            integers=claim.integers,
+            times=times or (),
         )
     if not claim.parameters:
         model._require_stable()

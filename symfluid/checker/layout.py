@@ -1,5 +1,6 @@
 """A report as text for a reader, and as a document for a program."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from symfluid.checker.report import Condition, Report
 
 REPORT_FORMAT = 1
+_LONGEST_SUBJECT = 200
 Paint = Callable[[str], str]
 
 
@@ -24,7 +26,7 @@ def report_document(report: Report) -> dict[str, Any]:
 def report_text(report: Report, paint: Paint = str) -> str:
     """One line a condition, then the reasons. `paint` may colour the verdicts."""
     blocks = [
-        [report.subject],
+        [textwrap.shorten(report.subject, _LONGEST_SUBJECT, placeholder=" ...")],
         _labelled("Derivation", report.derivation),
         _labelled("Certified values", report.values),
         list(_table(report.conditions, paint)),

@@ -199,8 +199,11 @@ class _Unlimited(_Filling):
         branch = linear_root(growth.diff(w).subs(w, sympy.sqrt(m)), m)
         at_branch = sympy.expand(sympy.cancel(growth * (r - c))).subs(w, sympy.sqrt(branch))
         at_branch = sympy.powsimp(sympy.powdenest(at_branch, force=True), force=True)
+        # The parameters are positive, so their powers leave the sign of this as it is.
+        sign, powers = sympy.factor(branch - pole**2).as_coeff_Mul()
+        lead = sign * sympy.Mul(*(factor for factor in powers.args if factor.is_Add))
         return sympy.Piecewise(
-            (sympy.expand(sympy.cancel(growth.subs(w, pole))), pole**2 < branch),
+            (sympy.expand(sympy.cancel(growth.subs(w, pole))), lead > 0),
             (at_branch / (r - c), True),
         )
 

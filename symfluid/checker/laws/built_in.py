@@ -22,7 +22,7 @@ def check_built_in(model: Model, digits: int) -> Report:
     claim = _own_claim(model)
     general = _general_claim(model) or claim
     proofs = prove_law(general) if general.formula is not None else {}
-    conditions = Examination(claim, proofs, general).run(digits, is_built_in=True)
+    conditions = Examination(claim, proofs, general).run(digits)
     return Report(repr(model), conditions, _derivation(model), _values(claim, digits))
 
 

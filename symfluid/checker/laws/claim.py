@@ -10,7 +10,7 @@ import sympy
 
 from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.sampling import boundaries_of
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.models.chain import FiniteChain
@@ -83,6 +83,8 @@ class Claim:
         relations = [*_sign_relations(self.model), *self.assume]
         if self.parameters:
             relations += self.model._stable_region()
+        if sympy.false in relations:
+            raise UnstableError(f"unstable: {self.model!r} has no stationary law for any choice")
         if self.is_moment:
             relations.append(n >= 1)
         return tuple(dict.fromkeys(sympy.S(part) for part in relations if part != sympy.true))

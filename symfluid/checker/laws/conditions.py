@@ -38,41 +38,54 @@ _NOT_REAL = "not a real number"
 class Examination:
     """The evidence on one claim, as it comes in.
 
-    `proofs` says which conditions were proved, and of `general`, where the claim is an instance
-    of that.
+    `proofs` says how each condition was proved. A built-in law comes with the `general` claim
+    that they are about, of which it is an instance.
     """
 
     def __init__(
         self, claim: Claim, proofs: Mapping[str, str | None], general: Claim | None = None
     ) -> None:
         self._claim, self._proofs = claim, proofs
+        self._is_built_in = general is not None
         self._is_proved = bool(proofs) and all(proofs.values())
         self._statements = _STATEMENTS | _own_statements(general or claim)
         self._whole = _LAW if claim.is_whole_law else claim.measure
         self._tallies: dict[str, Tally] = {}
+        self._refusal: InputError | None = None
         for name in proofs:
             self._tally(name)
 
-    def run(self, digits: int, *, is_built_in: bool = False) -> tuple[Condition, ...]:
+    def run(self, digits: int) -> tuple[Condition, ...]:
         claim = self._claim
         # A proved law and the certified values are the same function, and the values are quicker.
-        of_formula = claim.formula is not None and not (is_built_in and self._is_proved)
+        of_formula = claim.formula is not None and not self._is_proved
         value_digits = digits
-        if not of_formula and claim.is_series:
+        if self._is_proved and claim.is_series:
             value_digits = min(digits, _MOST_DIGITS_OF_PROVED_SERIES)
-        for site in sites(claim, few=self._is_proved or claim.formula is None):
+        for rank, site in enumerate(sites(claim, few=self._is_built_in or not of_formula)):
+            failed = None
             # A model that the user fixed is tried whatever it costs.
-            is_usable = site.is_within_reach or (of_formula and not site.parameters)
-            if claim.formula is not None and is_usable:
-                self._hold_against_values(site, value_digits)
-            if claim.is_whole_law and (site.is_within_reach or not of_formula):
-                for trial in residual_trials(site, digits, of_formula=of_formula):
-                    self._add(trial, site)
-            if any(tally.failure for tally in self._tallies.values()):
+            if claim.formula is not None and (
+                site.is_within_reach or (of_formula and not site.parameters)
+            ):
+                failed = self._hold_against_values(site, value_digits)
+            # The equations cost a series several sums a point, and the values settle its truth,
+            # so past the first choice of parameters they serve only to explain a failure.
+            is_costly = of_formula and claim.is_series and (rank or not site.is_within_reach)
+            if claim.is_whole_law and (failed or not is_costly):
+                self._try_conditions(site, digits, failed, of_formula=of_formula)
+            if self._has_failed:
                 return self._conditions(_advice(site))
+        if self._refusal and not self._tally(self._whole).points:
+            raise self._refusal
         return self._conditions()
 
-    def _hold_against_values(self, site: Site, digits: int) -> None:
+    @property
+    def _has_failed(self) -> bool:
+        return any(tally.failure for tally in self._tallies.values())
+
+    def _hold_against_values(self, site: Site, digits: int) -> Trial | None:
+        """Returns the trial that failed, if one did."""
         tally = self._tally(self._whole)
         before, unexplained = tally.points, ""
         try:
@@ -87,14 +100,16 @@ class Examination:
                     unexplained = problem
                     tally.doubt = tally.doubt or ("" if found.is_certified else problem)
                 tally.add(trial, site.parameters)
-                if tally.failure or (found.is_too_costly and not site.is_within_reach):
-                    return
-        except InputError:
+                if tally.failure:
+                    return trial
+                if found.is_too_costly and not site.is_within_reach:
+                    break
+        except InputError as error:
             # Some regimes lack a measure, as an empty buffer lacks a decay rate.
-            if not site.parameters:
-                raise
+            self._refusal = self._refusal or error
         if tally.points == before:
             tally.doubt = tally.doubt or unexplained
+        return None
 
     def _not_real(self, site: Site, trial: Trial) -> Trial:
         value = site.model._certify(site.model._query(self._claim.measure, trial.arguments), 15)
@@ -110,12 +125,16 @@ class Examination:
                     return True
         return False
 
-    def _add(self, trial: Trial, site: Site) -> None:
-        tally = self._tally(trial.name)
-        # A limit is tried at a finite level, which a proved but slow approach would miss.
-        is_end = trial.name in ("limit", "boundary at B")
-        if not (is_end and tally.proof and trial.comparison.outcome is Outcome.DIFFERENT):
-            tally.add(trial, site.parameters)
+    def _try_conditions(
+        self, site: Site, digits: int, failed: Trial | None, *, of_formula: bool
+    ) -> None:
+        digits, suspect = (failed.digits, failed.arguments) if failed else (digits, None)
+        for trial in residual_trials(site, digits, of_formula=of_formula, suspect=suspect):
+            tally = self._tally(trial.name)
+            # An end is tried at a level near it, which a wrong formula may pass more slowly.
+            is_slow = failed and tally.proof and trial.name in ("limit", "boundary at B")
+            if not (is_slow and trial.comparison.outcome is Outcome.DIFFERENT):
+                tally.add(trial, site.parameters)
 
     def _tally(self, name: str) -> Tally:
         if name not in self._tallies:

@@ -48,6 +48,7 @@ class Site:
         else:
             states = range(chain.regular_from + 2)
             self._busiest = max(chain.birth(j) + chain.death(j) for j in states)
+        self._moving = [abs(rate) for rate in net_rates(chain) if rate] or [Fraction(1)]
         self._rising = [rate for rate in net_rates(chain) if rate > 0]
 
     @property
@@ -61,8 +62,7 @@ class Site:
         With the states of rate 0 censored, a generator's rows still sum in size to at most
         twice the greatest exit rate, and each derivative multiplies by it and by 1/rate.
         """
-        slowest = min((abs(rate) for rate in net_rates(self.chain) if rate), default=1)
-        return Fraction(2 * self._busiest / slowest)
+        return Fraction(2 * self._busiest / min(self._moving))
 
     @cached_property
     def scale(self) -> Fraction:
@@ -76,9 +76,10 @@ class Site:
     def reach(self) -> Fraction | None:
         """The highest level at which a series is quick to sum, or None for a closed form."""
         loops = max(map(_nesting, self.claim.expressions), default=0)
-        if not (self.fills and self.claim.is_series):
+        if not self.claim.is_series:
             return None
-        return _one_digit(_MOST_JUMPS[min(loops, 2)] * min(self._rising) / self._busiest)
+        speed = min(self._rising or self._moving)
+        return _one_digit(_MOST_JUMPS[min(loops, 2)] * speed / self._busiest)
 
     @property
     def is_within_reach(self) -> bool:
@@ -130,31 +131,28 @@ class Site:
         if name == "j":
             return self.states()
         if name == "n":
-            orders = range(self.model._values["N"] + 1) if self._counts_customers else _ORDERS
-            orders = orders if self.reach is None else orders[:4]
-            near = (n for n in self._whole_near_seams("n") if n <= MAX_MOMENT_ORDER)
-            return sorted({*orders, *near})
-        if name != "x":
-            grid = [*map(Fraction, _PROBABILITIES if name == "p" else _RATES)]
-            near = (v for v in self._near_seams(name) if name != "p" or 0 < v < 1)
-            return _simplest_first([*grid, *near])
+            return self._counts()
+        if name == "x":
+            return self._abscissas()
+        near = [value for value in self._near_seams(name) if name != "p" or 0 < value < 1]
+        return _simplest_first([*map(Fraction, _PROBABILITIES if name == "p" else _RATES), *near])
+
+    def _counts(self) -> list[int]:
+        if not self.claim.is_moment:
+            return list(range(self.model._values["N"] + 1))
+        near = (order for order in self._whole_near_seams("n") if order <= MAX_MOMENT_ORDER)
+        return sorted({*_ORDERS[: 4 if self.claim.is_series else None], *near})
+
+    def _abscissas(self) -> list[Fraction]:
+        """The levels or, for a delay, the times in which they drain."""
         levels, capacity = self.levels(), self.chain.capacity
-        if not self.claim.ends_at_capacity:
-            return self._delays(levels) if self.claim.measure.startswith("delay") else levels
         # A formula with cases in x speaks for the levels beyond the capacity too.
-        return levels + ([capacity, 2 * capacity] if self.claim.has_cases_in("x") else [])
-
-    def _delays(self, levels: list[Fraction]) -> list[Fraction]:
-        """The times in which the levels drain."""
+        if capacity is not None and self.claim.has_cases_in("x"):
+            levels += [capacity, 2 * capacity]
+        if not self.claim.measure.startswith("delay"):
+            return levels
         speed = max((-rate for rate in net_rates(self.chain) if rate < 0), default=1)
-        beyond = []
-        if self.chain.capacity is not None and self.claim.has_cases_in("x"):
-            beyond = [self.chain.capacity, 2 * self.chain.capacity]
-        return _simplest_first([*(x / speed for x in levels + beyond), *self._near_seams("x")])
-
-    @property
-    def _counts_customers(self) -> bool:
-        return self.claim.measure == "queue_length"
+        return _simplest_first([*(level / speed for level in levels), *self._near_seams("x")])
 
     def _inside(self, level: Fraction) -> bool:
         return self.chain.capacity is None or level < self.chain.capacity

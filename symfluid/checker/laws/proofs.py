@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import sympy
 
@@ -11,7 +12,7 @@ from symfluid.checker.laws.claim import Claim
 from symfluid.checker.laws.exponentials import ExponentialLaw
 from symfluid.checker.laws.regimes import INDEX, LEVEL, NoProof, Regime, without_sums
 from symfluid.checker.steps import prove_identity
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, SymfluidError
 from symfluid.models.chain import BirthDeathChain, Chain
 
 _ARGUMENTS = (
@@ -39,6 +40,8 @@ def prove_law(claim: Claim) -> dict[str, str | None]:
 
 def prove_measure(claim: Claim) -> str | None:
     """How the claim was shown equal to the model's own closed form, or None."""
+    if not claim.parameters and _equals_exact_values(claim):
+        return "an exact identity with the exact value"
     if "j" in claim.arguments and claim.measure != "joint":
         return None
     try:
@@ -69,16 +72,29 @@ def prove_measure(claim: Claim) -> str | None:
     return "an exact identity with the closed form" if outcomes and all(outcomes) else None
 
 
+def _equals_exact_values(claim: Claim) -> bool:
+    """For a claim of finitely many numbers: is each the model's own exact value?"""
+    states = claim.model._state_count()
+    if claim.mentions("t") or claim.arguments not in ((), ("j",) if states else ()):
+        return False
+    for arguments in [{"j": j} for j in range(states or 0)] if claim.arguments else [{}]:
+        try:
+            query = claim.model._query(claim.measure, arguments)
+            exact = claim.model._certify(query, 1).exact
+        except SymfluidError:
+            return False
+        formula = claim.in_state(arguments.get("j", 0))
+        if exact is None or prove_identity(formula, exact) is None:
+            return False
+    return True
+
+
 def _regime(claim: Claim) -> Regime:
-    signed = [
-        sympy.Symbol(
-            symbol.name,
-            real=True,
-            positive=(symbol > 0) in claim.region or None,
-            negative=(symbol < 0) in claim.region or None,
-        )
-        for symbol in claim.parameters
-    ]
+    def kind(symbol: Any) -> str:
+        signs = {"positive": symbol > 0, "negative": symbol < 0}
+        return next((sign for sign, relation in signs.items() if relation in claim.region), "real")
+
+    signed = [sympy.Symbol(symbol.name, **{kind(symbol): True}) for symbol in claim.parameters]
     arguments = [symbol for symbol in _ARGUMENTS if symbol.name in claim.arguments]
     return Regime.of([*signed, *arguments], claim.region)
 

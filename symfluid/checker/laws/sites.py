@@ -28,14 +28,15 @@ def sites(claim: Claim, *, few: bool) -> Iterator[Site]:
         decades=decades,
     )
     # A buffer that never fills is the least telling counterexample, so those come last.
-    never_filling = []
+    never_filling, filling = [], 0
     for point in points:
         try:
             site = Site(claim, point)
         except InputError:
             continue  # the region's edge can hold a chain that is reducible
-        if site.fills:
-            yield site
-        else:
+        if not site.fills:
             never_filling.append(site)
+        elif not (few and claim.is_series and filling >= count):
+            filling += 1
+            yield site
     yield from never_filling

@@ -31,7 +31,9 @@ def value_trials(site: Site, name: str, digits: int) -> Iterator[Trial]:
         found = compare(formula, kernel, point, digits + extra)
         if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
             found = compare(formula, kernel, point, digits)
-        yield Trial(name, arguments, found, digits, statement)
+        # A difference is reported with the digits that it took to see it.
+        shown = digits + extra if found.outcome is Outcome.DIFFERENT else digits
+        yield Trial(name, arguments, found, shown, statement)
 
 
 def _extra_digits(site: Site, formula: Any, arguments: Point) -> int:

@@ -1,0 +1,156 @@
+"""Users' joint laws: the right ones are proved or agree, and each kind of slip is refuted."""
+
+from decimal import Decimal
+
+import pytest
+import sympy
+from sympy import Piecewise, Rational, Sum, besseli, exp, factorial, floor, oo, sqrt
+
+from symfluid import MM1, InfiniteBirthDeath, Markov, OnOff, check
+from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.proofs import prove_law
+from symfluid.symbolic.catalan import ballot
+
+lam, mu, r, c, r0, r1, B, j, k, m, n, x = sympy.symbols("lam mu r c r0 r1 B j k m n x")
+p, q, rho, theta = lam / (lam + mu), mu / (lam + mu), lam * r / (mu * c), (lam + mu) / (r - c)
+QUEUE, SOURCE = MM1(lam, mu, r, c), OnOff(lam, mu, r0, r1)
+z = -(mu / r1 + lam / r0)
+OFF, ON = q + p * r1 / r0 * exp(z * x), p * (1 - exp(z * x))
+
+
+def series_17(count=None, weight=None, last=oo):
+    count = ballot(n - 2 * k + 1, k) if count is None else count
+    weight = 1 - rho ** (n - 2 * k - j + 1) if weight is None else weight
+    inner = Sum(count * p**k * q ** (n - k) * weight, (k, 0, floor((n - j) / 2)))
+    poisson = exp(-theta * x) * (theta * x) ** n / factorial(n)
+    return (p / q) ** j * Sum(poisson * inner, (n, j, last))
+
+
+def proved(model, candidate, *assume):
+    proofs = prove_law(Claim.read(model, "joint", candidate, assume))
+    return {name for name, method in proofs.items() if method}
+
+
+def refuted(report):
+    assert report.verdict == "refuted"
+    return {part.name: part.counterexample for part in report.conditions if part.counterexample}
+
+
+ALL_FOR_MM1 = {"idle equation", "equations", "boundary at 0", "flow balance", "limit"}
+
+
+def test_both_forms_of_17_are_proved_for_all_states_and_parameters():
+    binomial_form = (n - 2 * k + 1) / (n - k + 1) * sympy.binomial(n, k)
+    assert proved(QUEUE, series_17(), r > c) == ALL_FOR_MM1
+    assert proved(QUEUE, series_17(count=binomial_form), r > c) == ALL_FOR_MM1
+
+
+@pytest.mark.parametrize(
+    ("candidate", "unproved"),
+    [
+        (series_17(weight=1 + rho ** (n - 2 * k - j + 1)), {"idle equation", "flow balance"}),
+        (series_17(weight=1 - rho ** (n - 2 * k - j)), {"idle equation", "flow balance"}),
+        (series_17(count=ballot(n - 2 * k + 2, k)), ALL_FOR_MM1),
+        (series_17() / (1 - rho), {"flow balance", "limit"}),
+        (series_17() * 2**j, {"idle equation", "equations", "limit"}),
+    ],
+    ids=["flipped sign", "shifted index", "shifted ballot", "boundary value", "wrong ratio"],
+)
+def test_a_slip_in_17_breaks_the_proof_and_is_refuted(candidate, unproved):
+    assert proved(QUEUE, candidate, r > c) == ALL_FOR_MM1 - unproved
+    found = refuted(check(MM1(1, 3, 2, 1), candidate, digits=5))
+    assert found.keys() & unproved
+    assert found.keys() <= unproved | {"law"}
+
+
+def test_the_limit_of_17_is_not_proved_for_an_overloaded_queue():
+    claim = Claim.read(QUEUE, "joint", series_17(), [r > c])
+    claim.__dict__["region"] = (lam > 0, mu > lam, mu > 0, r > 0, c > 0, r > c, rho > 1)
+    assert {name for name, method in prove_law(claim).items() if not method} == {"limit"}
+
+
+def test_a_truncated_series_is_refuted():
+    assert "limit" in refuted(check(MM1(1, 3, 2, 1), series_17(last=40), digits=5))
+
+
+def test_the_bessel_series_agrees_and_is_tried_at_its_removable_singularity():
+    terms = (1 - rho ** (m - j)) * m * (mu / lam) ** (m / 2)
+    bessel = Sum(terms * besseli(m, 2 * sqrt(lam * mu) / (r - c) * x), (m, j + 1, oo))
+    law = (lam / mu) ** j * (r - c) / (mu * x) * exp(-theta * x) * bessel
+    report = check(MM1(1, 5, 2, 1), law, digits=10)
+    assert report.verdict == "agrees"
+    assert {part.name for part in report.conditions} == ALL_FOR_MM1 | {"law"}
+    assert "flow balance" in refuted(check(MM1(1, 5, 2, 1), 2 * law, digits=2))
+
+
+def test_the_same_series_serves_any_family_with_that_chain():
+    candidate = series_17().subs({lam: 1, mu: 3, r: 2, c: 1})
+    assert proved(InfiniteBirthDeath([1], [3], -1, 1), candidate) == ALL_FOR_MM1
+    assert "equations" not in proved(InfiniteBirthDeath([1], [3, 6], -1, 1), candidate)
+
+
+def test_the_on_off_law_is_proved_as_a_list_and_as_one_expression():
+    assert check(SOURCE, [OFF, ON]).verdict == "proved"
+    assert check(SOURCE, Piecewise((OFF, sympy.Eq(j, 0)), (ON, True))).verdict == "proved"
+
+
+def test_a_refutation_gives_the_point_both_sides_and_the_equation():
+    report = check(OnOff(1, 3, -1, 2), [OFF, p * (1 - exp(-x))])
+    (broken,) = (part for part in report.conditions if part.name == "equations")
+    assert broken.counterexample.point == {"j": "0", "x": "1"}
+    assert broken.detail == "-F_0'(x) = -F_0(x) + 3 F_1(x)"
+    left, right = -exp(-sympy.S.Half) / 4, exp(-sympy.S.Half) / 2 - 3 * exp(-1) / 4
+    assert Decimal(broken.counterexample.left) == Decimal(str(left.evalf(15)))
+    assert Decimal(broken.counterexample.right) == Decimal(str(right.evalf(15)))
+
+
+def test_a_solution_of_the_equations_with_the_wrong_constants_is_refuted():
+    assert refuted(check(SOURCE, [2 * OFF, 2 * ON])).keys() == {"limit", "law"}
+    assert refuted(check(SOURCE, [q, p])).keys() == {"boundary at 0", "law"}
+    assert refuted(check(OnOff(lam, mu, r0, r1, B), [OFF, ON])).keys() == {"boundary at B", "law"}
+
+
+def test_a_growing_mode_is_refuted_however_small():
+    # A growing and a decaying mode together keep the equations and F_2(0) = 0.
+    chain = Markov([[-2, 1, 1], [1, -2, 1], [1, 1, -2]], [-1, -2, 1])
+    law = [chain.formula("joint").subs(j, state) for state in range(3)]
+    modes = (sympy.Matrix(chain.generator) * sympy.diag(-1, -2, 1).inv()).left_eigenvects()
+    modes = {sympy.sign(rate): v * exp(rate * x) / v[2].subs(x, 0) for rate, _, (v,) in modes}
+    tiny = Rational(1, 10**200) * (modes[1] - modes[-1])
+    report = check(chain, [part + error for part, error in zip(law, tiny, strict=True)])
+    assert refuted(report).keys() == {"limit", "law"}
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        exp(-900) * x * exp(z * x),
+        Piecewise((0, x < 1234), (exp(z * x), True)),
+        Piecewise((1, sympy.And(x > 5, x < Rational(5001, 1000))), (0, True)),
+        sympy.sin(sympy.pi * x) * exp(-x),
+        floor(x / 10**5) * exp(-x / 10**5),
+        Piecewise((x * exp(-x), lam > 10**7 * mu), (0, True)),
+    ],
+    ids=["tiny", "far tail", "narrow", "zero at whole numbers", "jump far out", "corner"],
+)
+def test_an_error_that_hides_is_found(error):
+    assert "law" in refuted(check(SOURCE, [OFF + error, ON]))
+
+
+def test_an_error_in_high_states_only_is_found():
+    law = (1 - lam / mu) * (lam / mu) ** j
+    assert proved(QUEUE, law, r <= c) == {"empty buffer"}
+    wrong = law * Piecewise((1, j < 500), (2, True))
+    assert refuted(check(MM1(1, 2, 1, 3), wrong))["law"].point["j"] == "500"
+
+
+def test_a_finite_buffer_formula_is_meant_below_the_capacity():
+    scale = q / OFF.subs(x, B)
+    assert check(OnOff(lam, mu, r0, r1, B), [scale * OFF, scale * ON]).verdict == "proved"
+    wrong_beyond = [Piecewise((scale * part, x < B), (Rational(1, 2), True)) for part in (OFF, ON)]
+    assert refuted(check(OnOff(1, 3, -1, 2, 5), wrong_beyond))["law"].point["x"] == "5"
+
+
+def test_a_claim_on_some_states_only_is_held_against_the_values():
+    report = check(SOURCE, ON, assume=j >= 1)
+    assert [(part.name, part.verdict) for part in report.conditions] == [("joint", "proved")]

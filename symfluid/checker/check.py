@@ -1,7 +1,7 @@
 """`symfluid.check`: sends a model, a claim, an identity or a file to the check that fits it."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -17,6 +17,7 @@ from symfluid.checker.laws.claim import Claim, exactly, with_plain_symbols
 from symfluid.checker.laws.conditions import Examination
 from symfluid.checker.laws.proofs import prove_law, prove_measure
 from symfluid.checker.report import Condition, Report, Verdict
+from symfluid.checker.transient import transient_claim_conditions, transient_conditions
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.names import quoted
@@ -96,8 +97,6 @@ def check(
 
 def _check_model(model: Model, times: Times, digits: int) -> Report:
     if times is not None or isinstance(model, ChainSequence):
-        from symfluid.checker.transient import transient_conditions
-
         plain, _ = with_plain_symbols(model)
         return Report(repr(model), transient_conditions(plain, times or (), digits))
     if isinstance(model, EnergyQueue):
@@ -142,7 +141,7 @@ def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float
 
     def work() -> None:
         for claim in claims:
-            conditions.extend(_claim_conditions(claim, times, digits, seconds / len(claims)))
+            _examine(claim, times, digits, seconds / len(claims), conditions)
 
     try:
         run_within(seconds, work)
@@ -151,17 +150,17 @@ def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float
     return Report(repr(claims[0].model), tuple(conditions))
 
 
-def _claim_conditions(
-    claim: Claim, times: Times, digits: int, seconds: float
-) -> Iterable[Condition]:
+def _examine(
+    claim: Claim, times: Times, digits: int, seconds: float, conditions: list[Condition]
+) -> None:
+    """Adds to `conditions`, also when time runs out, so that no refutation is lost."""
     model = claim.model
-    if times is not None or claim.mentions("t") or isinstance(model, ChainSequence):
-        from symfluid.checker.transient import transient_claim_conditions
-
+    has_only_time = isinstance(model, ChainSequence)
+    if times is not None or claim.mentions("t") or has_only_time:
         if "t" not in MEASURES[claim.measure].arguments:
-            model._require_stable()
-            raise InputError(f"{claim.measure} is stationary only; leave t out")
-        return transient_claim_conditions(
+            remedy = "chain-sequence has no stationary law" if has_only_time else "leave t out"
+            raise InputError(f"{claim.measure} is stationary only; {remedy}")
+        conditions += transient_claim_conditions(
             model,
             claim.measure,
             claim.formula,
@@ -170,12 +169,17 @@ def _claim_conditions(
             integers=claim.integers,
             times=times or (),
         )
+        return
     if not claim.parameters:
         model._require_stable()
     proofs: dict[str, str | None] = {}
     with suppress(OutOfTime):
         proofs = run_within(seconds * _SHARE_OF_TIME_FOR_PROOF, lambda: _proofs(claim))
-    return Examination(claim, proofs).run(digits)
+    examination = Examination(claim, proofs)
+    try:
+        examination.run(digits)
+    finally:
+        conditions += examination.conditions()
 
 
 def _proofs(claim: Claim) -> dict[str, str | None]:

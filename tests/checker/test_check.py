@@ -23,6 +23,12 @@ def test_a_symbol_for_a_fixed_parameter_takes_its_value_and_a_float_its_decimal(
     assert check(QUEUE, 0.2000000001, measure="empty").verdict == "refuted"
 
 
+def test_a_candidate_may_be_a_matrix_or_hold_a_derivative():
+    source, decay = OnOff(1, 3, -1, 2), sympy.exp(-x / 2)
+    assert check(source, sympy.ImmutableMatrix([3 - 2 * decay, 1 - decay]) / 4).verdict == "proved"
+    assert check(source, sympy.Derivative(-3 * decay / 4, x), measure="pdf").verdict == "proved"
+
+
 def test_it_takes_files_and_identities(tmp_path):
     claim, model = tmp_path / "claim.toml", tmp_path / "model.toml"
     claim.write_text(EMPTY)
@@ -72,6 +78,7 @@ def test_a_report_is_reproducible_and_can_be_pickled():
         ((QUEUE,), {"t": -1}, "0 or more"),
         ((MM1(x, 5, 2, 1),), {}, "names an argument"),
         ((MM1(lam, 5, 2, 1, B=1), 1), {"measure": "decay_rate"}, "infinite"),
+        ((QUEUE, sympy.Function("f")(x)), {}, "unknown function"),
         ((42,), {}, "takes a model"),
     ],
 )

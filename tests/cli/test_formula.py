@@ -40,7 +40,7 @@ def test_latex_spells_greek_letters():
         ("mm1 decay_rate", (1, 5, 2, 1), "1.52786404500042060718165266254"),
         ("mm1 overflow B", (1, 5, 8, 1, 3), "0.104109878130932194408356322092"),
         ("on-off tail lam=1 mu=3 r0=-1 r1=2", (2,), "0.275909580878581741196642827621"),
-        ("on-off empty t lam=1 mu=3 r0=-1 r1=2", (2,), "0.421649632930560028106772663596"),
+        ("chain-sequence empty beta=0.1 r0=-1 r=1", (1,), "0.377153388890446763283175234659"),
     ],
 )
 def test_python_code_runs_and_gives_the_reference_value(line, arguments, expected):

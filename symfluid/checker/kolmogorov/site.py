@@ -14,7 +14,7 @@ from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluate import holds
 from symfluid.checker.formulas.lines import around, zeros_along
 from symfluid.checker.formulas.sampling import boundaries_of, sample_points
-from symfluid.checker.laws.claim import Claim, _sign_relations
+from symfluid.checker.laws.claim import Claim, sign_relations
 from symfluid.core.errors import InputError
 from symfluid.models.chain import FiniteChain
 
@@ -41,7 +41,7 @@ def sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator["Site
 def _samples(claim: Claim, count: int) -> list[Point]:
     """From the stable region or, if the assumptions leave nothing of that, from outside it."""
     names = [symbol.name for symbol in claim.parameters]
-    stated = map(sympy.S, (*_sign_relations(claim.model), *claim.assume))
+    stated = map(sympy.S, (*sign_relations(claim.model), *claim.assume))
     region = [part for part in stated if part.free_symbols <= {*claim.parameters}]
     seams = [sympy.S(rate) for rate in net_rates(claim.model._chain())]
     if claim.formula is not None:

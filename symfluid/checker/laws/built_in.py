@@ -22,8 +22,9 @@ def check_built_in(model: Model, digits: int) -> Report:
     claim = _own_claim(model)
     general = _general_claim(model) or claim
     proofs = prove_law(general) if general.formula is not None else {}
-    conditions = Examination(claim, proofs, general).run(digits)
-    return Report(repr(model), conditions, _derivation(model), _values(claim, digits))
+    examination = Examination(claim, proofs, general)
+    examination.run(digits)
+    return Report(repr(model), examination.conditions(), _derivation(model), _values(claim, digits))
 
 
 def _own_claim(model: Model, assume: tuple[Any, ...] = ()) -> Claim:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.sampling import boundaries_of
@@ -14,6 +15,7 @@ from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.models.chain import FiniteChain
+from symfluid.models.family import _entries
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
 
@@ -47,7 +49,7 @@ class Claim:
         whole = (*integers, *(s.name for s in free_parameters(model) if s.is_integer))
         if candidate is None:
             return cls(plain, measure, None, relations, whole)
-        items = as_list(candidate) if not isinstance(candidate, sympy.Expr) else None
+        items = as_list(candidate)
         if items is not None:
             items = [part for item in items for part in as_list(item) or [item]]
             _require_one_for_each_state(plain, measure, len(items))
@@ -80,7 +82,7 @@ class Claim:
     @cached_property
     def region(self) -> tuple[Any, ...]:
         """What holds of the free parameters and the arguments."""
-        relations = [*_sign_relations(self.model), *self.assume]
+        relations = [*sign_relations(self.model), *self.assume]
         if self.parameters:
             relations += self.model._stable_region()
         if sympy.false in relations:
@@ -166,15 +168,8 @@ def _rebuilt(model: Model, values: dict[Any, Any]) -> Model:
     return model._build({name: moved(value) for name, value in model._values.items()})
 
 
-def _entries(value: Any) -> Iterator[Any]:
-    if isinstance(value, tuple):
-        for item in value:
-            yield from _entries(item)
-    else:
-        yield value
-
-
-def _sign_relations(model: Model) -> Iterator[Any]:
+def sign_relations(model: Model) -> Iterator[Any]:
+    """What the signs of the family's parameters ask of the free symbols."""
     for parameter in model._parameters:
         value = model._values.get(parameter.name)
         if parameter.sign in _SIGNS:
@@ -220,7 +215,9 @@ def _expression(candidate: Any) -> Any:
         return sympy.S(rational(candidate, "the candidate"))
     if not isinstance(candidate, sympy.Expr):
         raise InputError(f"a candidate must be an expression; got {quoted(candidate)}")
-    return exactly(candidate)
+    if unknown := sorted(map(str, candidate.atoms(AppliedUndef))):
+        raise InputError(f"the candidate has the unknown function {unknown[0]}; write it out")
+    return exactly(candidate).replace(sympy.Derivative, sympy.diff)
 
 
 def exactly(expression: Any) -> Any:

@@ -52,10 +52,11 @@ class Examination:
         self._whole = _LAW if claim.is_whole_law else claim.measure
         self._tallies: dict[str, Tally] = {}
         self._refusal: InputError | None = None
+        self._advice = ""
         for name in proofs:
             self._tally(name)
 
-    def run(self, digits: int) -> tuple[Condition, ...]:
+    def run(self, digits: int) -> None:
         claim = self._claim
         # A proved law and the certified values are the same function, and the values are quicker.
         of_formula = claim.formula is not None and not self._is_proved
@@ -75,10 +76,10 @@ class Examination:
             if claim.is_whole_law and (failed or not is_costly):
                 self._try_conditions(site, digits, failed, of_formula=of_formula)
             if self._has_failed:
-                return self._conditions(_advice(site))
+                self._advice = _advice(site)
+                return
         if self._refusal and not self._tally(self._whole).points:
             raise self._refusal
-        return self._conditions()
 
     @property
     def _has_failed(self) -> bool:
@@ -153,12 +154,12 @@ class Examination:
             self._tallies[name] = Tally(name, statement, proof and f"proved, by {proof}")
         return self._tallies[name]
 
-    def _conditions(self, advice: str = "") -> tuple[Condition, ...]:
+    def conditions(self) -> tuple[Condition, ...]:
         order = [*_STATEMENTS, self._whole]
         if self._claim.formula is not None or not self._tallies:
             self._tally(self._whole)
         return tuple(
-            tally.condition(advice)
+            tally.condition(self._advice)
             for tally in sorted(self._tallies.values(), key=lambda tally: order.index(tally.name))
             # A formula that matches the values needs no condition that it could not be tried on.
             if tally.name == self._whole

@@ -49,7 +49,7 @@ class Claim:
         whole = (*integers, *(s.name for s in free_parameters(model) if s.is_integer))
         if candidate is None:
             return cls(plain, measure, None, relations, whole)
-        items = as_list(candidate)
+        items = None if isinstance(candidate, AppliedUndef) else as_list(candidate)
         if items is not None:
             items = [part for item in items for part in as_list(item) or [item]]
             _require_one_for_each_state(plain, measure, len(items))

@@ -14,9 +14,9 @@ from symfluid.checker.laws.points import Point, Site
 from symfluid.checker.laws.residuals import residual_trials
 from symfluid.checker.laws.sites import sites
 from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
-from symfluid.checker.laws.values import value_trials
+from symfluid.checker.laws.values import value_trial
 from symfluid.checker.report import Condition
-from symfluid.core.errors import InputError
+from symfluid.core.errors import CertificationError, InputError
 from symfluid.models.chain import BirthDeathChain
 
 _LAW = "law"
@@ -32,6 +32,7 @@ _STATEMENTS = {
 _LONGEST_STATEMENT = 90
 # A proved series is summed only to confirm the certified values, which carry all the digits.
 _MOST_DIGITS_OF_PROVED_SERIES = 100
+_UNIQUENESS = "uniqueness: the conditions above have only one solution"
 _NOT_REAL = "not a real number"
 
 
@@ -66,9 +67,10 @@ class Examination:
         for rank, site in enumerate(sites(claim, few=self._is_built_in or not of_formula)):
             failed = None
             # A model that the user fixed is tried whatever it costs.
-            if claim.formula is not None and (
-                site.is_within_reach or (of_formula and not site.parameters)
-            ):
+            if not (site.is_within_reach or (of_formula and not site.parameters)):
+                too_long = self._left_out({}, "the series is too long at this capacity")
+                self._tally(self._whole).add(too_long, site.parameters)
+            elif claim.formula is not None:
                 failed = self._hold_against_values(site, value_digits)
             # The equations cost a series several sums a point, and the values settle its truth,
             # so past the first choice of parameters they serve only to explain a failure.
@@ -89,28 +91,37 @@ class Examination:
         """Returns the trial that failed, if one did."""
         tally = self._tally(self._whole)
         before, unexplained = tally.points, ""
-        try:
-            for trial in value_trials(site, self._whole, digits):
-                found, point = trial.comparison, site.parameters | trial.arguments
-                problem = f"at {listed(point_text(point))} {found.reason}"
-                if found.outcome is Outcome.UNDEFINED and not self._is_singular(point):
-                    if _NOT_REAL in found.reason:
-                        trial = self._not_real(site, trial)
-                    tally.doubt = tally.doubt or problem
-                elif found.outcome is Outcome.CANNOT_TELL and not found.is_too_costly:
-                    unexplained = problem
-                    tally.doubt = tally.doubt or ("" if found.is_certified else problem)
-                tally.add(trial, site.parameters)
-                if tally.failure:
-                    return trial
-                if found.is_too_costly and not site.is_within_reach:
-                    break
-        except InputError as error:
-            # Some regimes lack a measure, as an empty buffer lacks a decay rate.
-            self._refusal = self._refusal or error
+        for arguments in site.points():
+            trial = self._value_trial(site, arguments, digits)
+            found, point = trial.comparison, site.parameters | arguments
+            problem = f"at {listed(point_text(point))} {found.reason}"
+            if found.outcome is Outcome.UNDEFINED and not self._is_singular(point):
+                if _NOT_REAL in found.reason:
+                    trial = self._not_real(site, trial)
+                tally.doubt = tally.doubt or problem
+            elif found.outcome is Outcome.CANNOT_TELL and not found.is_too_costly:
+                unexplained = problem
+                tally.doubt = tally.doubt or ("" if found.is_certified else problem)
+            tally.add(trial, site.parameters)
+            if tally.failure:
+                return trial
+            if found.is_too_costly and not site.is_within_reach:
+                break
         if tally.points == before:
             tally.doubt = tally.doubt or unexplained
         return None
+
+    def _value_trial(self, site: Site, arguments: Point, digits: int) -> Trial:
+        try:
+            return value_trial(site, self._whole, arguments, digits)
+        except (InputError, CertificationError) as error:
+            # Some regimes lack a measure, as an empty buffer lacks a decay rate.
+            self._refusal = self._refusal or (error if isinstance(error, InputError) else None)
+            return self._left_out(arguments, str(error))
+
+    def _left_out(self, arguments: Point, reason: str) -> Trial:
+        found = Comparison(Outcome.CANNOT_TELL, reason=reason, is_too_costly=True)
+        return Trial(self._whole, arguments, found, 0, "")
 
     def _not_real(self, site: Site, trial: Trial) -> Trial:
         value = site.model._certify(site.model._query(self._claim.measure, trial.arguments), 15)
@@ -141,11 +152,7 @@ class Examination:
         if name not in self._tallies:
             if name == _LAW:
                 statement = "the formula is P(X = j, Q <= x)"
-                proof = (
-                    "uniqueness: the conditions above have only one solution"
-                    if self._is_proved
-                    else None
-                )
+                proof = _UNIQUENESS if self._is_proved else None
             else:
                 statement = self._statements.get(name) or _equality(self._claim)
                 proof = self._proofs.get(name)

@@ -19,21 +19,18 @@ _CLOSED_FORM_EXTRA, _MOST_FOR_CLOSED_FORM, _MOST_FOR_SERIES = 64, 3_000, 600
 _STEP = 32
 
 
-def value_trials(site: Site, name: str, digits: int) -> Iterator[Trial]:
-    claim = site.claim
+def value_trial(site: Site, name: str, arguments: Point, digits: int) -> Trial:
+    claim, point = site.claim, site.parameters | arguments
+    formula = claim.formula[arguments["j"]] if isinstance(claim.formula, tuple) else claim.formula
+    kernel = partial(site.value, claim.measure, arguments)
+    extra = _extra_digits(site, formula, arguments)
+    found = compare(formula, kernel, point, digits + extra)
+    if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
+        found = compare(formula, kernel, point, digits)
+    # A difference is reported with the digits that it took to see it.
+    used = digits + extra if found.outcome is Outcome.DIFFERENT else digits
     statement = f"left is the formula, and right the certified {claim.measure}"
-    for arguments in site.points():
-        by_state = isinstance(claim.formula, tuple)
-        formula = claim.formula[arguments["j"]] if by_state else claim.formula
-        point = site.parameters | arguments
-        extra = _extra_digits(site, formula, arguments)
-        kernel = partial(site.value, claim.measure, arguments)
-        found = compare(formula, kernel, point, digits + extra)
-        if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
-            found = compare(formula, kernel, point, digits)
-        # A difference is reported with the digits that it took to see it.
-        shown = digits + extra if found.outcome is Outcome.DIFFERENT else digits
-        yield Trial(name, arguments, found, shown, statement)
+    return Trial(name, arguments, found, used, statement)
 
 
 def _extra_digits(site: Site, formula: Any, arguments: Point) -> int:

@@ -102,11 +102,15 @@ class Examination:
             elif found.outcome is Outcome.CANNOT_TELL and not found.is_too_costly:
                 unexplained = problem
                 tally.doubt = tally.doubt or ("" if found.is_certified else problem)
+            if tally.proof and not tally.skipped and found.reason and not found.is_too_costly:
+                tally.proof += f", wherever the formula has a value ({problem})"
             tally.add(trial, site.parameters)
             if tally.failure:
                 return trial
             if found.is_too_costly and not site.is_within_reach:
                 break
+            if unexplained and found.is_certified and _is_between_regimes(site):
+                return None  # a series can be 0/0 here too, which no ball can show
         if tally.points == before:
             tally.doubt = tally.doubt or unexplained
         return None
@@ -198,6 +202,11 @@ def _advice(site: Site) -> str:
     if site.fills or not site.parameters:
         return ""
     return "no rate is positive here, so the buffer stays empty; `assume` can leave that case out"
+
+
+def _is_between_regimes(site: Site) -> bool:
+    boundaries = site.claim.model._regime_boundaries() if site.parameters else ()
+    return any(_is_zero_at(sympy.S(boundary), site.parameters) for boundary in boundaries)
 
 
 def _is_zero_at(expression: Any, point: Point) -> bool:

@@ -146,9 +146,19 @@ def test_an_error_in_high_states_only_is_found():
 
 def test_a_finite_buffer_formula_is_meant_below_the_capacity():
     scale = q / OFF.subs(x, B)
-    assert check(OnOff(lam, mu, r0, r1, B), [scale * OFF, scale * ON]).verdict == "proved"
+    report = check(OnOff(lam, mu, r0, r1, B), [scale * OFF, scale * ON])
+    assert report.verdict == "proved"
+    assert "wherever the formula has a value" in report.conditions[-1].detail  # 0/0 at drift 0
     wrong_beyond = [Piecewise((scale * part, x < B), (Rational(1, 2), True)) for part in (OFF, ON)]
     assert refuted(check(OnOff(1, 3, -1, 2, 5), wrong_beyond))["law"].point["x"] == "5"
+
+
+def test_a_series_that_is_zero_over_zero_between_two_regimes_still_agrees():
+    idle = series_17().subs({j: 0, x: B})
+    overflow = c * (1 - rho) / (r - c) * ((1 - lam / mu) / idle - 1)
+    report = check(MM1(1, 3, r, 1, B=1), overflow, measure="overflow", assume=r > 2, digits=5)
+    assert report.verdict == "agrees"
+    assert "r = 3" in report.conditions[0].detail
 
 
 def test_a_claim_on_some_states_only_is_held_against_the_values():

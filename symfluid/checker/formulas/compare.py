@@ -10,6 +10,7 @@ import sympy
 from flint import arb, ctx
 
 from symfluid.checker.formulas.evaluate import Point, TooMuchWork, Undefined, enclose, estimate
+from symfluid.checker.formulas.evaluation.functions import SLOW
 from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
 from symfluid.core.exact import exact_text
 from symfluid.core.precision import target_bits
@@ -19,6 +20,7 @@ _GUARD_BITS = 24
 # Closed forms are cheap, so they are compared far past the digits asked for, and a
 # cancellation is followed much further than in a series.
 _CLOSED_FORM_BITS = (1024, 4096, 16384)
+_SLOW_FUNCTION_BITS = (256, 1024, 2048)
 _SERIES_DOUBLINGS = 3
 _SHOWN_DIGITS = 15
 _LONGEST_EXACT_BITS = 130
@@ -81,7 +83,7 @@ class _Side:
         self.name, self.point = name, point
         is_kernel = callable(side) and not isinstance(side, sympy.Basic)
         self.kernel: Callable[[int], Enclosure] | None = side if is_kernel else None
-        self.expression = None if is_kernel else sympy.sympify(side, strict=True)
+        self.expression: Any = None if is_kernel else sympy.sympify(side, strict=True)
         self.is_infinite = not is_kernel and has_limit(self.expression)
 
     def value(self, bits: int, estimated: bool) -> Enclosure:
@@ -105,7 +107,9 @@ def _precisions(sides: tuple[_Side, _Side], digits: int) -> Iterator[int]:
     first = target_bits(max(digits, _SHOWN_DIGITS)) + _GUARD_BITS
     if any(side.is_infinite or side.kernel for side in sides):
         return (first << doublings for doublings in range(_SERIES_DOUBLINGS + 1))
-    return (first + extra for extra in _CLOSED_FORM_BITS)
+    calls = (call for side in sides for call in side.expression.atoms(sympy.Function))
+    is_slow = any(type(call).__name__ in SLOW for call in calls)
+    return (first + extra for extra in (_SLOW_FUNCTION_BITS if is_slow else _CLOSED_FORM_BITS))
 
 
 def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> Comparison:
@@ -135,7 +139,7 @@ def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> Comp
     if any(side.is_infinite for side in sides):
         reason = f"a sum or integral diverges, or cannot be evaluated to {digits} digits"
     else:
-        reason = "it may sit exactly on a pole or a jump"
+        reason = "a side sits exactly on a pole or a jump, or is too large to evaluate"
     return Comparison(Outcome.CANNOT_TELL, reason=reason)
 
 

@@ -1,17 +1,27 @@
 """A time limit that stops Python code, SymPy's included, in whichever thread runs it."""
 
+import contextlib
 import ctypes
+import sys
 import threading
+import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeVar
 
+from symfluid.core import balls
 from symfluid.core.errors import InputError, SymfluidError
 from symfluid.core.exact import brief, rational
 
 _Result = TypeVar("_Result")
-# Code that swallows the interruption is interrupted again after this many seconds.
+_LOOK_SECONDS = 0.02
+_RETRY_SECONDS = 0.001
+# Code that swallows the interruption is interrupted again after this long.
 _REPEAT_SECONDS = 0.5
 _LONGEST_SECONDS = 10**6
+# An exception in the middle of these could leave a lock held, or the precision changed.
+_DELICATE_MODULES = (contextlib.__name__, threading.__name__, balls.__name__)
+_this_thread = threading.local()
 
 
 class OutOfTime(SymfluidError):
@@ -36,44 +46,77 @@ def run_within(seconds: float | None, work: Callable[[], _Result]) -> _Result:
     """
     if seconds is None:
         return work()
-    alarm = _Alarm(seconds)
+    if getattr(_this_thread, "watcher", None):
+        return _limited(_this_thread.watcher, seconds, work)
+    # Nested limits share one watcher, as starting or joining a thread must not be interrupted.
+    watcher = _Watcher()
+    watcher.start()
+    try:
+        _this_thread.watcher = watcher
+        return _limited(watcher, seconds, work)
+    finally:
+        _this_thread.watcher = None
+        watcher.dismiss()
+
+
+@dataclass
+class _Limit:
+    due: float
+    # Not an Exception, which SymPy would catch; and a class of its own for each limit.
+    interruption: type[BaseException]
+
+
+def _limited(watcher: "_Watcher", seconds: float, work: Callable[[], _Result]) -> _Result:
+    outer = watcher.limits
+    limit = _Limit(time.monotonic() + seconds, type("Interruption", (BaseException,), {}))
     try:
         try:
-            alarm.start()
+            watcher.watch((*outer, limit))
             return work()
         finally:
-            alarm.disarm()
-    except alarm.interruption:
-        pass
-    finally:
-        alarm.disarm()  # the interruption may have struck inside the first call
-        if alarm.ident is not None:
-            alarm.join()
-    # Raised out here, so that the abandoned frames are freed, and with them any lock they hold.
+            watcher.watch(outer)
+    except limit.interruption:
+        watcher.watch(outer)  # it may have struck before the call above took effect
     raise OutOfTime(f"the time limit of {seconds:g} s ran out")
 
 
-class _Alarm(threading.Thread):
-    def __init__(self, seconds: float) -> None:
+class _Watcher(threading.Thread):
+    def __init__(self) -> None:
         super().__init__(name="symfluid-time-limit", daemon=True)
-        # Not an Exception, which SymPy would catch; and one class for each of nested limits.
-        self.interruption: type[BaseException] = type("Interruption", (BaseException,), {})
-        self._seconds, self._worker = seconds, threading.get_ident()
-        self._is_armed, self._firing = True, threading.Lock()
-        self._disarmed = threading.Event()
+        self.limits: tuple[_Limit, ...] = ()
+        self._worker, self._firing = threading.get_ident(), threading.Lock()
+        self._dismissed = threading.Event()
+
+    def watch(self, limits: tuple[_Limit, ...]) -> None:
+        with self._firing:
+            self.limits = limits
+        time.sleep(0)  # an interruption that is on its way arrives here at the latest
+
+    def dismiss(self) -> None:
+        self._dismissed.set()
+        self.join()
 
     def run(self) -> None:
-        wait = self._seconds
-        while not self._disarmed.wait(wait):
+        wait = _RETRY_SECONDS
+        while not self._dismissed.wait(wait):
             with self._firing:
-                if not self._is_armed:
-                    return
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                    ctypes.c_ulong(self._worker), ctypes.py_object(self.interruption)
-                )
-            wait = _REPEAT_SECONDS
+                now = time.monotonic()
+                limit = next((limit for limit in self.limits if limit.due <= now), None)
+                soonest = min((each.due - now for each in self.limits), default=0)
+                wait = min(max(soonest, _RETRY_SECONDS), _LOOK_SECONDS)
+                if limit is not None and self._may_interrupt():
+                    limit.due = now + _REPEAT_SECONDS
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(self._worker), ctypes.py_object(limit.interruption)
+                    )
 
-    def disarm(self) -> None:
-        with self._firing:
-            self._is_armed = False
-        self._disarmed.set()  # an interruption still on its way arrives on entering this call
+    def _may_interrupt(self) -> bool:
+        """Not in delicate code, nor during an import, which would leave half a module behind."""
+        frame = sys._current_frames().get(self._worker)
+        if frame is not None and frame.f_globals.get("__name__") in _DELICATE_MODULES:
+            return False
+        while frame is not None and frame.f_code is not _limited.__code__:
+            if frame.f_code.co_name == "_find_and_load":
+                return False
+            frame = frame.f_back
+        return True

@@ -114,7 +114,7 @@ def _seams(expression: Any) -> list[Any]:
 def _any_point(space: Space, *, is_quick: bool) -> list[Sample]:
     """A regime may well be empty, so the search is short, above all where zeros need a scan."""
     found = [*itertools.islice(space.simple_points(_CANDIDATES_IN_A_REGIME), 1)]
-    return found or space.nearly_simple_points()[:1] or space.far_points(1, 12 if is_quick else 2)
+    return found or space.nearly_simple_points()[:1] or space.far_points(1, 5 if is_quick else 2)
 
 
 def _plain(expression: Any) -> Any:

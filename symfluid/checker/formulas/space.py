@@ -41,6 +41,8 @@ class Space:
                 conditions[position] = sympy.true
         self._conditions = [c for c in conditions if c != sympy.true]
         self._free = [name for name in names if name not in dict(self._solved)]
+        # Simple starts meet the conditions on one variable, so the others are asked first.
+        self._all_conditions = sorted(self._all_conditions, key=lambda c: -len(names_in(c)))
         self._edges = [r.lhs - r.rhs for c in self._conditions for r in _relations(c)]
 
     def contains(self, point: Sample) -> bool:
@@ -156,12 +158,8 @@ class Space:
 
     def _repaired(self, point: Sample) -> Sample:
         """Moves one variable at a time to where the fewest conditions fail."""
-
-        def failing(candidate: Sample) -> list[Any]:
-            return [c for c in self._conditions if not _holds(c, candidate)]
-
         for _ in range(_REPAIRS + 2 * len(self._free)):
-            broken = failing(point)
+            broken = _failing(self._conditions, point)
             movable = sorted(names_in(self._random.choice(broken))) if broken else []
             if not movable:
                 break
@@ -170,7 +168,8 @@ class Space:
             self._random.shuffle(values)
             # A change of sign keeps the size, so it is tried first.
             moves = [point | {name: value} for value in (-point[name], *values)]
-            point = min(moves, key=lambda move: len(failing(move)))
+            touched = [c for c in self._conditions if name in names_in(c)]
+            point = min(moves, key=lambda move: len(_failing(touched, move)))
         return point
 
     def _random_value(self, name: str, spread: float) -> Fraction:
@@ -192,6 +191,10 @@ def _holds(condition: Any, point: Sample) -> bool:
         return bool(holds(condition, point))
     except TooMuchWork:
         return False
+
+
+def _failing(conditions: list[Any], point: Sample) -> list[Any]:
+    return [condition for condition in conditions if not _holds(condition, point)]
 
 
 def _solution(condition: Any, integers: Collection[str]) -> tuple[Any, Any] | None:

@@ -17,6 +17,8 @@ _TOKEN = re.compile(
     rf"|(?P<name>{_NAME}|∞)"
     r"|(?P<sign>\*\*|[<>=!]=|[-+*/^()\[\],<>=!&|~−–×·⋅÷≤≥≠])"
 )
+# What Greek letters turn into when a file is in a legacy code page.
+_GARBLED = re.compile("[¦À-ÖØ-öø-ÿ\ufffd]")
 _SIGNS = {
     "**": "^",
     "−": "-",
@@ -100,6 +102,9 @@ def read_tree(source: Source) -> Node:
 
 
 def _tokens(source: Source) -> list[_Token]:
+    if garbled := _GARBLED.search(source.text):
+        problem = f"unexpected {quoted(garbled.group())}; for Greek letters, save the file as UTF-8"
+        source.fail(garbled.start(), problem)
     tokens, position = [], 0
     while position < len(source.text):
         match = _TOKEN.match(source.text, position)

@@ -9,6 +9,7 @@ import sympy
 from symfluid.checker.formulas.deadline import OutOfTime, read_timeout, run_within
 from symfluid.checker.formulas.evaluate import enclose
 from symfluid.checker.formulas.parser import parse
+from symfluid.core.balls import working_precision
 from symfluid.core.errors import InputError
 
 
@@ -52,6 +53,20 @@ def test_an_inner_limit_does_not_swallow_an_outer_one():
     assert run_within(60, lambda: attempt(0.02)) == "went on"
     with pytest.raises(OutOfTime):
         run_within(0.02, lambda: attempt(60))
+
+
+def test_interruptions_at_any_moment_leave_no_trace():
+    formula, before = parse("x + 1"), flint.ctx.prec
+
+    def churn():
+        while True:
+            with working_precision(99):
+                run_within(60, lambda: enclose(formula, {"x": 1}, 77))
+
+    for _ in range(20):
+        with pytest.raises(OutOfTime):
+            run_within(0.001, churn)
+        assert flint.ctx.prec == before
 
 
 def test_errors_of_the_work_pass_through():

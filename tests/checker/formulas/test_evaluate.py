@@ -123,6 +123,8 @@ def test_infinite_sums_are_certified(text, expected):
         ("Integral(sqrt(n - y^2), (y, 0, sqrt(n)))", "n*pi/4"),
         ("Integral(Abs(y - x) + Heaviside(y - x), (y, 0, 1))", "x**2 - 2*x + 3/2"),
         ("Integral(Piecewise((1, x < y < x + 1e-9), (0, True)) + y, (y, 0, 1))", "1/2 + 10**-9"),
+        ("Integral(y*Heaviside(y + 1e-9) + floor(y), (y, 0, x))", "x**2/2"),
+        ("Sum(Integral(y^k*cos(k*pi/2), (y, 0, x)), (k, 0, oo))", "atan(x)"),
         ("Integral(floor(y), (y, 0, t + x))", "3 + 3*x"),
         ("Integral(exp(u + y), (u, 0, y), (y, 0, 1))", "(E - 1)**2/2"),
         ("Integral(Sum(y^k/k!, (k, 0, oo)), (y, 0, 1))", "E - 1"),
@@ -197,10 +199,16 @@ def test_derivatives_of_series_and_integrals():
 
 
 def test_the_limit_on_work_ignores_earlier_calls():
-    nested = Sum(Sum(k, (k, 0, 1000)) + n, (n, 0, x))
-    assert enclose(nested, {"x": 1}, 64) == 1001001
+    nested = Sum(Sum(k, (k, 0, n + 1000)), (n, 0, x))
+    assert enclose(nested, {"x": 1}, 64) == 500500 + 501501
+    for _ in range(2):
+        with pytest.raises(TooMuchWork):
+            enclose(nested, {"x": 600}, 64)
+
+
+def test_a_call_that_could_not_be_interrupted_is_refused():
     with pytest.raises(TooMuchWork):
-        enclose(Sum(k, (k, 0, x)), {"x": 10**9}, 64)
+        enclose(sympy.lowergamma(n, x), {"n": 10**6, "x": 10**6}, 4000)
 
 
 def test_symbols_match_by_name_and_floats_are_decimals():

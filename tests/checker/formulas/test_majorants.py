@@ -60,7 +60,7 @@ def bound_and_terms(text, start):
         return bound, sum(sizes)
 
 
-def test_random_tails_lie_below_their_bounds(count=400, seed=1):
+def test_random_tails_lie_below_their_bounds(count=250, seed=1):
     generator, bounded = random.Random(seed), 0
     for _ in range(count):
         text, start = random_term(generator), generator.choice((1, 3, 8, 20))

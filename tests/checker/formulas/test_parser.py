@@ -63,6 +63,7 @@ def test_text_means_what_people_mean(text, expected):
         ("1 + (x > 0)", "expected a number, not a condition"),
         ("Piecewise((1, x))", "expected a condition"),
         ("x + oo", "only as the limit"),
+        ("2*π".encode("cp1253").decode("cp1252"), "save the file as UTF-8"),
         ("x[0]", "only a vector"),
         ("Mod(1, 0)", "has no meaning"),
         ("diff(Abs(x), x)", "smooth"),

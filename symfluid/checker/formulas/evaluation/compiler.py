@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from symfluid.checker.formulas.evaluation.functions import (
     CONSTANTS,
     FUNCTIONS,
     ON_COMPLEX,
+    SLOW,
+    require_modest,
     require_real,
 )
 from symfluid.checker.formulas.evaluation.numbers import (
@@ -27,6 +30,7 @@ from symfluid.checker.formulas.evaluation.numbers import (
 )
 from symfluid.checker.formulas.evaluation.removable import regular_parts
 from symfluid.checker.formulas.evaluation.run import (
+    SEGMENT,
     Closure,
     Loop,
     Run,
@@ -38,6 +42,7 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import rational, to_fmpq
 from symfluid.core.names import quoted
 
+_STEPS = ("Heaviside", "sign", "floor", "ceiling")
 _SIGNS_THAT_HOLD = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
 
 
@@ -59,9 +64,10 @@ def _compile(expression: Any, scope: _Scope) -> Closure:
         return _hoisted(_compile(expression, scope._replace(loops=scope.loops[:-1])), scope)
     kind = type(expression).__name__
     if kind in FUNCTIONS and not isinstance(expression, sympy.core.function.AppliedUndef):
-        return _function(expression, scope)
+        closure = _function(expression, scope)
+        return _step(closure, expression, scope) if kind in _STEPS else closure
     if expression.is_Relational:
-        return _relation(expression, scope)
+        return _step(_relation(expression, scope), expression, scope)
     if kind not in _BUILDERS:
         raise InputError(f"cannot evaluate {kind} in {quoted(expression)}")
     return _BUILDERS[kind](expression, scope)
@@ -100,6 +106,32 @@ def _hoisted(closure: Closure, scope: _Scope) -> Closure:
         return known[closure]
 
     return invariant
+
+
+def _step(closure: Closure, expression: Any, scope: _Scope) -> Closure:
+    """A step that does not jump within the range of a quadrature is a constant to it.
+
+    Otherwise a jump just outside the range would make the quadrature crowd its nodes there.
+    """
+    if not scope.loops:
+        return closure
+    loop, names = scope.loops[-1], names_in(expression)
+
+    def throughout(run: Run, segment: Number) -> Any:
+        with run.binding(loop), suppress(Undefined):
+            run.values[loop], run.moving = segment, run.moving | {loop}
+            value = closure(run)
+            return value if isinstance(value, int) else None
+        return None
+
+    def step(run: Run) -> Any:
+        known = run.invariants[loop]
+        if SEGMENT in known and closure not in known and run.moving & names == {loop}:
+            known[closure] = throughout(run, known[SEGMENT])
+        constant = known.get(closure)
+        return closure(run) if constant is None else constant
+
+    return step
 
 
 def _folded(operands: list[Closure], combine: Callable[[Any, Any], Any]) -> Closure:
@@ -154,6 +186,8 @@ def _function(expression: Any, scope: _Scope) -> Closure:
 
     def call(run: Run) -> Number:
         arguments = [operand(run) for operand in operands]
+        if kind in SLOW:
+            require_modest(arguments[0])
         if not run.analytic.isdisjoint(names):
             return value(*arguments) if holomorphic(*arguments) else unknown()
         if not real_only or all(map(is_real, arguments)):
@@ -175,7 +209,9 @@ def _hypergeometric(expression: Any, scope: _Scope) -> Closure:
         z = ball(argument(run))
         if len(above) > len(below) and run.analytic & names and not abs(z) < 1:
             return unknown()
-        return z.hypgeom([ball(a(run)) for a in above], [ball(b(run)) for b in below])
+        upper, lower = ([ball(parameter(run)) for parameter in side] for side in (above, below))
+        require_modest(*upper, *lower)
+        return z.hypgeom(upper, lower)
 
     return call
 

@@ -9,6 +9,7 @@ from flint import acb, arb, fmpq
 from symfluid.checker.formulas.evaluation import special
 from symfluid.checker.formulas.evaluation.numbers import (
     Number,
+    TooMuchWork,
     Undefined,
     ball,
     hull,
@@ -19,6 +20,7 @@ from symfluid.checker.formulas.evaluation.numbers import (
     unknown,
     whole,
 )
+from symfluid.checker.formulas.limits import MAX_ORDER
 
 
 class Function(NamedTuple):
@@ -169,6 +171,12 @@ FUNCTIONS: dict[str, Function] = {
     "conjugate": _piece(lambda z: z, lambda _: True),
 }
 
+# One call of these can take Arb minutes at a large order or precision, and cannot be interrupted.
+SLOW = frozenset(
+    {"besselj", "besselk", "bessely", "lowergamma", "uppergamma", "expint"}
+    | {"legendre", "laguerre", "zeta", "hyper"}
+)
+
 # What the real-only functions that have a complex meaning give off the real line.
 ON_COMPLEX: dict[str, Callable[[acb], Number]] = {
     "Abs": lambda z: acb(abs(z)),
@@ -184,6 +192,11 @@ CONSTANTS: dict[str, Callable[[], Number]] = {
     "EulerGamma": lambda: acb(arb.const_euler()),
     "GoldenRatio": lambda: (1 + acb(5).sqrt()) / 2,
 }
+
+
+def require_modest(*orders: Number) -> None:
+    if any(abs(ball(order)) > MAX_ORDER for order in orders):
+        raise TooMuchWork(f"a special function has an order past {MAX_ORDER:,}")
 
 
 def require_real(number: Number) -> Number:

@@ -21,11 +21,12 @@ from symfluid.checker.formulas.evaluation.numbers import (
     unknown,
 )
 from symfluid.checker.formulas.evaluation.region import NoBound
-from symfluid.checker.formulas.evaluation.run import Loop, Run, names_in
+from symfluid.checker.formulas.evaluation.run import SEGMENT, Loop, Run, names_in
 from symfluid.core.balls import magnitude, working_precision
 
 _SURVEY_PIECES = 4
 _SAMPLES = (0.0137, 0.211, 0.503, 0.787, 0.9871)
+_LEAST_GOAL = 24
 _NODES_PER_BIT = 100
 # The work of one node, in terms of a sum.
 _NODE_COST = 2
@@ -69,7 +70,8 @@ class _Integrand:
         return within(certified, direction * estimate)
 
     def _needs_estimate(self, certified: Number) -> bool:
-        is_tight = certified.is_finite() and certified.rel_accuracy_bits() > ctx.prec - 24
+        goal = ctx.prec - self.run.spare_bits - _LEAST_GOAL
+        is_tight = certified.is_finite() and certified.rel_accuracy_bits() > goal
         return self.run.may_estimate and not is_tight and not self.run.is_surveying()
 
     def _place(self, end: Any) -> Number:
@@ -136,10 +138,12 @@ class _Integrand:
 
     def _quadrature(self, a: Number, b: Number, goal: int, enough: arb | None = None) -> Number:
         size, noise = self._scale(a, b)
+        goal = max(goal - self.run.spare_bits, _LEAST_GOAL)
         epsilon, run, name = arb(2) ** -goal, self.run, self.loop.name
         tolerance = max(size * epsilon, 4 * noise, enough or arb(0)).upper()
         with run.binding(name):
             run.moving |= {name}
+            run.invariants[name][SEGMENT] = hull([a, b])
             return _arb_integral(
                 self._node,
                 a,

@@ -12,6 +12,7 @@ from symfluid.checker.formulas.evaluation.numbers import Number, TooMuchWork, ba
 from symfluid.checker.formulas.limits import MAX_TERMS
 
 Closure: TypeAlias = Callable[["Run"], Any]
+SEGMENT = "segment"
 
 
 class Loop(NamedTuple):
@@ -35,10 +36,13 @@ class Run:
     # The variables of integration, and those of them in which holomorphy must be verified.
     moving: frozenset[str] = frozenset()
     analytic: frozenset[str] = frozenset()
-    # By loop variable, the values that do not change during that loop.
-    invariants: dict[str, dict[Closure, Number]] = field(default_factory=dict)
+    # By loop variable, the values that do not change during that loop; and under SEGMENT, for a
+    # quadrature, the ball around its range.
+    invariants: dict[str, dict[Closure | str, Number]] = field(default_factory=dict)
     # The most terms that each infinite sum has needed for a value.
     longest: dict[Closure, int] = field(default_factory=dict)
+    # Bits that an integral need not get right, as it belongs to a small term of a sum.
+    spare_bits: int = 0
 
     def value(self, expression: Any) -> Any:
         """A number; for a condition, True, False or None where the balls leave it open."""

@@ -96,6 +96,8 @@ def harmonic(index: Number, order: Number = 1) -> Number:
         return sum(power(k, -order) for k in range(1, n + 1))
     if whole(order) == 1:
         return ball(index + 1).digamma() - acb(1).digamma()
+    if abs(ball(order)) > _MAX_RATIONAL_FACTORS:
+        raise TooMuchWork("a harmonic number has too large an order")
     return ball(order).zeta() - ball(order).zeta(ball(index + 1))
 
 

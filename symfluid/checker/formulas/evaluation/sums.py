@@ -21,6 +21,7 @@ from symfluid.checker.formulas.evaluation.numbers import (
 )
 from symfluid.checker.formulas.evaluation.run import Closure, Loop, Run, names_in
 from symfluid.checker.formulas.evaluation.slow_series import telescoped_tail
+from symfluid.core.balls import magnitude
 
 _REMEMBERED_SUMS = 5_000
 # Where a sum has not settled by this many terms, we ask whether it ever will.
@@ -28,6 +29,7 @@ _PATIENCE = 256
 _MOST_TERMS = 120_000
 _LATEST_TELESCOPING = 4_000
 _SLACK = 16
+_WORTH_SPARING = 16
 
 
 def finite(loop: Loop) -> Closure:
@@ -36,7 +38,7 @@ def finite(loop: Loop) -> Closure:
     Results are remembered, as an inner sum recurs at every level x and in every derivative.
     """
     names = sorted(names_in(loop.expression))
-    may_be_estimated = loop.body.has(sympy.Sum, sympy.Integral)
+    has_loops = loop.body.has(sympy.Sum, sympy.Integral)
     remembered: dict[tuple[Any, ...], tuple[Number, int]] = {}
 
     def evaluate(run: Run) -> Number:
@@ -44,7 +46,7 @@ def finite(loop: Loop) -> Closure:
         if any(type(value) is acb for value in values):
             return _fold(loop, run)
         exact = (value if type(value) is int else (value.p, value.q) for value in values)
-        key = (ctx.prec, may_be_estimated and run.may_estimate, *exact)
+        key = (ctx.prec, has_loops and (run.may_estimate, run.spare_bits), *exact)
         if key in remembered:
             run.spend(remembered[key][1])  # so that the limit on work ignores earlier calls
             return remembered[key][0]
@@ -130,6 +132,7 @@ def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Numb
         return tail_bound(loop.body, loop.name, start, direction, run, is_sum=True)
 
     total, largest, epsilon = acb(0), arb(0), arb(2) ** -ctx.prec
+    size, has_integral = arb(0), loop.body.has(sympy.Integral)
     next_look, patience = max(first + 4, 1), max(first, 1) + _PATIENCE
     # Quadrature also tries vast ellipses, and does better with no answer than with a slow one.
     most = 3 * run.longest.get(loop.term, _MOST_TERMS) if run.analytic else 3 * _MOST_TERMS
@@ -137,7 +140,7 @@ def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Numb
         for n in itertools.count(first + 1):
             run.spend(1)
             run.values[loop.name] = direction * (n - 1)
-            term = ball(loop.term(run))
+            term = _term(loop, run, largest, size) if has_integral else ball(loop.term(run))
             total, size = total + term, term.abs_upper()
             if not size.is_finite() or n - first > most:
                 return unknown(), False
@@ -162,6 +165,21 @@ def _bounded_sum(loop: Loop, first: int, direction: int, run: Run) -> tuple[Numb
     if not run.is_surveying():
         run.longest[loop.term] = max(run.longest.get(loop.term, 0), n - first)
     return total + rest, is_tight or is_nothing
+
+
+def _term(loop: Loop, run: Run, largest: arb, previous: arb) -> Number:
+    """After a small term, first try the next one to just the bits that can matter in the sum."""
+    saved = run.spare_bits
+    spare = 0 if previous.is_zero() else magnitude(largest) - magnitude(previous)
+    if spare > _WORTH_SPARING:
+        run.spare_bits += spare
+        try:
+            term = ball(loop.term(run))
+        finally:
+            run.spare_bits = saved
+        if term.rad() <= _SLACK * largest * arb(2) ** (saved - ctx.prec):
+            return term
+    return ball(loop.term(run))
 
 
 def _may_telescope_later(loop: Loop, n: int, run: Run) -> bool:

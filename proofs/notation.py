@@ -62,7 +62,8 @@ def definitions(expression: Any) -> list[Definition]:
     found: dict[Definition, None] = {}
     waiting = [expression]
     while waiting:
-        for node in sympy.preorder_traversal(waiting.pop(0)):
+        # Sorted, since the order of SymPy's arguments can change from one run to the next.
+        for node in sympy.preorder_traversal(waiting.pop(0), keys=sympy.default_sort_key):
             definition = _definition(node)
             if definition is not None and definition not in found:
                 found[definition] = None

@@ -147,7 +147,13 @@ def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float
         run_within(seconds, work)
     except OutOfTime as error:
         conditions.append(_out_of_time(error))
-    return Report(repr(claims[0].model), tuple(conditions))
+    stationary = (claim for claim in claims if not _is_transient(claim, times))
+    region = dict.fromkeys(part for claim in stationary for part in claim.region_text)
+    return Report(repr(claims[0].model), tuple(conditions), region=tuple(region))
+
+
+def _is_transient(claim: Claim, times: Times) -> bool:
+    return times is not None or claim.mentions("t") or isinstance(claim.model, ChainSequence)
 
 
 def _examine(
@@ -155,9 +161,9 @@ def _examine(
 ) -> None:
     """Adds to `conditions`, also when time runs out, so that no refutation is lost."""
     model = claim.model
-    has_only_time = isinstance(model, ChainSequence)
-    if times is not None or claim.mentions("t") or has_only_time:
+    if _is_transient(claim, times):
         if "t" not in MEASURES[claim.measure].arguments:
+            has_only_time = isinstance(model, ChainSequence)
             remedy = "chain-sequence has no stationary law" if has_only_time else "leave t out"
             raise InputError(f"{claim.measure} is stationary only; {remedy}")
         conditions += transient_claim_conditions(

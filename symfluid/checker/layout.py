@@ -16,6 +16,7 @@ def report_document(report: Report) -> dict[str, Any]:
     return {
         "format": REPORT_FORMAT,
         "subject": report.subject,
+        "region": list(report.region),
         "verdict": report.verdict,
         "conditions": [asdict(condition) for condition in report.conditions],
         "derivation": dict(report.derivation),
@@ -25,8 +26,9 @@ def report_document(report: Report) -> dict[str, Any]:
 
 def report_text(report: Report, paint: Paint = str) -> str:
     """One line a condition, then the reasons. `paint` may colour the verdicts."""
+    region = [f"for {', '.join(report.region)}"] if report.region else []
     blocks = [
-        [textwrap.shorten(report.subject, _LONGEST_SUBJECT, placeholder=" ...")],
+        [textwrap.shorten(report.subject, _LONGEST_SUBJECT, placeholder=" ..."), *region],
         _labelled("Derivation", report.derivation),
         _labelled("Certified values", report.values),
         list(_table(report.conditions, paint)),

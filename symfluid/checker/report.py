@@ -51,6 +51,8 @@ class Report:
     # For a built-in solution: the steps that derived it and some of its values, each with a label.
     derivation: tuple[tuple[str, str], ...] = ()
     values: tuple[tuple[str, str], ...] = ()
+    # For a stationary formula: the conditions under which the verdict holds.
+    region: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:

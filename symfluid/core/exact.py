@@ -58,7 +58,7 @@ def as_list(value: Any) -> list[Any] | None:
     """The items of a sequence, array or matrix (its rows), or None for a single value."""
     if isinstance(value, str | bytes | numbers.Number | Mapping):
         return None
-    if type(value).__module__.startswith("numpy"):
+    if (type(value).__module__ or "").startswith("numpy"):
         # `tolist` would widen float32 and so change the decimal that it prints as.
         return list(value.__array__()) if getattr(value, "ndim", 0) else None
     if hasattr(value, "tolist"):

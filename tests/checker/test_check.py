@@ -92,3 +92,18 @@ def test_an_unstable_model_is_bad_input(model):
     for candidate in (None, 1):
         with pytest.raises(UnstableError):
             check(model, candidate)
+
+
+def test_the_report_states_the_region_that_its_verdict_covers():
+    r0, r1 = sympy.symbols("r0 r1")
+    report = check(OnOff(1, 3, r0, r1), (3 + r1 / r0) / 4, measure="empty")
+    assert report.verdict == "proved"
+    assert set(report.region) == {"r0 < 0", "r1 > 0", "3*r0 + r1 < 0"}
+    assert "for r0 < 0, r1 > 0" in str(report)
+
+
+def test_a_transient_claim_beyond_the_highest_level():
+    x, t = sympy.symbols("x t")
+    queue = MM1(2, 5, 2, 1)
+    assert check(queue, 1, measure="cdf", assume=x > t).verdict == "agrees"
+    assert check(queue, 1, measure="cdf", assume=x > t / 2).verdict == "refuted"

@@ -74,6 +74,7 @@ class Site:
         # A formula with no cases in x is meant for the levels that the buffer can exceed.
         self._stops_at_top = claim.formula is not None and self.edges[-1] > 0
         self._stops_at_top &= not any(map(_has_cases_in_level, claim.expressions))
+        self._stops_at_top &= not any({"x", "t"} <= _names(part) for part in claim.assume)
 
     def net_rate(self, j: int) -> Fraction:
         rates = net_rates(self.chain)
@@ -179,6 +180,10 @@ def _has_cases_in_level(expression: Any) -> bool:
     """Steps inside a sum or an integral do not count: they only cut its range."""
     loops = dict.fromkeys(expression.atoms(sympy.Sum, sympy.Integral), sympy.Dummy())
     return any(seam.has(sympy.Symbol("x")) for seam in boundaries_of(expression.xreplace(loops)))
+
+
+def _names(expression: Any) -> set[str]:
+    return {symbol.name for symbol in expression.free_symbols}
 
 
 def _spread(items: Sequence[Any], most: int) -> list[Any]:

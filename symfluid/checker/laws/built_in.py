@@ -24,7 +24,8 @@ def check_built_in(model: Model, digits: int) -> Report:
     proofs = prove_law(general) if general.formula is not None else {}
     examination = Examination(claim, proofs, general)
     examination.run(digits)
-    return Report(repr(model), examination.conditions(), _derivation(model), _values(claim, digits))
+    conditions, values = examination.conditions(), _values(claim, digits)
+    return Report(repr(model), conditions, _derivation(model), values, claim.region_text)
 
 
 def _own_claim(model: Model, assume: tuple[Any, ...] = ()) -> Claim:

@@ -49,7 +49,7 @@ class Claim:
         whole = (*integers, *(s.name for s in free_parameters(model) if s.is_integer))
         if candidate is None:
             return cls(plain, measure, None, relations, whole)
-        items = None if isinstance(candidate, AppliedUndef) else as_list(candidate)
+        items = as_list(candidate)
         if items is not None:
             items = [part for item in items for part in as_list(item) or [item]]
             _require_one_for_each_state(plain, measure, len(items))
@@ -90,6 +90,12 @@ class Claim:
         if self.is_moment:
             relations.append(n >= 1)
         return tuple(dict.fromkeys(sympy.S(part) for part in relations if part != sympy.true))
+
+    @property
+    def region_text(self) -> tuple[str, ...]:
+        """The region, with what is taken for granted of x, so that no verdict claims more."""
+        below = ("x < B",) if self.ends_at_capacity and not self.has_cases_in("x") else ()
+        return (*map(str, self.region), *(below if self.formula is not None else ()))
 
     @cached_property
     def seams(self) -> tuple[Any, ...]:

@@ -13,6 +13,7 @@ from symfluid import MM1
 from tests.benchmarks.timing import Ratio, best_time
 
 NEAR = Fraction(1, 10**9)
+ALL_DIGITS = {"epsabs": 0, "epsrel": 2e-14}  # as tight as `quad` allows
 CORNERS = {
     "ρ = 4/5": (2, 5, 2, 1),
     "ρ < c/r": (1, 5, 2, 1),
@@ -43,8 +44,7 @@ def talbot_tail(x, digits, lam=2, mu=5, r=2, c=1):
         return mpmath.invertlaplace(transform, x, method="talbot")
 
 
-def quad_tail(x, lam=2, mu=5, r=2, c=1):
-    """As many digits as doubles give: `quad`'s tightest relative tolerance."""
+def quad_tail(x, tolerance=ALL_DIGITS, lam=2, mu=5, r=2, c=1):
     rho, g = lam * r / (mu * c), mu / r - lam / c
     theta, alpha = (lam + mu) / (r - c), 2 * math.sqrt(lam * mu) / (r - c)
 
@@ -52,7 +52,7 @@ def quad_tail(x, lam=2, mu=5, r=2, c=1):
         u = theta - alpha * math.cos(y)
         return math.sin(y) ** 2 * math.exp(-u * x) / (u * (u - g))
 
-    integral = quad(density, 0, math.pi, epsabs=0, epsrel=2e-14)[0]
+    integral = quad(density, 0, math.pi, **tolerance)[0]
     factor = 2 * lam * mu * (1 - rho) / (math.pi * (r - c) ** 2)
     return factor * integral + (rho * r - c) / (r - c) * math.exp(-g * x)
 
@@ -103,7 +103,9 @@ def curves():
     assert math.isclose(quad_tail(10), float(certified_tail(10, 15)), rel_tol=1e-13)
     ours = best_time(lambda: MM1(2, 5, 2, 1).tail(x=levels), repeats=15)
     theirs = best_time(lambda: [quad_tail(x) for x in levels], repeats=15)
-    yield Ratio("tail, 1,000 levels up to 100, 15 digits", ours, "SciPy `quad`", theirs, 1)
+    yield Ratio("tail, 1,000 levels up to 100, 15 digits", ours, "`quad` to 2e-14", theirs, 1)
+    loose = best_time(lambda: [quad_tail(x, {}) for x in levels], repeats=15)
+    yield Ratio("the same", ours, "`quad` to its default 1.5e-8", loose)
     finer = [index / 100 for index in range(1, 10_001)]
     more = best_time(lambda: MM1(2, 5, 2, 1).tail(x=finer))
     yield Ratio("tail, 10,000 levels", more, "1,000 levels", ours)

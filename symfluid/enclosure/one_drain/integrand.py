@@ -1,12 +1,13 @@
 """The inversion integral: f(x) = (1/2πi) ∮ G(w)·exp(s(w)·x) dw/w, around w = 0."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from operator import truediv
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symfluid.core.balls import working_precision
-from symfluid.enclosure.one_drain.transforms import Solution, Transform
+from symfluid.enclosure.one_drain.transforms import Solution, Transform, horner
 
 
 class Pole(NamedTuple):
@@ -40,7 +41,7 @@ class Integrand:
 
     def exponent(self, w: Any) -> Any:
         """s(w), for a number, a ball or a power series."""
-        return (1 - w) * (self.up / w - self.down)
+        return (1 - w) * (arb(self.up) / w - arb(self.down))
 
     def saddle(self, power: int, x: arb) -> arb:
         """The w > 0 at which w^power·exp(s(w)·x) is least."""
@@ -49,25 +50,26 @@ class Integrand:
     def poles(self) -> list[Pole]:
         return self._balls()[1]
 
-    def value(self, w: Any, without: Pole | None = None) -> Any:
-        """G(w), or G(w)·(w − pole)^order, for a complex ball or power series."""
+    def values(self, points: list[Any], without: Pole | None = None) -> list[Any]:
+        """G(w), or G(w)·(w − pole)^order, at complex balls or power series."""
         numerator, poles = self._balls()
-        if isinstance(w, acb):
-            top = numerator(w)
-        else:
-            top = 0 * w
-            for coefficient in reversed(numerator.coeffs()):
-                top = top * w + coefficient
+        at: Any = numerator if isinstance(points[0], acb) else partial(horner, numerator)
+        found = list(map(at, points))
         for pole in poles:
             if pole is not without:
-                top /= (w - pole.place) ** pole.order
-        return top * w**self.shift if self.shift else top
+                gaps = [w - pole.place for w in points]
+                powers = gaps if pole.order == 1 else [gap**pole.order for gap in gaps]
+                found = list(map(truediv, found, powers))
+        if self.shift:
+            return [value * w**self.shift for value, w in zip(found, points, strict=True)]
+        return found
+
+    def value(self, w: Any, without: Pole | None = None) -> Any:
+        return self.values([w], without)[0]
 
     def bound(self, radius: arb, angle: arb | None = None) -> arb:
         """A bound on |G| where |w| = radius and, if `angle` is given, |arg w| >= angle."""
-        size = arb(0)
-        for coefficient in reversed(self._sizes):
-            size = size * radius + coefficient
+        size: arb = arb_poly(self._sizes)(radius)
         for pole in self.poles():
             distance = abs(abs(pole.place) - radius).abs_lower()
             if angle is not None and pole.place.imag.is_zero() and pole.place.real > 0:
@@ -78,8 +80,8 @@ class Integrand:
         return size * radius**self.shift
 
     @cached_property
-    def _sizes(self) -> list[fmpq]:
-        return [abs(coefficient) for coefficient in self.numerator.coeffs()]
+    def _sizes(self) -> fmpq_poly:
+        return fmpq_poly([abs(coefficient) for coefficient in self.numerator.coeffs()])
 
     @cached_property
     def _factors(self) -> list[tuple[fmpq_poly, int]]:

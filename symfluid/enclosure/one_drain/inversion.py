@@ -15,6 +15,8 @@ from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, p
 # In the cost model's unit, a microsecond on a current core: about an hour.
 MAX_COST = 4e9
 _CACHED_RANGES = 64
+# The precision loop asks for more bits than it needs, and the bounds overstate the error.
+_SLACK_BITS = 16
 
 Method = Callable[[fmpq], arb]
 
@@ -51,7 +53,7 @@ class Inverse:
         integrand = self.integrand
         # exp(s·x) costs as many bits as s·x has before the point; the narrow peak, half again.
         size = ((integrand.up + integrand.down) * high).ceil() + integrand.shift
-        guard = 3 * size.bit_length() // 2 + 2 * integrand.denominator.degree()
+        guard = 8 + 3 * size.bit_length() // 2 + 2 * integrand.denominator.degree()
         bits = self._bits + guard
         # Bounds need few bits, unless nearly equal poles or zeros hide their size.
         for planning_bits in (min(bits, 128 + guard), bits):
@@ -62,7 +64,7 @@ class Inverse:
     def _cheaper_method(self, low: fmpq, high: fmpq, planning_bits: int, bits: int) -> Method:
         integrand = self.integrand
         with working_precision(planning_bits):
-            contour = choose_contour(integrand, low, high, self._bits)
+            contour = choose_contour(integrand, low, high, self._bits - _SLACK_BITS)
             plan = plan_rule(integrand, contour)
             cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
             affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
@@ -82,8 +84,8 @@ def _product_cost(bits: int) -> float:
 
 
 def _node_cost(integrand: Integrand, bits: int) -> float:
-    """A sine and an exponential, worth some 100 products, and one complex value of G."""
-    return (100 + 4 * integrand.numerator.degree() + 12 * len(integrand.poles())) * _product_cost(
+    """An exponential, worth some 50 products, and one complex value of G."""
+    return (50 + 4 * integrand.numerator.degree() + 12 * len(integrand.poles())) * _product_cost(
         bits
     )
 

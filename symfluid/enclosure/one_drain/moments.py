@@ -8,7 +8,7 @@ from flint import arb_series, fmpq_poly, fmpq_series
 from symfluid.core.balls import Enclosure, series_length
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS
-from symfluid.enclosure.one_drain.transforms import Solution
+from symfluid.enclosure.one_drain.transforms import Solution, horner
 
 
 def state_moment(solution: Solution, n: int, j: int) -> Enclosure:
@@ -23,13 +23,8 @@ def state_moment(solution: Solution, n: int, j: int) -> Enclosure:
         s: Any = (fmpq_series if exact else arb_series)([0, fill])
         root = (1 + s * (s + 2 * (lam + mu)) / (mu - lam) ** 2).sqrt() * (mu - lam)
         w = (s + (lam + mu) - root) / (2 * lam)
-        series = w**j * _at(transform.numerator, w) * (mu - w * lam) / (_at(reduced, w) * fill)
+        series = (
+            w**j * horner(transform.numerator, w) * (mu - w * lam) / (horner(reduced, w) * fill)
+        )
         moment: Any = series[n] * (-1) ** n * math.factorial(n)
     return to_fraction(moment) if exact else moment
-
-
-def _at(polynomial: fmpq_poly, series: Any) -> Any:
-    total = series * 0
-    for coefficient in reversed(polynomial.coeffs()):
-        total = total * series + coefficient
-    return total

@@ -1,7 +1,7 @@
 """The Laplace transforms of the solution, as exact rational functions of w."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
@@ -69,3 +69,11 @@ class Solution:
             weight = (-1) ** (k - 1) * math.perm(n, k) * end ** (n - k) * self.fill**k
             total = total * self._sw + fmpq_poly([weight]).left_shift(k)
         return Transform(of.numerator * total, of.denominator * self._sw**n, of.shift)
+
+
+def horner(polynomial: Any, series: Any) -> Any:
+    """A polynomial at a power series."""
+    total = series * 0
+    for coefficient in reversed(polynomial.coeffs()):
+        total = total * series + coefficient
+    return total

@@ -11,6 +11,8 @@ on the other, and |exp(s(w)·x)| <= exp(s(|w|)·x). Nodes far from the saddle ar
 summed. Neither a pole on the circle nor a large x raises the number of nodes that remain.
 """
 
+from itertools import accumulate, repeat
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import acb, acb_series, arb, fmpq
@@ -18,6 +20,8 @@ from flint import acb, acb_series, arb, fmpq
 from symfluid.core.balls import plus_or_minus, series_length
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand, Pole
+
+_TURNS = 16
 
 
 class Plan(NamedTuple):
@@ -92,6 +96,20 @@ def _ceiling(number: arb) -> int:
     return max(1, int(mantissa) << int(exponent))
 
 
+def _nodes(radius: arb, plan: Plan) -> list[acb]:
+    """Turning a node is cheaper than a sine but widens its ball, so runs of turns are short."""
+
+    def unit(half_turns: fmpq) -> acb:
+        sine, cosine = arb.sin_cos_pi_fmpq(half_turns)
+        return acb(cosine, sine)
+
+    turn, nodes = unit(fmpq(2, plan.nodes)), list[acb]()
+    for first in range(0, plan.kept, _TURNS):
+        turns = repeat(turn, min(_TURNS, plan.kept - first) - 1)
+        nodes += accumulate(turns, mul, initial=radius * unit(fmpq(2 * first + 1, plan.nodes)))
+    return nodes
+
+
 class TrapezoidRule:
     """f as a sum of exponentials, valid for every level of one contour."""
 
@@ -99,18 +117,16 @@ class TrapezoidRule:
         radius = arb(integrand.up / integrand.down).sqrt() if contour.on_cut else contour.radius
         self._centre = integrand.exponent(radius)
         self._error = plus_or_minus(plan.error)
-        self._terms: list[tuple[Any, Any]] = []
+        self._terms: list[tuple[Any, Any]]
         self._multiple_poles: list[tuple[acb_series, acb_series, int]] = []
+        nodes = _nodes(radius, plan)
         share = arb(2) / plan.nodes  # the lower half circle holds the conjugates
-        swing = 2 * radius * integrand.down
-        for index in range(plan.kept):
-            sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2 * index + 1, plan.nodes))
-            node = acb(radius * cosine, radius * sine)
-            weight = integrand.value(node) * share
-            if contour.on_cut:
-                self._terms.append((weight.real, self._centre + swing * (cosine - 1)))
-            else:
-                self._terms.append((weight, integrand.exponent(node)))
+        pairs = zip(integrand.values(nodes), nodes, strict=True)
+        if contour.on_cut:
+            slope, base = arb(2 * integrand.down), arb(integrand.up + integrand.down)
+            self._terms = [(value.real * share, slope * w.real - base) for value, w in pairs]
+        else:
+            self._terms = [(value * share, integrand.exponent(w)) for value, w in pairs]
         for pole in integrand.poles():
             size = abs(pole.place)
             if not (size.is_finite() and all(size != edge for edge in (plan.inner, plan.outer))):

@@ -25,7 +25,13 @@ def run() -> Iterator[Ratio]:
         best_time(lambda: by_recurrence(PARAMETERS, query, 35)),
         at_most=1 / 100,
     )
-    yield Ratio("chain-sequence joint, t = 100, 30 digits", _closed_form(100), "a fixed budget", 3, at_most=1)
+    yield Ratio(
+        "chain-sequence joint, t = 100, 30 digits",
+        _closed_form(100),
+        "a fixed budget",
+        3,
+        at_most=1,
+    )
     yield Ratio(
         "chain-sequence empty, t = 1e6, 30 digits",
         best_time(lambda: ChainSequence(*PARAMETERS).empty(t=10**6, digits=30)),

@@ -41,7 +41,7 @@ class Integrand:
 
     def exponent(self, w: Any) -> Any:
         """s(w), for a number, a ball or a power series."""
-        return (1 - w) * (arb(self.up) / w - arb(self.down))
+        return (1 - w) * (self.up / w - self.down)
 
     def saddle(self, power: int, x: arb) -> arb:
         """The w > 0 at which w^power·exp(s(w)·x) is least."""

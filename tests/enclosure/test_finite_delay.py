@@ -69,3 +69,25 @@ def test_a_finite_buffer_bounds_the_delay():
 def test_a_long_delay_in_a_finite_buffer_is_refused_at_once():
     with pytest.raises(LimitError, match="shorter delay"):
         Markov(FOUR_STATES, **FLOWS, B=2).delay_tail("1e12")
+
+
+def test_a_tiny_tail_in_a_finite_buffer_keeps_its_digits():
+    flows = {"generator": [[-1, 1], [3, -3]], "inflow": [0, "1.0001"], "outflow": [2, 1]}
+    tail = Markov(**flows, B=2).delay_tail(1)  # the level 2 is e^−30000 times as rare as 1
+    assert tail == Markov(**flows).delay_tail(1)
+    assert str(tail).endswith("e-13030")
+
+
+def test_a_tiny_cdf_in_an_overloaded_buffer_keeps_its_digits():
+    steady, varying = (
+        Markov([[-1, 1], [3, -3]], inflow=[0, 9], outflow=c, B=10**6)
+        for c in (1, [1, 1 + Fraction(1, 10**30)])
+    )
+    assert varying.delay_cdf(2) == steady.delay_cdf(2)
+    assert varying.delay_cdf(2).upper < mpmath.mpf("1e-100000")
+
+
+@pytest.mark.parametrize("t", ["0.2", "0.5", 1, 2, 3])
+def test_the_cdf_and_the_tail_add_up_in_a_finite_buffer(t):
+    model = Markov(FOUR_STATES, **FLOWS, B=2)
+    assert float(model.delay_cdf(t)) + float(model.delay_tail(t)) == pytest.approx(1, abs=1e-15)

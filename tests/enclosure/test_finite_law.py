@@ -234,3 +234,9 @@ def test_vacations_start_by_the_first_theorem_of_the_slides():
     for before, after in zip(start, again, strict=True):
         assert_close(after, before)
     assert_close(sum(start), 1)
+
+
+def test_the_quantiles_of_a_flat_density_are_exact():
+    model = BirthDeath([2, 1], [1, 2], [-1, 0, 1], B=2)  # P(Q <= x) = 1/6 + x/3
+    found = model.quantile([0, "1/6", "1/4", "7/18", "5/6", 1])
+    assert [str(value.exact) for value in found] == ["0", "0", "1/4", "2/3", "2", "2"]

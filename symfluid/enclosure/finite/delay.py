@@ -46,9 +46,13 @@ class Delay:
     def cdf(self, t: Fraction) -> Number:
         if t == 0:
             return self.passing / self.rate
-        if self.constant is None or self._is_over(t):
+        if self._is_over(t) or self._is_too_soon(t):
             return 1 - self.tail(t)
-        return self._entering(self.profile.at_most(self.constant * t)) / self.rate
+        if self.constant is not None:
+            return self._entering(self.profile.at_most(self.constant * t)) / self.rate
+        if isinstance(self._varying, BoundedTail):
+            return (self.passing + self._varying.at(t, staying=False)) / self.rate
+        return 1 - self.tail(t)
 
     def tail(self, t: Fraction) -> Number:
         if self._is_over(t):

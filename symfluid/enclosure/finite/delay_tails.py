@@ -17,7 +17,6 @@ from symfluid.enclosure.finite.delay_moments import Arrivals
 from symfluid.enclosure.finite.exponential import Exponential, Orbit, restriction
 from symfluid.enclosure.finite.matrices import (
     Mat,
-    column,
     from_entries,
     largest,
     norm,
@@ -120,24 +119,36 @@ class BoundedTail:
     def __init__(self, arrivals: Arrivals) -> None:
         self.arrivals = arrivals
         self.profile = arrivals.profile
+        assert self.profile.capacity is not None
+        self.capacity = self.profile.capacity
         self.speeds = sorted(set(arrivals.outflow))
         self.pace = _pace(arrivals.generator)
         self.jumps = arrivals.generator / self.pace + 1
 
-    def at(self, t: Fraction) -> arb:
-        capacity, arrivals = self.profile.capacity, self.arrivals
-        assert capacity is not None
-        total = arb()
-        if self.speeds[-1] * t < capacity:  # from here up, no drop can have left
-            beyond = self.profile.inside(self.speeds[-1] * t) * column(arrivals.inflow)
-            total += (beyond + arrivals.at_top * ones(len(arrivals.inflow)))[0, 0]
+    def at(self, t: Fraction, *, staying: bool = True) -> arb:
+        """The drops that are still there at t or, of those that wait at all, that have left.
+
+        Each has its own sum: in a huge buffer either may be too small to get from the other.
+        """
+        low, high = self.speeds[0] * t, self.speeds[-1] * t
         weights, rest = self._poisson(self.pace * ball(t))
-        sums = self._mixture(weights)
+        # Below `low` every drop has left, and above `high` none has.
+        total = self._entering(high, self.capacity) if staying else self._entering(Fraction(0), low)
+        sums = self._mixture(weights, staying)
         for (slow, fast), polynomials in zip(pairwise(self.speeds), sums, strict=True):
-            if slow * t < capacity:
+            if slow * t < self.capacity:
                 total += self._integral(polynomials, len(weights) - 1, slow * t, fast * t)
-        # A term left out is at most its Poisson weight times the largest inflow.
-        return total + plus_or_minus(rest * ball(max(arrivals.inflow)))
+        # A term left out is at most its Poisson weight times all the drops in between.
+        return total + plus_or_minus(rest * self._entering(low, high))
+
+    def _entering(self, low: Fraction, high: Fraction) -> arb:
+        """The rate of the drops that find a level in (low, high]."""
+        arrivals, end = self.arrivals, min(high, self.capacity)
+        if low >= end:
+            return arb()
+        rows = [scaled_columns(m.mass(low, end), arrivals.inflow) for m in self.profile.modes]
+        rows += [arrivals.at_top] * (end == self.capacity)
+        return sum((entry for row in rows for entry in row.entries()), arb())
 
     def _poisson(self, mean: arb) -> tuple[list[arb], arb]:
         """Poisson weights, and a bound on the rest: past 2·mean each is under half the last."""
@@ -149,12 +160,13 @@ class BoundedTail:
                 raise _too_long("a finite buffer")
         return weights, weights[-1]
 
-    def _mixture(self, weights: list[arb]) -> list[list[arb_poly]]:
+    def _mixture(self, weights: list[arb], staying: bool) -> list[list[arb_poly]]:
         """By piece and state, the p with Σ_n weight_n·P(A < x | n) = (1 − u)^N p(u/(1 − u))."""
         size = len(self.arrivals.outflow)
         sums = [[arb_poly() for _ in range(size)] for _ in self.speeds[1:]]
         raise_degree = arb_poly([1, 1])
-        for n, (weight, pieces) in enumerate(zip(weights, self._coefficients(), strict=False)):
+        terms = zip(weights, self._coefficients(staying), strict=False)
+        for n, (weight, pieces) in enumerate(terms):
             factors = [weight * fmpz.bin_uiui(n, k) for k in range(n + 1)]
             for polynomials, rows in zip(sums, pieces, strict=True):
                 for i, row in enumerate(rows):
@@ -162,22 +174,25 @@ class BoundedTail:
                     polynomials[i] = polynomials[i] * raise_degree + new
         return sums
 
-    def _coefficients(self) -> Iterator[list[list[list[arb]]]]:
-        """For n = 0, 1, …, the coefficients by piece, state and k. All weights are convex."""
+    def _coefficients(self, staying: bool) -> Iterator[list[list[list[arb]]]]:
+        """For n = 0, 1, …, the coefficients by piece, state and k.
+
+        All weights are convex, so those of P(A >= x) obey the same recurrence, from 1 − start.
+        """
         outflow, bounds = self.arrivals.outflow, list(pairwise(self.speeds))
-        pieces = [[[arb(rate <= slow)] for rate in outflow] for slow, _ in bounds]
+        pieces = [[[arb((rate <= slow) == staying)] for rate in outflow] for slow, _ in bounds]
         while True:
             yield pieces
             stepped = [(self.jumps * arb_mat(rows)).tolist() for rows in pieces]
             pieces = [[] for _ in bounds]
             for i, rate in enumerate(outflow):
-                edge = arb(0)
+                edge = arb(not staying)
                 for h, (slow, fast) in enumerate(bounds):
                     if rate >= fast:
                         row = _blend(edge, stepped[h][i], (fast - slow) / (rate - slow))
                         pieces[h].append(row)
                         edge = row[-1]
-                edge = arb(1)
+                edge = arb(staying)
                 for h, (slow, fast) in reversed(list(enumerate(bounds))):
                     if rate <= slow:
                         row = _blend(edge, stepped[h][i][::-1], (fast - slow) / (fast - rate))
@@ -185,17 +200,16 @@ class BoundedTail:
                         edge = row[-1]
 
     def _integral(self, mixture: list[arb_poly], degree: int, low: Fraction, high: Fraction) -> arb:
-        """The drops that find a level in (low, high] and stay."""
-        arrivals, capacity = self.arrivals, self.profile.capacity or high
-        end = min(high, capacity)
+        """The drops that find a level in (low, high], weighted by the mixture."""
+        arrivals, end = self.arrivals, min(high, self.capacity)
         columns = [[p[k] / fmpz.bin_uiui(degree, k) for p in mixture] for k in range(degree + 1)]
-        staying = restriction(degree, (end - low) / (high - low)) * arb_mat(columns)
+        chances = restriction(degree, (end - low) / (high - low)) * arb_mat(columns)
         total = arb()
         for mode in self.profile.modes:
             entering = scaled_columns(mode.bernstein(low, end, degree), arrivals.inflow)
-            total += (entering.transpose() * staying).trace()
-        if end == capacity:
-            total += (staying * arrivals.at_top.transpose())[degree, 0]
+            total += (entering.transpose() * chances).trace()
+        if end == self.capacity:
+            total += (chances * arrivals.at_top.transpose())[degree, 0]
         return total
 
 

@@ -71,6 +71,15 @@ class FiniteLaw(StationaryLaw):
         at_top = self.profile.full * to_fmpq(self.capacity or 0) ** n
         return self._sum(self.profile.inside_moment(n) + at_top, j)
 
+    def tail_quantile(self, p: Fraction) -> Enclosure:
+        modes = self.profile.modes
+        if self.capacity and modes and all(mode.orbit.exponential.is_constant for mode in modes):
+            # The density is flat, so the root is rational, and a search might land right on it.
+            above, full = self.tail(Fraction(0)), self.overflow()
+            if isinstance(above, Fraction) and isinstance(full, Fraction):
+                return self.capacity * (above - min(max(p, full), above)) / (above - full)
+        return super().tail_quantile(p)
+
     def decay_rate(self) -> Enclosure:
         if self.capacity is not None or self.system.trapped is not None:
             bound = "B" if self.capacity is not None else "0"

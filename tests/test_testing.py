@@ -62,7 +62,7 @@ def test_an_mpf_keeps_its_digits_and_its_exponent():
         assert_matches(+value, SOURCE, "tail", x=2e9, rtol="1e-55")
 
 
-@pytest.mark.parametrize("value", [None, math.nan, math.inf, mpmath.nan, 0, True, [1.5], 1.5j])
+@pytest.mark.parametrize("value", [None, math.nan, math.inf, mpmath.nan, 0, True, [1, 2], 1.5j])
 def test_what_is_no_answer_fails(value):
     with pytest.raises(AssertionError):
         assert_matches(value, SOURCE, "mean")

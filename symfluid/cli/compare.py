@@ -1,7 +1,6 @@
 """`symfluid compare`: grades another backend's table."""
 
 import sys
-from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
@@ -21,7 +20,7 @@ from symfluid.oracle.parallel import ordered_map, process_pool, resident
 from symfluid.oracle.plots import Digits, drawn
 from symfluid.oracle.progress import Progress
 from symfluid.oracle.report import Report
-from symfluid.oracle.suites import missing_rows
+from symfluid.oracle.suites import SuiteTally
 from symfluid.oracle.tables.entries import Entry, Given, read_entries
 from symfluid.oracle.tables.names import all_inputs
 from symfluid.oracle.tables.records import Skipped
@@ -66,7 +65,7 @@ def command(
     given = _given(list(words))
     table_format = table_format or options.format_of(output, _FORMATS, "table")
     options.require_distinct(table=file, output=output, plot=plot)
-    skipped, suites_seen = Skipped(), Counter[str]()
+    skipped, tally = Skipped(), SuiteTally()
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
         picture = stack.enter_context(drawn(Digits(tolerance), plot)) if plot is not None else None
@@ -74,10 +73,10 @@ def command(
         graded = stack.enter_context(closing(_graded(file, given, tolerance, jobs, skipped)))
         for entry, result in graded:
             report.add(entry, result)
-            suites_seen[entry.suite] += 1
+            tally.add(entry.suite, (entry.model, entry.query), entry.line)
             if picture:
                 picture.add(entry, result)
-        for note in [*skipped.notes(), *missing_rows(suites_seen)]:
+        for note in [*skipped.notes(), *tally.notes()]:
             click.echo(f"note: {printable(note)}", err=True)
         stream.writelines(report.text(table_format))
     if table_format != "table" or stream is not sys.stdout:
@@ -103,9 +102,11 @@ def _given(words: list[str]) -> Given:
 def _graded(
     file: str, given: Given, tolerance: Tolerance, jobs: int, skipped: Skipped
 ) -> Generator[tuple[Entry, Grade], None, None]:
-    with _opened(file) as source, process_pool(jobs) as pool, Progress("grading", None) as progress:
+    with _opened(file) as source, process_pool(jobs) as pool:
+        # Until the first lines are in, the screen belongs to whoever types or computes them.
         entries = read_entries(read_records(source, skipped), given, skipped)
-        yield from progress.counting(ordered_map(partial(_grade, tolerance), entries, pool))
+        with Progress("grading", None) as progress:
+            yield from progress.counting(ordered_map(partial(_grade, tolerance), entries, pool))
 
 
 @contextmanager

@@ -25,7 +25,7 @@ class Progress:
         self._painter = threading.Thread(target=self._paint, daemon=True)
 
     def __enter__(self) -> Self:
-        if sys.stderr.isatty():
+        if sys.stderr is not None and sys.stderr.isatty():
             self._painter.start()
         return self
 
@@ -57,7 +57,7 @@ class Progress:
     def _paint(self) -> None:
         if self._finished.wait(_QUIET_SECONDS):
             return
-        from rich import console, progress
+        from rich import console, control, progress
 
         self._bar = bar = progress.Progress(
             progress.SpinnerColumn(),
@@ -76,7 +76,10 @@ class Progress:
         while not self._finished.is_set():
             with self._screen:
                 bar.update(task, completed=self._done)
-                bar.start()
+                if not bar.live.is_started:
+                    # Another command of the pipeline may have a bar on this line.
+                    bar.console.control(control.Control.move_to_column(0))
+                    bar.start()
                 bar.refresh()
             self._finished.wait(_REFRESH_SECONDS)
         with self._screen:

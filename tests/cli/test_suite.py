@@ -69,6 +69,18 @@ def test_a_backend_that_stops_early_is_noticed():
     assert f"on-off@1 has {len(lines) - 1} rows, but only 3" in notes
 
 
+def test_a_repeated_row_does_not_hide_a_missing_one():
+    *lines, _ = run("suite on-off").stdout.splitlines()
+    assert "but only 53" in run("compare -", stdin="\n".join([*lines, lines[-1]])).stderr
+
+
+def test_a_backend_that_changes_an_input_is_noticed():
+    table = run("suite on-off").stdout
+    assert "note" not in run("compare -", stdin=table.replace(",1,3,", ",1.0,3e0,")).stderr
+    rounded = run("compare -", stdin=table.replace(",2999999999,", ",2.99999e9,")).stderr
+    assert "and 4 more; was a column dropped, or an input rounded?" in rounded
+
+
 def test_jobs_and_a_repeated_name_change_no_byte():
     assert run("suite energy ENERGY@1 --jobs 2").stdout == run("suite energy").stdout
 

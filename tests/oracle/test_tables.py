@@ -18,7 +18,8 @@ ROWS = CLEAN.partition("\n")[2]
 
 def outcome(table, line=LINE):
     names = ("status", "rel_error", "truth", "model", "measure", "lam", "x")
-    return [[row[name] for name in names] for row in graded(table, line)]
+    rows = sorted(graded(table, line), key=lambda row: row["x"])  # JSON may be all on one line
+    return [[row[name] for name in names] for row in rows]
 
 
 def workbook(**sheets):
@@ -78,6 +79,14 @@ SAVED = {
     '{"lam":1,"x":2,"B":null,"value":0.27,"log":{"x":9}}',
     "json object": '{"results": [{"x":0.5,"value":0.5841005873035536},\n{"x":2,"value":0.27}],'
     '"lam": 1, "host": "a"}',
+    "json columns": '{"lam":1,"x":[0.5,2],"B":[null,"NA"],"value":[0.5841005873035536,0.27]}',
+    "pandas' columns": '{"lam":1,"x":{"0":0.5,"1":2},"value":{"0":0.5841005873035536,"1":0.27}}',
+    "pandas' split": '{"columns":["lam","x","value"],"index":[0,1],'
+    '"data":[[1,0.5,0.5841005873035536],[1,2,0.27]]}',
+    "R's and MATLAB's json": '[{"lam":[1],"x":[0.5],"t":{},"value":[0.5841005873035536]},'
+    '{"lam":1,"x":2,"B":[],"value":0.27}]',
+    "R's row numbers": '"lam" "x" "value"\n"1" 1 0.5 0.5841005873035536\n"2" 1 2 0.27\n',
+    "commas in the header alone": "# lam,x, value\n" + ROWS.replace(",", " "),
     "xlsx": workbook(notes=[["see next"]], data=[["Tails"], [], *([None, *row] for row in SHEET)]),
     "xlsx as Excel stores it": stored_as(workbook(a=SHEET), b">0.27<", b">0.27000000000000002<"),
 }
@@ -94,7 +103,9 @@ REFUSED = {
     "no rows": [b"", b"\n\n", "x,value\n", '{"format": 1, "rows": []}', "[]"],
     "no header": [ROWS, "lam,x,result\n" + ROWS, workbook(a=SHEET[1:])],
     "line 1 looks like a row": ["1,3,0.1\n" + CLEAN],
-    "line 2 has 4 cells": ["lam,x,value\n1,2,0,27\n"],
+    "line 2 has 4 cells": ["lam,x,value\n1,2,0,27\n", 'lam,x,value\n"1","2","0","27"\n'],
+    "'x' has 3 entries, but there are 2 values": ['{"lam": 1, "x": [1, 2, 3], "value": [1, 2]}'],
+    "one cell for each name": ['{"columns": ["lam", "x", "value"], "data": [[1, 2]]}'],
     "line 2 has 3 cells": ["lam B x value\n1 2 0.27\n"],
     "line 4: lam must be a finite number": [CLEAN + "Total,2.5,0.85\n"],
     "line 2: '1,250' is ambiguous": ['lam,x,value\n1,"1,250",0.27\n', "lam x value\n1 1,250 0"],
@@ -127,6 +138,8 @@ def test_whatever_is_passed_over_is_said():
     assert "line 1 and 1 more" in notes
     assert "ignored columns: 'size'" in notes
     assert "no header: 'notes'" in run(f"compare - {LINE}", stdin=SAVED["xlsx"]).stderr
+    assert "ignored columns: 'host'" in run(f"compare - {LINE}", stdin=SAVED["json object"]).stderr
+    assert not run(f"compare - {LINE}", stdin="lam,x,c,value\n1,2,NA,0.3").stderr
 
 
 @pytest.mark.parametrize(
@@ -172,7 +185,7 @@ def test_letter_case_tells_names_apart_only_where_it_must():
     [
         *("1.5e-3", "1.5D-3", "1.5d-03", ".15Q-2", "1.5f-3", "0.15-002", "1.5*^-3", "1.5`20.*^-3"),
         *("1.5*10^(-3)", "1.5 x 10^-3", "1.5×10⁻³", "1.5e−3", "０.００１５", "1,5E-3", "3//2000"),
-        "np.float64(0.0015)",
+        *("np.float64(0.0015)", "0.15%", "0.0015-0i", "(1.5e-3+0j)", "0.0015 + 0.0im"),
     ],
 )
 def test_spellings_of_one_number(text):
@@ -199,7 +212,7 @@ def test_other_numbers(text, number):
 
 
 @pytest.mark.parametrize(
-    "text", ["", ".", "e5", "1e", "12-100", "1.5-3", "1/0", "1,2,3", "5%", "0x"]
+    "text", ["", ".", "e5", "1e", "12-100", "1.5-3", "1/0", "1,2,3", "1+2i", "5e+0j", "[1 2]", "0x"]
 )
 def test_text_that_is_no_number(text):
     assert read_number(text) is None
@@ -221,3 +234,23 @@ def test_spellings_of_a_matrix(delimiter, generator):
     table = f"generator{delimiter}empty\n{generator}{delimiter}{value}\n"
     (row,) = graded(table, "markov rates=[-2,1]")
     assert (row["generator"], row["status"]) == ([["-1.5", "1.5"], ["3", "-3"]], "pass")
+
+
+@pytest.mark.parametrize("text", ["Any[-2, 1]", "c(-2, 1)", "(-2.0, 1.0)", "array([-2.,  1.])"])
+def test_spellings_of_a_vector(text):
+    (row,) = graded(f"rates\tempty\n{text}\t[[0.625]]\n", "markov generator=[[-1,1],[3,-3]]")
+    assert (row["rates"], row["status"]) == (["-2", "1"], "pass")
+
+
+def test_a_list_of_one_number_may_lose_its_brackets():
+    row = '{"generator":0,"inflow":1,"d":4,"lam":2,"mu":3,"N":1,"alpha":1,"A":-2,"vacation":0.375}'
+    assert graded(row, "energy")[0]["status"] == "pass"
+    line = "compare - birth-death death=[3] rates=[-1,2]"
+    assert "must be a list" in refusal(line, stdin="birth;empty\n1,2;0,25")
+
+
+def test_a_vector_beside_json_columns_is_told_from_a_column_of_vectors():
+    table = '{"generator": [[-1, 1], [3, -3]], "rates": %s, "empty": [0.25, 0.625]}'
+    for rates, statuses in [("[-1, 2]", {"pass", "fail"}), ("[[-1, 2], [-2, 1]]", {"pass"})]:
+        rows = graded(table % rates, "markov")
+        assert (len(rows), {row["status"] for row in rows}) == (2, statuses)

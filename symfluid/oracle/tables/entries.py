@@ -14,13 +14,14 @@ from symfluid.models.model import Model
 from symfluid.models.parameters import CAPACITY
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, MEASURE, MODEL, SUITE, VALUE
-from symfluid.oracle.tables.names import RESERVED, legible, optional_inputs, spelt
+from symfluid.oracle.tables.names import RESERVED, legible, optional_inputs, rank, spelt
 from symfluid.oracle.tables.numbers import Typed, read_input, read_number
 from symfluid.oracle.tables.records import Record, Skipped
 
 _REMARK = re.compile(r"(?<!\s)\s+#.*", re.DOTALL)
+_ONE_NUMBER = re.compile(r"[\w./+-]+")
 # What R, MATLAB, pandas and Julia write back for the empty cells of a table of mixed families.
-_MISSING_MARKS = {"na", "n/a", "<na>", "nan", "null", "none", "missing"}
+_MISSING_MARKS = {"", "na", "n/a", "<na>", "nan", "null", "none", "missing"}
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class _Reader:
             yield Entry(record.line, suite, case, model, query, text, number)
             used.update(columns, *inputs.values())
         for index, name in enumerate(record.names):
-            if index not in used and record.cells[index]:
+            if index not in used and record.cells[index].lower() not in _MISSING_MARKS:
                 self._skipped.columns[legible(name) or f"number {index + 1}"] = None
 
     def _family(self, text: str) -> type[Model]:
@@ -143,6 +144,11 @@ class _Reader:
 
     def _build(self, model_class: type[Model], texts: tuple[tuple[str, Any], ...]) -> Model:
         values = {name: read_input(name, *text) for name, text in texts}
+        # MATLAB and R write a list of one number as that number.
+        single = {name for name, (text, _) in texts if _ONE_NUMBER.fullmatch(text)}
+        for name in single & {each.name for each in model_class._parameters if not each.optional}:
+            for _ in range(rank(name)):
+                values[name] = [values[name]]
         return model_class._build({**self._given.from_file, **values})
 
 
@@ -158,8 +164,8 @@ def _cell(record: Record, indices: Iterable[int], name: str) -> str:
 def _is_absent(name: str, text: str) -> bool:
     word = text.lower()
     if word in _MISSING_MARKS:
-        return name in optional_inputs()
-    return not text or (name == CAPACITY.name and word in ("inf", "infinity", "∞"))
+        return not text or name in optional_inputs()
+    return name == CAPACITY.name and word in ("inf", "infinity", "∞")
 
 
 def _settled(text: str, given: str | None, known: Iterable[str], kind: str) -> str | None:

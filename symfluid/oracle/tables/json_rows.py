@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.names import quoted
-from symfluid.oracle.tables.names import names_column, spelt
+from symfluid.oracle.tables.names import names_column, names_value, rank, spelt
+from symfluid.oracle.tables.numbers import is_number
 from symfluid.oracle.tables.records import Record, trimmed
 from symfluid.oracle.writers import TABLE_FORMAT
 
@@ -15,6 +16,9 @@ _GAP = re.compile(r"(?:\s+|(?:#|//|```).*)*+")
 _START = re.compile(_GAP.pattern + r'(?:\[\s*[][{]|\{\s*["}])')
 _ROWS = re.compile(r"\[\s*\{")
 _GROUPS = ("parameters", "params", "arguments", "args", "inputs")
+
+
+_Pairs: TypeAlias = list[tuple[str, Any]]
 
 
 class _Object(list[tuple[str, Any]]):
@@ -31,15 +35,16 @@ def is_json(head: str) -> bool:
 
 
 def json_records(text: str) -> Iterator[Record]:
-    """A list of rows, an object that holds one, or a row a line. Numbers stay text."""
+    """A list of rows, an object that holds one, a row a line, or columns. Numbers stay text."""
     line, counted = 1, 0
     try:
         for position, shared in _Scanner(text).rows():
             line, counted = line + text.count("\n", counted, position), position
             own = _flat(_DECODER.raw_decode(text, position)[0])
             pairs = [pair for pair in shared if pair[0] not in dict(own)] + own
-            cells = [trimmed(_text(value)) for _, value in pairs]
-            yield Record(str(line), tuple(name for name, _ in pairs), cells)
+            for row in _rows_of(_as_columns(pairs), line):
+                cells = [trimmed(_text(value)) for _, value in row]
+                yield Record(str(line), tuple(name for name, _ in row), cells)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -52,7 +57,7 @@ class _Scanner:
     def __init__(self, text: str) -> None:
         self._text, self._position = text, 0
 
-    def rows(self) -> Iterator[tuple[int, list[tuple[str, Any]]]]:
+    def rows(self) -> Iterator[tuple[int, _Pairs]]:
         """Where each row starts, and the names that its enclosing object sets for all rows."""
         while first := self._next():
             if first == "[":
@@ -60,7 +65,12 @@ class _Scanner:
                 continue
             start = self._position
             positions, others = self._object()
-            shared = [pair for pair in _flat(others) if names_column(pair[0])]
+            # The other names go along without their contents, to be listed as ignored.
+            shared = [
+                (name, value if names_column(name) else "…")
+                for name, value in _flat(others)
+                if not spelt(name, ["format"])
+            ]
             yield from [(start, [])] if positions is None else ((at, shared) for at in positions)
 
     def _object(self) -> tuple[list[int] | None, _Object]:
@@ -122,7 +132,7 @@ def _require_known_format(pairs: Iterable[tuple[str, Any]]) -> None:
             )
 
 
-def _flat(pairs: Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
+def _flat(pairs: Iterable[tuple[str, Any]]) -> _Pairs:
     return [
         pair
         for name, value in pairs
@@ -132,7 +142,59 @@ def _flat(pairs: Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
     ]
 
 
+def _as_columns(pairs: _Pairs) -> _Pairs:
+    """pandas' two layouts, names beside the data and columns keyed by row, as plain lists."""
+    named = dict(pairs)
+    names, data = named.get("columns"), named.get("data")
+    if type(names) is list and type(data) is list:
+        if any(type(row) is not list or len(row) != len(names) for row in data):
+            raise InputError('each row of "data" needs one cell for each name in "columns"')
+        others = [pair for pair in pairs if pair[0] not in ("columns", "data")]
+        return others + [(_text(name), [row[i] for row in data]) for i, name in enumerate(names)]
+    for name, column in pairs:
+        if isinstance(column, _Object) and names_value(name):
+            keys = [key for key, _ in column]
+            return [(each, _unkeyed(value, keys)) for each, value in pairs]
+    return pairs
+
+
+def _unkeyed(value: Any, keys: list[str]) -> Any:
+    is_column = isinstance(value, _Object) and [key for key, _ in value] == keys
+    return [cell for _, cell in value] if is_column else value
+
+
+def _rows_of(pairs: _Pairs, line: int) -> Iterator[_Pairs]:
+    """One row for each value in a list of them. R writes even one number as a list."""
+    count = max((len(v) for name, v in pairs if type(v) is list and names_value(name)), default=0)
+    if not count:
+        yield pairs
+        return
+    columns = [value if _is_column(name, value) else [value] for name, value in pairs]
+    for (name, _), column in zip(pairs, columns, strict=True):
+        if len(column) not in (1, count):
+            raise InputError(
+                f"line {line}: {quoted(name)} has {len(column)} entries, but there are "
+                f"{count} values"
+            )
+    for index in range(count):
+        yield [(name, c[index % len(c)]) for (name, _), c in zip(pairs, columns, strict=True)]
+
+
+def _is_column(name: str, value: Any) -> bool:
+    """Whether a list has an entry for each row, and is not one vector or matrix for all rows."""
+    if type(value) is not list or not names_column(name):
+        return False
+    whole = "[" * rank(name)
+    # An entry of a vector is a number, and an entry of a matrix is a list of numbers.
+    return any(
+        text.startswith(whole) or not (type(item) is list or is_number(text))
+        for item, text in zip(value, map(_text, value), strict=True)
+    )
+
+
 def _text(value: Any) -> str:
+    if value == []:
+        return ""  # what MATLAB and R write for a field that a row does not have
     if isinstance(value, _Object):
         return "(an object)"
     if isinstance(value, list):

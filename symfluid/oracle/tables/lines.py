@@ -41,6 +41,8 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
         elif delimiter == WIDE_SPACES:
             cells = re.split(r"\s{2,}", text.strip())
         elif delimiter == SPACES:
+            if mark.endswith(" "):  # numpy.savetxt(header="x,value") parts only the rows by spaces
+                text = text.replace(",", " ")
             cells = [match[2] or match[1].replace('""', '"') for match in _WORD.finditer(text)]
         else:
             cells = (

@@ -76,6 +76,14 @@ def optional_inputs() -> frozenset[str]:
     return frozenset([*(each.name for each in _parameters() if each.optional), *arguments])
 
 
+@lru_cache(maxsize=256)
+def rank(text: str) -> int:
+    """How many pairs of brackets the input that `text` names has: 1 if a vector, 2 if a matrix."""
+    name = spelt(text, all_inputs())
+    shape = next((each.shape for each in _parameters() if each.name == name), "scalar")
+    return {"vector": 1, "matrix": 2}.get(shape, 0)
+
+
 def names_input(text: str) -> bool:
     return spelt(text, all_inputs()) is not None
 

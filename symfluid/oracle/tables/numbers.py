@@ -17,6 +17,12 @@ _MAX_EXPONENT_DIGITS = 4 * MAX_NUMBER_DIGITS
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _MARKS = str.maketrans("−–‐‑×·⋅’", "----***'")
 _WRAPPED = re.compile(r"(?:np|numpy)\.\w+\('?([^()']*)'?\)|(?:mpf|Decimal)\('([^()']*)'\)")
+# A 1×1 matrix, and a complex number with no imaginary part: what linear algebra leaves behind.
+_BOXED = re.compile(r"\[\[ *([^][, ]+) *\]\]|\[ *([^][, ]+) *\]")
+_REAL = re.compile(r"\(?([^() ]+) ?[+-] ?0\.?0*+(?:e[+-]?0+)?(?:im|[ij])\)?")
+_TYPED_VECTOR = re.compile(
+    r"[A-Z]\w*+(?:\{[\w{}]*\})?(\[.*\])|(?:c|array)?(\((?=.*,).*\))", re.DOTALL
+)
 _PLAIN = re.compile(r"-?[0-9]++\.?[0-9]*")
 _DECIMAL = re.compile(
     r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
@@ -51,6 +57,8 @@ def read_number(text: str, decimal_marks: str = ".") -> Typed | None:
     text = _with_point(_plain(text), decimal_marks)
     if text.startswith("10^"):
         text = "1*" + text
+    if text.endswith("%"):
+        text = text[:-1].rstrip() + "e-2"
     if match := _DECIMAL.fullmatch(text):
         if match["bare"] and "." not in text:
             return None
@@ -91,6 +99,8 @@ def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
     """
     if _PLAIN.fullmatch(text) and "." in decimal_marks:
         return rational(text, name)
+    if vector := _TYPED_VECTOR.fullmatch(text):  # Julia's Any[1, 2], R's c(1, 2), Python's (1, 2)
+        text = (vector[1] or vector[2]).replace("(", "[").replace(")", "]")
     if text.startswith(("[", "{")):
         return _exact(read_brackets(_square_brackets(text, decimal_marks), name), name)
     return _exact(_with_point(_plain(text), decimal_marks), name)
@@ -122,8 +132,10 @@ def _square_brackets(text: str, decimal_marks: str) -> str:
 def _plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
-    wrapped = _WRAPPED.fullmatch(text)
-    return (wrapped[1] or wrapped[2] or "") if wrapped else text
+    for wrapping in (_BOXED, _WRAPPED, _REAL):
+        if wrapped := wrapping.fullmatch(text):
+            text = "".join(wrapped.groups(""))
+    return text
 
 
 def _with_point(text: str, decimal_marks: str) -> str:

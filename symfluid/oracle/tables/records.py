@@ -189,7 +189,8 @@ def _fitted(cells: list[str], names: Sequence[str], delimiter: str, place: str) 
     if any(spare) and not COMMENT.match(spare[0]):
         hint = "; a decimal comma needs quotes, or semicolons between cells" * (delimiter == ",")
         raise InputError(
-            f"line {place} has {_width(cells)} cells, but the header names {len(names)}{hint}"
+            f"line {place} has {_width(cells)} cells, but the header names {len(names)}; "
+            f"every column needs a name, also one of row numbers{hint}"
         )
     missing = names[len(cells) :]
     may_be_blank = any(spelt(name, optional_inputs()) for name in names) if missing else False

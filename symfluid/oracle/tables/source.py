@@ -1,6 +1,7 @@
 """Opens a table. Its content tells its format, since a pipe has no suffix."""
 
 import io
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import IO, Any
@@ -12,6 +13,7 @@ from symfluid.oracle.tables.json_rows import is_json, json_records
 from symfluid.oracle.tables.lines import DELIMITERS, split_lines
 from symfluid.oracle.tables.records import (
     SAMPLE_LINES,
+    Header,
     Record,
     Skipped,
     decimal_marks,
@@ -20,6 +22,7 @@ from symfluid.oracle.tables.records import (
 )
 
 _HEAD_BYTES = 4096
+_ROW_NAME = re.compile(r'"\d+"')
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
     b"\x1f\x8b": "compressed",
@@ -88,8 +91,21 @@ def _delimited_records(
     if not found:
         raise InputError(_NO_HEADER)
     header, delimiter = max(found, key=lambda pair: pair[0].merit)
+    if _has_row_names(sample, header, delimiter):
+        header = header._replace(names=("", *header.names))
     marks = decimal_marks(header, split_lines(sample, delimiter), delimiter)
     return records(split_lines(chain(sample, rest), delimiter), header, delimiter, marks, skipped)
+
+
+def _has_row_names(sample: list[str], header: Header, delimiter: str) -> bool:
+    """R's write.table starts each row with its number in quotes, which the header leaves out."""
+    rows = list(split_lines(sample[header.number :], delimiter))
+    return bool(rows) and all(
+        len(row.cells) == len(header.names) + 1
+        and _ROW_NAME.match(text := sample[header.number + row.number - 1])
+        and text.count('"') < 2 * len(row.cells)
+        for row in rows
+    )
 
 
 def _workbook_records(file: IO[bytes], skipped: Skipped) -> Iterator[Record]:

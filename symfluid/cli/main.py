@@ -62,6 +62,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Exact values run past Python's default cap; symfluid has its own limit on input.
     sys.set_int_max_str_digits(0)
+    if sys.stdout is None:
+        raise SystemExit(EXIT_PIPE_CLOSED)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -56,14 +56,17 @@ def is_symbolic(value: object) -> bool:
 
 def as_list(value: Any) -> list[Any] | None:
     """The items of a sequence, array or matrix (its rows), or None for a single value."""
-    if isinstance(value, str | bytes | numbers.Number | Mapping):
+    if isinstance(value, str | bytes | numbers.Number):
         return None
+    for unpack in ("to_numpy", "toarray"):  # pandas, and SciPy's sparse matrices
+        if hasattr(value, unpack):
+            return as_list(getattr(value, unpack)())
     if (type(value).__module__ or "").startswith("numpy"):
         # `tolist` would widen float32 and so change the decimal that it prints as.
         return list(value.__array__()) if getattr(value, "ndim", 0) else None
     if hasattr(value, "tolist"):
         return list(value.tolist())
-    return list(value) if hasattr(value, "__iter__") else None
+    return list(value) if hasattr(value, "__iter__") and not isinstance(value, Mapping) else None
 
 
 def exact_text(number: Fraction | int) -> str:

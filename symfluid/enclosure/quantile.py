@@ -80,19 +80,25 @@ class _Equation:
         while before is None or after is None or after - before > 1:
             if abs(octave) > _MAX_OCTAVES:
                 raise LimitError("this quantile is past the limit on the size of a number")
-            gap, _ = self.excess(unit * Fraction(2) ** octave)
+            trial = unit * Fraction(2) ** octave
+            gap, _ = self.excess(trial)
             if gap > 0:
                 before = octave
             elif gap < 0:
                 after = octave
             else:
-                return None
+                return self._around(trial)
             if before is not None and after is not None:
                 octave = (before + after) // 2
             else:
                 octave = 2 * octave + (1 if after is None else -1)
         high = unit * Fraction(2) ** after
         return unit * Fraction(2) ** before, min(high, self.law.capacity or high)
+
+    def _around(self, x: Fraction) -> tuple[Fraction, Fraction] | None:
+        """A bracket for a root that cannot be told from x."""
+        low, high = x * 3 / 4, min(x * 4 / 3, self.law.capacity or 2 * x)
+        return (low, high) if self.excess(low)[0] > 0 > self.excess(high)[0] else None
 
     def refine(self, low: Fraction, high: Fraction) -> arb:
         """Newton steps kept inside the bracket, then a tight bracket around the last one."""
@@ -121,9 +127,12 @@ class _Equation:
     def _tighten(self, x: Fraction, step: arb, low: Fraction, high: Fraction) -> arb:
         if abs(step) < ball(x):
             octave = magnitude(ball(x)) - self.law.bits
-            reach = 4 * Fraction(2) ** (octave if step.is_zero() else max(octave, magnitude(step)))
-            if low < x - reach and self.excess(x - reach)[0] > 0:
-                low = x - reach
-            if x + reach < high and self.excess(x + reach)[0] < 0:
-                high = x + reach
+            octave = 2 + (octave if step.is_zero() else max(octave, magnitude(step)))
+            # An exact value at x says nothing of the noise beside it, so wider tries follow.
+            for wider in (0, 8, 32, self.law.bits // 4):
+                reach = Fraction(2) ** (octave + wider)
+                if low < x - reach and self.excess(x - reach)[0] > 0:
+                    low = x - reach
+                if x + reach < high and self.excess(x + reach)[0] < 0:
+                    high = x + reach
         return ball(low).union(ball(high))

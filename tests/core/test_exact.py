@@ -83,6 +83,18 @@ def test_lists_keep_the_decimals_of_narrow_floats():
     assert [rational(item, "x") for item in items] == [Fraction(1, 10), Fraction(7, 10)]
 
 
+def test_a_data_frame_gives_its_rows():
+    class Frame:
+        def __iter__(self):
+            return iter(["names", "of columns"])
+
+        def to_numpy(self):
+            return np.eye(2)
+
+    assert [list(row) for row in as_list(Frame())] == [[1, 0], [0, 1]]
+    assert as_list(sympy.Function("f")(1)) is None
+
+
 def test_brackets():
     assert brackets_text(((Fraction(-1, 3), Fraction(1, 2)), (1, 2))) == "[[-1/3,0.5],[1,2]]"
     assert read_brackets("['1/3' 2]", "v") == ["1/3", "2"]

@@ -3,6 +3,7 @@ import pytest
 from symfluid import MM1, InfiniteBirthDeath
 from symfluid.core.errors import CrossCheckError, OutOfReachError
 from symfluid.models.cross_check import cross_check
+from tests.models.support import assert_engines_agree
 
 
 @pytest.mark.parametrize(
@@ -14,6 +15,11 @@ def test_an_error_in_the_last_digits_is_caught(measure, arguments):
     query = model._query(measure, arguments)
     with pytest.raises(CrossCheckError, match="disagree"):
         cross_check(model, query, neighbour._certify(query, 15))
+
+
+def test_a_transform_that_cancels_gets_more_digits():
+    model = MM1("0.021413", "4.37", "5699999999999999999943/490000000000000000000", "0.057")
+    assert_engines_agree(model, "tail_quantile", digits=1, p="1.65e-26")
 
 
 def test_a_point_out_of_reach_does_not_pass():

@@ -68,6 +68,9 @@ def _invert(
         value = mp.invertlaplace(lambda s: transform(s + shift), level, method="talbot")
         return iv.make_mpf((value._mpf_, value._mpf_))
 
-    rough, fine = run(iv.dps), run(iv.dps + 10)
+    try:
+        rough, fine = run(iv.dps), run(iv.dps + 10)
+    except ZeroDivisionError:  # a denominator cancelled to nothing; more digits will mend that
+        return iv.mpf(["-inf", "inf"])
     error = 10 * abs(rough - fine) + abs(fine) * iv.mpf(10) ** -iv.dps
     return (fine + error * iv.mpf([-1, 1])) * iv.exp(real(iv, rate * x))

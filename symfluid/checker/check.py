@@ -13,18 +13,18 @@ from symfluid.checker.formulas.deadline import OutOfTime, read_timeout, run_with
 from symfluid.checker.formulas.file import is_formula_file, read_formula_file
 from symfluid.checker.formulas.identity import check_identity
 from symfluid.checker.laws.built_in import check_built_in
-from symfluid.checker.laws.claim import Claim, exactly, with_plain_symbols
+from symfluid.checker.laws.claim import Claim, exactly, read_expression, with_plain_symbols
 from symfluid.checker.laws.conditions import Examination
 from symfluid.checker.laws.proofs import prove_law, prove_measure
 from symfluid.checker.report import Condition, Report, Verdict
-from symfluid.checker.transient import transient_claim_conditions, transient_conditions
+from symfluid.checker.transient import examine_transient, transient_conditions
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.names import quoted
 from symfluid.core.precision import read_digits
 from symfluid.models.chain_sequence import ChainSequence
 from symfluid.models.energy import EnergyQueue
-from symfluid.models.measures import MEASURES, read_query
+from symfluid.models.measures import read_query
 from symfluid.models.model import Model
 from symfluid.models.registry import read_model_file
 
@@ -75,7 +75,7 @@ def check(
     if candidate is not None:
         raise InputError("a candidate needs a model before it, as in check(MM1(…), candidate)")
     if isinstance(model, sympy.Equality):
-        left, right = map(exactly, model.args)
+        left, right = map(read_expression, model.args)
         return check_identity(left, right, assume=relations, digits=digits, timeout=seconds)
     if isinstance(model, str | os.PathLike):
         if is_formula_file(model):
@@ -160,24 +160,11 @@ def _examine(
     claim: Claim, times: Times, digits: int, seconds: float, conditions: list[Condition]
 ) -> None:
     """Adds to `conditions`, also when time runs out, so that no refutation is lost."""
-    model = claim.model
     if _is_transient(claim, times):
-        if "t" not in MEASURES[claim.measure].arguments:
-            has_only_time = isinstance(model, ChainSequence)
-            remedy = "chain-sequence has no stationary law" if has_only_time else "leave t out"
-            raise InputError(f"{claim.measure} is stationary only; {remedy}")
-        conditions += transient_claim_conditions(
-            model,
-            claim.measure,
-            claim.formula,
-            digits,
-            assume=claim.assume,
-            integers=claim.integers,
-            times=times or (),
-        )
+        examine_transient(claim, times or (), digits, conditions)
         return
     if not claim.parameters:
-        model._require_stable()
+        claim.model._require_stable()
     proofs: dict[str, str | None] = {}
     with suppress(OutOfTime):
         proofs = run_within(seconds * _SHARE_OF_TIME_FOR_PROOF, lambda: _proofs(claim))

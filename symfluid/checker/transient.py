@@ -21,6 +21,7 @@ from symfluid.checker.laws.proofs import prove_measure
 from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
 from symfluid.checker.report import Condition
 from symfluid.core.errors import InputError, LimitError
+from symfluid.models.chain_sequence import ChainSequence
 from symfluid.models.measures import MEASURES, read_query
 from symfluid.models.model import Model
 
@@ -42,44 +43,43 @@ def transient_conditions(
     tallies = {name: Tally(name, statement) for name, statement in STATEMENTS.items()}
     for site in _sites(Claim.read(model, "joint", None), times, _BUILT_IN_SITES):
         places = _places(site, digits)
-        relations = [*law_relations(site, places), *measure_relations(site)]
+        relations = [*law_relations(site, places, site.times()), *measure_relations(site)]
         _record(tallies, site, _relation_trials(site, relations, digits, places))
         if any(tally.failure for tally in tallies.values()):
             break
     return _conditions(tallies, always=next(iter(tallies)))
 
 
-def transient_claim_conditions(
-    model: Model,
-    measure: str,
-    claim: Any,
-    digits: int,
-    *,
-    assume: Iterable[Any] = (),
-    integers: Iterable[str] = (),
-    times: Sequence[Fraction] = (),
-) -> tuple[Condition, ...]:
+def examine_transient(
+    claim: Claim, times: Sequence[Fraction], digits: int, conditions: list[Condition]
+) -> None:
     """A formula in t against the certified values and, for `joint`, against the equations.
 
-    >>> idle = sympy.exp(-sympy.Symbol("t"))
-    >>> print(transient_claim_conditions(symfluid.OnOff(1, 3, -1, 2), "empty", idle, 10)[0].verdict)
-    refuted
+    Adds to `conditions`, also when time runs out, so that no refutation is lost.
     """
-    read = Claim.read(model, measure, claim, assume, integers)
-    measure = read.measure
+    measure = claim.measure
     if "t" not in MEASURES[measure].optional:
-        raise InputError(f"{measure} is stationary only; leave t out of its formula")
+        has_only_time = isinstance(claim.model, ChainSequence)
+        remedy = "chain-sequence has no stationary law" if has_only_time else "leave t out"
+        raise InputError(f"{measure} is stationary only; {remedy}")
     tallies = {name: Tally(name, statement) for name, statement in STATEMENTS.items()}
-    tallies[measure] = Tally(measure, f"the formula is {measure} at time t", _proof(read))
-    for site in _sites(read, times, 1 if tallies[measure].proof else _FORMULA_SITES):
-        _record(tallies, site, _value_trials(site, digits))
-        if measure == "joint" and read.mentions("t"):
-            places = _places(site, digits)
-            relations = law_relations(site, places)
-            _record(tallies, site, _relation_trials(site, relations, digits, places))
-        if any(tally.failure for tally in tallies.values()):
-            break
-    return _conditions(tallies, always=measure)
+    whole = tallies[measure] = Tally(measure, f"the formula is {measure} at time t", _proof(claim))
+    try:
+        for rank, site in enumerate(_sites(claim, times, 1 if whole.proof else _FORMULA_SITES)):
+            _record(tallies, site, _value_trials(site, digits))
+            # The equations cost a series several sums a point, and the values settle its truth.
+            is_wanted = whole.failure or not (claim.is_series and rank)
+            if measure == "joint" and claim.mentions("t") and is_wanted:
+                places, chosen = (
+                    _places(site, digits),
+                    site.times()[: 1 if claim.is_series else None],
+                )
+                relations = law_relations(site, places, chosen)
+                _record(tallies, site, _relation_trials(site, relations, digits, places))
+            if any(tally.failure for tally in tallies.values()):
+                break
+    finally:
+        conditions += _conditions(tallies, always=measure)
 
 
 def _sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator[Site]:

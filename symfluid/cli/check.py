@@ -12,10 +12,9 @@ from symfluid.checker.layout import report_document, report_text
 from symfluid.cli.arguments import digits_option, names_a_file, read_model
 from symfluid.cli.free_names import read_values_or_symbols
 from symfluid.cli.main import VERDICT_EXIT_CODES
+from symfluid.cli.verdict_output import format_option, paint
 from symfluid.core.errors import InputError, LimitError
 from symfluid.oracle.sweep import Sweep
-
-_COLOURS = {"proved": "green", "agrees": "cyan", "undecided": "yellow", "refuted": "red"}
 
 
 @click.command("check", short_help="Check a model's solution, or a formula file.")
@@ -27,13 +26,7 @@ _COLOURS = {"proved": "green", "agrees": "cyan", "undecided": "yellow", "refuted
     metavar="SECONDS",
     help=f"Give up as undecided after this long.  [default: {CLAIM_SECONDS} for a formula file]",
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "json"], case_sensitive=False),
-    default="text",
-    show_default=True,
-)
+@format_option
 def command(
     subject: str, words: tuple[str, ...], digits: int, timeout: str | None, style: str
 ) -> None:
@@ -61,7 +54,7 @@ def command(
     if style == "json":
         click.echo(json.dumps(report_document(report), indent=2))
     else:
-        click.echo(report_text(report, lambda word: click.style(word, fg=_COLOURS.get(word))))
+        click.echo(report_text(report, paint))
     raise SystemExit(VERDICT_EXIT_CODES[report.verdict])
 
 

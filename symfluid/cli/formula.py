@@ -9,6 +9,7 @@ from symfluid.cli.arguments import read_model
 from symfluid.cli.free_names import read_values_or_symbols
 from symfluid.core.errors import InputError
 from symfluid.models.measures import ARGUMENTS, MEASURES, read_query
+from symfluid.symbolic.notation import sympy_text, term_order
 from symfluid.symbolic.python_code import python_code
 
 
@@ -54,9 +55,10 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
         summary = f"{measure} of {queue._family}, at mpmath's precision but not certified."
         click.echo(python_code(expression, measure, arguments, summary), nl=False)
     elif style == "latex":
-        click.echo(sympy.latex(expression, symbol_names={sympy.Symbol("lam"): r"\lambda"}))
+        greek = {sympy.Symbol("lam"): r"\lambda"}
+        click.echo(sympy.latex(expression, symbol_names=greek, order=term_order(expression)))
     else:
-        click.echo(str(expression))
+        click.echo(sympy_text(expression))
 
 
 def _argument_values(measure: str, given: dict[str, Any]) -> dict[str, Any]:

@@ -6,20 +6,13 @@ import json
 import click
 
 from symfluid.cli.main import EXIT_FAILED, EXIT_UNDECIDED
-
-_COLOURS = {"proved": "green", "agrees": "cyan", "undecided": "yellow", "refuted": "red"}
+from symfluid.cli.verdict_output import format_option, paint
 
 
 @click.command("prove", short_help="Run the catalogue of proofs and errata.")
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--errata", is_flag=True, help="Show the misprints, each with its correction.")
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "json"], case_sensitive=False),
-    default="text",
-    show_default=True,
-)
+@format_option
 def command(names: tuple[str, ...], errata: bool, style: str) -> None:
     """Examine every claim of the catalogue, or show the named ones in full.
 
@@ -39,13 +32,9 @@ def command(names: tuple[str, ...], errata: bool, style: str) -> None:
     else:
         for claim in claims:
             if names or errata:
-                click.echo("\n".join(listing.in_full(claim, results, _paint)) + "\n")
+                click.echo("\n".join(listing.in_full(claim, results, paint)) + "\n")
             else:
-                click.echo(listing.headline(claim, results, _paint))
+                click.echo(listing.headline(claim, results, paint))
         click.echo(listing.summary(results))
     if surprises := set(results.surprises().values()):
         raise SystemExit(EXIT_UNDECIDED if surprises == {"undecided"} else EXIT_FAILED)
-
-
-def _paint(verdict: str) -> str:
-    return click.style(verdict, fg=_COLOURS[verdict])

@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 
 from symfluid.symbolic.catalan import ballot
+from symfluid.symbolic.sums import Sum
 
 j, x, t = sympy.symbols("j x t")
 
@@ -72,11 +73,11 @@ def formula(beta: Any, r0: Any, r: Any, measure: str) -> Any:
     if measure == "joint":
         return sympy.Piecewise(
             (state_probability(beta, j, t), x >= r * t),
-            (sympy.Sum(joint_term(beta, r0, r, j, m), terms), x > 0),
+            (Sum(joint_term(beta, r0, r, j, m), terms), x > 0),
             (at_zero, sympy.Eq(j, 0)),
             (0, True),
         )
-    series = sympy.Sum(joint_term(beta, r0, r, i - m, m), (m, 1, i), (i, 1, sympy.oo))
+    series = Sum(joint_term(beta, r0, r, i - m, m), (m, 1, i), (i, 1, sympy.oo))
     cdf = sympy.Piecewise((1, x >= r * t), (series, x > 0), (at_zero, True))
     return cdf if measure == "cdf" else 1 - cdf
 

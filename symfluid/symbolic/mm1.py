@@ -32,6 +32,7 @@ from symfluid.symbolic.mm1_derivation import (
     w,
     x,
 )
+from symfluid.symbolic.sums import with_direct_sums
 
 B = sympy.Symbol("B")
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
@@ -65,7 +66,7 @@ def formula(
             branches.append((_with_values(closed_form(measure), values), holds))
         if holds == sympy.true:
             break
-    return sympy.Piecewise(*branches)
+    return with_direct_sums(sympy.Piecewise(*branches))
 
 
 def _with_values(expression: Any, values: dict[Any, Any]) -> Any:

@@ -31,3 +31,14 @@ def plain_text(expression: Any) -> str:
     'sum[k=0..oo]((r - c)^k/k!)'
     """
     return str(_Printer().doprint(expression)).replace("**", "^").replace("*", " ")
+
+
+def term_order(expression: Any) -> str | None:
+    """The `order` for a printer. To sort terms, SymPy would sum each constant series in them."""
+    loops = expression.atoms(sympy.Sum, sympy.Integral)
+    return "none" if any(not loop.free_symbols for loop in loops) else None
+
+
+def sympy_text(expression: Any) -> str:
+    """SymPy's spelling, as `str` gives it."""
+    return str(sympy.sstr(expression, order=term_order(expression)))

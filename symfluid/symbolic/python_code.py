@@ -7,6 +7,7 @@ import sympy
 from sympy.printing.pycode import MpmathPrinter
 
 from symfluid.core.errors import InputError
+from symfluid.symbolic.notation import term_order
 
 _BALLOT = '''
 def ballot(k, n):
@@ -79,7 +80,7 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
 def python_code(expression: Any, name: str, arguments: Sequence[str], summary: str) -> str:
     """A module that defines `name(*arguments)`. It works at mpmath's precision, uncertified."""
     try:
-        body = _Printer().doprint(expression)
+        body = _Printer({"order": term_order(expression)}).doprint(expression)
     except NotImplementedError:
         raise InputError("mpmath cannot express this closed form; use --format text") from None
     helpers = [code for call, code in (("ballot(", _BALLOT), ("series(", _SERIES)) if call in body]

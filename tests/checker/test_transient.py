@@ -6,9 +6,9 @@ import pytest
 import sympy
 from sympy import Piecewise, Rational, besseli, exp, sqrt
 
-from symfluid import MM1, ChainSequence, InputError, LimitError, Markov, OnOff
+from symfluid import MM1, ChainSequence, InputError, LimitError, Markov, OnOff, check
 from symfluid.checker.report import Verdict, weakest
-from symfluid.checker.transient import transient_claim_conditions, transient_conditions
+from symfluid.checker.transient import transient_conditions
 from symfluid.core.balls import ball
 
 t, x, j, lam, mu, beta, r0, r = sympy.symbols("t x j lam mu beta r0 r")
@@ -25,8 +25,8 @@ def refuted(conditions):
     return {c.name for c in conditions if c.verdict is Verdict.REFUTED}
 
 
-def claimed(model, measure, formula, **options):
-    return transient_claim_conditions(model, measure, formula, 12, **options)
+def claimed(model, measure, formula, times=(), **options):
+    return check(model, formula, measure=measure, t=list(times), digits=12, **options).conditions
 
 
 @pytest.mark.parametrize(

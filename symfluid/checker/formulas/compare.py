@@ -54,7 +54,9 @@ class Comparison:
     is_too_costly: bool = False
 
 
-def compare(left: Any, right: Any, point: Point, digits: int) -> Comparison:
+def compare(
+    left: Any, right: Any, point: Point, digits: int, *, may_estimate: bool = True
+) -> Comparison:
     """Decide whether two sides are equal at a point.
 
     A side is a SymPy expression, or a kernel that takes a precision and returns an enclosure.
@@ -69,7 +71,8 @@ def compare(left: Any, right: Any, point: Point, digits: int) -> Comparison:
     sides = _Side("left", left, point), _Side("right", right, point)
     try:
         found = _decide(sides, digits, estimated=False)
-        if found.outcome is Outcome.CANNOT_TELL and any(side.is_infinite for side in sides):
+        is_open = found.outcome is Outcome.CANNOT_TELL
+        if is_open and may_estimate and any(side.is_infinite for side in sides):
             return _decide(sides, digits, estimated=True)
     except Undefined as error:
         return Comparison(Outcome.UNDEFINED, reason=str(error))
@@ -154,7 +157,7 @@ def _different(left: Enclosure, right: Enclosure, gap: arb, estimated: bool) -> 
         reason = "the sides seem to differ, but a sum or integral has no certified error bound"
         return Comparison(Outcome.CANNOT_TELL, reason=reason, is_certified=False)
     lost_bits = magnitude(abs(ball(left)) + abs(ball(right))) - magnitude(gap)
-    digits = max(_SHOWN_DIGITS, min(lost_bits, 10_000) * 3 // 10 + 6)
+    digits = max(_SHOWN_DIGITS, min(lost_bits, 40_000) * 3 // 10 + 6)
     with working_precision(max(ctx.prec, 4 * digits) + 64):
         return Comparison(Outcome.DIFFERENT, _shown(left, digits), _shown(right, digits))
 

@@ -2,22 +2,31 @@
 
 import itertools
 from collections import deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy
 
-from symfluid.checker.formulas.evaluation.run import names_in
+from symfluid.checker.formulas.evaluation.run import name_of, names_in
 from symfluid.checker.formulas.lines import sign_at
 from symfluid.checker.formulas.space import Sample, Space, complexity, unique
 from symfluid.checker.steps.region import Region
 from symfluid.core.errors import InputError
 
-__all__ = ["Sample", "boundaries_of", "sample_points"]
+__all__ = [
+    "Sample",
+    "boundaries_of",
+    "declared_relations",
+    "sample_points",
+    "simple_points",
+    "thresholds_of",
+]
 
 _MOST_BOUNDARIES = 24
 _MOST_REGIMES = 48
 _CANDIDATES_IN_A_REGIME = 500
+# Simple points reach this far by themselves.
+_SMALL_NUMBER = 4
 _STEPS = (sympy.Abs, sympy.sign, sympy.Heaviside)
 _COMPARISONS = (sympy.Rel, sympy.Min, sympy.Max, sympy.KroneckerDelta)
 
@@ -48,6 +57,43 @@ def sample_points(
     if _is_empty(conditions, integers):
         listed = ", ".join(str(condition) for condition in conditions)
         raise InputError(f"the assumptions contradict each other: no point has {listed}")
+    found = (
+        point
+        for case in _alternatives(conditions)
+        for point in _sampled(names, case, integers, seams, count, decades)
+    )
+    return sorted(unique([*found]), key=complexity)
+
+
+def simple_points(
+    names: Sequence[str], relations: Iterable[Any], integers: Collection[str]
+) -> Iterator[Sample]:
+    """Up to some thousands of points in small numbers, the simplest first."""
+    return Space(names, [*map(_plain, relations)], integers, decades=1).simple_points()
+
+
+def _alternatives(conditions: list[Any]) -> list[list[Any]]:
+    """An equation such as x·y = 0 holds in two ways, and solving it would find only one."""
+    for position, condition in enumerate(conditions):
+        if (
+            isinstance(condition, sympy.Eq)
+            and (gap := condition.lhs - condition.rhs).is_polynomial()
+        ):
+            factors = [factor for factor, _ in sympy.factor_list(gap)[1] if factor.free_symbols]
+            if len(factors) > 1:
+                others = [*conditions[:position], *conditions[position + 1 :]]
+                return [[sympy.Eq(factor, 0), *others] for factor in factors]
+    return [conditions]
+
+
+def _sampled(
+    names: Sequence[str],
+    conditions: list[Any],
+    integers: Collection[str],
+    seams: list[Any],
+    count: int,
+    decades: int,
+) -> list[Sample]:
     space = Space(names, conditions, integers, decades)
     simple = list(itertools.islice(space.simple_points(), 4 * count))
     simple = simple or space.nearly_simple_points()
@@ -63,7 +109,7 @@ def sample_points(
             if not (any(map(part.contains, simple)) or _is_empty(narrowed, integers)):
                 pool += _any_point(part, is_quick=seam.is_rational_function())
         chosen += space.beside(seam, pool)
-    return sorted(unique([*_one_in_each_regime(space, seams, pool), *chosen]), key=complexity)
+    return [*_one_in_each_regime(space, seams, pool), *chosen]
 
 
 def _one_in_each_regime(space: Space, seams: list[Any], pool: list[Sample]) -> list[Sample]:
@@ -82,6 +128,27 @@ def _one_in_each_regime(space: Space, seams: list[Any], pool: list[Sample]) -> l
     return list(by_regime.values())
 
 
+def declared_relations(symbol: Any) -> list[Any]:
+    """What a symbol's own assumptions say, as relations on the plain symbol of its name."""
+    if symbol.is_real is False or symbol.is_irrational or symbol.is_composite or symbol.is_prime:
+        raise InputError(f"the symbol {symbol} may assume only a sign, a parity, or to be whole")
+    plain = sympy.Symbol(name_of(symbol))
+    known = {
+        "positive": plain > 0,
+        "negative": plain < 0,
+        "nonnegative": plain >= 0,
+        "nonpositive": plain <= 0,
+        "nonzero": sympy.Ne(plain, 0),
+        "even": sympy.Eq(sympy.Mod(plain, 2), 0),
+        "odd": sympy.Eq(sympy.Mod(plain, 2), 1),
+        "noninteger": sympy.Ne(sympy.Mod(plain, 1), 0),
+    }
+    held = {kind: relation for kind, relation in known.items() if getattr(symbol, f"is_{kind}")}
+    is_strict = symbol.is_positive or symbol.is_negative
+    implied = ("nonnegative", "nonpositive", "nonzero") if is_strict else ()
+    return [relation for kind, relation in held.items() if kind not in implied]
+
+
 def boundaries_of(*expressions: Any) -> list[Any]:
     """The expressions at whose zeros a Piecewise, Abs, Min, Max or step changes its case.
 
@@ -93,6 +160,29 @@ def boundaries_of(*expressions: Any) -> list[Any]:
     """
     found = {seam for expression in expressions for seam in _seams(expression)}
     return sorted((seam for seam in found if seam.free_symbols), key=sympy.default_sort_key)
+
+
+def thresholds_of(*expressions: Any) -> list[Any]:
+    """The expressions at whose zeros a floor or a binomial with a large number in it sets in.
+
+    >>> n = sympy.Symbol("n")
+    >>> thresholds_of(sympy.floor(n / 500) + sympy.binomial(n, 40) + sympy.binomial(n, 2))
+    [n/500 - 1, n - 40]
+    """
+    found = set()
+    for expression in expressions:
+        for call in expression.atoms(sympy.Function):
+            first, last = call.args[0], call.args[-1]
+            if isinstance(call, sympy.floor | sympy.ceiling | sympy.factorial | sympy.gamma):
+                seam = first - 1
+            elif isinstance(call, sympy.binomial | sympy.ff | sympy.Mod):
+                seam = first - last
+            else:
+                continue
+            is_far = any(max(abs(n.p), n.q) > _SMALL_NUMBER for n in seam.atoms(sympy.Rational))
+            if is_far and seam.free_symbols and seam.free_symbols <= expression.free_symbols:
+                found.add(seam)
+    return sorted(found, key=sympy.default_sort_key)
 
 
 def _seams(expression: Any) -> list[Any]:

@@ -7,7 +7,7 @@ With F_j(t, x) = P(X(t) = j, Q(t) <= x), from an empty buffer in state 0:
     F_j(t, 0) = 0 where r_j > 0,  and F_j has no jump in x but at x = r_j·t.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -51,10 +51,10 @@ class Relation(NamedTuple):
     slack: Fraction = _ZERO
 
 
-def law_relations(site: Site, places: int) -> Iterator[Relation]:
+def law_relations(site: Site, places: int, times: Iterable[Fraction]) -> Iterator[Relation]:
     """Limits are approached so closely that their slack is below 10^−places."""
     slack = Fraction(1, 10 ** (places + 2))
-    times = [t for t in site.times() if t > 0]
+    times = [t for t in times if t > 0]
     for j in site.states():
         yield from _initial(site, j, slack)
         for t in times:

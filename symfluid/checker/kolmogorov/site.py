@@ -70,7 +70,7 @@ class Site:
             self.busiest: Fraction = max(-row[i] for i, row in rows) or Fraction(1)
         else:
             self.busiest = max(-self.flows_into(j)[j] for j in range(chain.regular_from + 1))
-        self._seams = boundaries_of(*claim.expressions, *claim.assume)
+        self._seams = claim.seams
         # A formula with no cases in x is meant for the levels that the buffer can exceed.
         self._stops_at_top = claim.formula is not None and self.edges[-1] > 0
         self._stops_at_top &= not any(map(_has_cases_in_level, claim.expressions))

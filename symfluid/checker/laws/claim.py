@@ -10,7 +10,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symfluid.checker.formulas.compare import has_limit
-from symfluid.checker.formulas.sampling import boundaries_of
+from symfluid.checker.formulas.evaluation.run import outermost
+from symfluid.checker.formulas.sampling import boundaries_of, declared_relations, thresholds_of
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
@@ -53,7 +54,7 @@ class Claim:
         if items is not None:
             items = [part for item in items for part in as_list(item) or [item]]
             _require_one_for_each_state(plain, measure, len(items))
-        parts = [_renamed(_expression(item), plain, measure) for item in items or [candidate]]
+        parts = [_renamed(read_expression(item), plain, measure) for item in items or [candidate]]
         return cls(plain, measure, parts[0] if items is None else tuple(parts), relations, whole)
 
     @property
@@ -99,8 +100,8 @@ class Claim:
 
     @cached_property
     def seams(self) -> tuple[Any, ...]:
-        """Expressions at whose zeros the formula, or what is assumed, changes its case."""
-        return tuple(boundaries_of(*self.expressions, *self.assume))
+        """Expressions at whose zeros the formula, or what is assumed, changes its ways."""
+        return (*boundaries_of(*self.expressions, *self.assume), *thresholds_of(*self.expressions))
 
     def has_cases_in(self, name: str) -> bool:
         return any(seam.has(sympy.Symbol(name)) for seam in boundaries_of(*self.expressions))
@@ -109,6 +110,12 @@ class Claim:
     def is_series(self) -> bool:
         """Whether it holds an infinite sum or an integral, and so is costly to evaluate."""
         return any(map(has_limit, self.expressions))
+
+    @cached_property
+    def has_inner_series(self) -> bool:
+        """Whether each term of a sum, or each node of an integral, needs a series of its own."""
+        loops = sympy.Tuple(*self.expressions).atoms(sympy.Sum, sympy.Integral)
+        return any(has_limit(outermost(loop)[0]) for loop in loops)
 
     @property
     def is_moment(self) -> bool:
@@ -150,18 +157,14 @@ def free_parameters(model: Model) -> tuple[Any, ...]:
 
 
 def with_plain_symbols(model: Model) -> tuple[Model, list[Any]]:
-    """The model in symbols that assume nothing, and the signs that its own symbols assumed."""
+    """The model in symbols that assume nothing, and what its own symbols assumed."""
     symbols = free_parameters(model)
     for symbol in symbols:
         if symbol.name in ("j", "n", "x", "t"):
             raise InputError(f"a parameter is the symbol {symbol}, which names an argument")
-    relations = [
-        relation(sympy.Symbol(symbol.name), 0)
-        for symbol in symbols
-        for sign, relation in (*_SIGNS.items(), ("nonpositive", sympy.Le))
-        if getattr(symbol, f"is_{sign}")
-    ]
     plain = {symbol: sympy.Symbol(symbol.name) for symbol in symbols}
+    namesakes = (sympy.Symbol(symbol.name, **symbol.assumptions0) for symbol in symbols)
+    relations = [relation for symbol in namesakes for relation in declared_relations(symbol)]
     return (_rebuilt(model, plain) if symbols else model), relations
 
 
@@ -211,7 +214,7 @@ def _assumptions(assume: Iterable[Any], model: Model, measure: str) -> Iterator[
                 yield renamed
 
 
-def _expression(candidate: Any) -> Any:
+def read_expression(candidate: Any) -> Any:
     if isinstance(candidate, str):
         raise InputError(
             f"a candidate is a SymPy expression, not text such as {quoted(candidate)}; "
@@ -219,10 +222,12 @@ def _expression(candidate: Any) -> Any:
         )
     if not isinstance(candidate, sympy.Basic):
         return sympy.S(rational(candidate, "the candidate"))
-    if not isinstance(candidate, sympy.Expr):
+    if not (isinstance(candidate, sympy.Expr) and candidate.is_commutative):
         raise InputError(f"a candidate must be an expression; got {quoted(candidate)}")
     if unknown := sorted(map(str, candidate.atoms(AppliedUndef))):
         raise InputError(f"the candidate has the unknown function {unknown[0]}; write it out")
+    if any(len(limit) != 3 for part in candidate.atoms(sympy.Integral) for limit in part.limits):
+        raise InputError("an integral needs both its limits, as in Integral(f, (y, 0, x))")
     return exactly(candidate).replace(sympy.Derivative, sympy.diff)
 
 

@@ -18,6 +18,7 @@ from symfluid.checker.laws.values import value_trial
 from symfluid.checker.report import Condition
 from symfluid.core.errors import CertificationError, InputError
 from symfluid.models.chain import BirthDeathChain
+from symfluid.symbolic.notation import sympy_text
 
 _LAW = "law"
 _STATEMENTS = {
@@ -71,7 +72,7 @@ class Examination:
                 too_long = self._left_out({}, "the series is too long at this capacity")
                 self._tally(self._whole).add(too_long, site.parameters)
             elif claim.formula is not None:
-                failed = self._hold_against_values(site, value_digits)
+                failed = self._hold_against_values(site, rank, value_digits)
             # The equations cost a series several sums a point, and the values settle its truth,
             # so past the first choice of parameters they serve only to explain a failure.
             is_costly = of_formula and claim.is_series and (rank or not site.is_within_reach)
@@ -87,11 +88,11 @@ class Examination:
     def _has_failed(self) -> bool:
         return any(tally.failure for tally in self._tallies.values())
 
-    def _hold_against_values(self, site: Site, digits: int) -> Trial | None:
+    def _hold_against_values(self, site: Site, turn: int, digits: int) -> Trial | None:
         """Returns the trial that failed, if one did."""
         tally = self._tally(self._whole)
         before, unexplained = tally.points, ""
-        for arguments in site.points():
+        for arguments in site.points(turn):
             trial = self._value_trial(site, arguments, digits)
             found, point = trial.comparison, site.parameters | arguments
             problem = f"at {listed(point_text(point))} {found.reason}"
@@ -191,7 +192,9 @@ def _own_statements(claim: Claim) -> dict[str, str]:
 
 
 def _equality(claim: Claim) -> str:
-    formula = str(list(claim.formula) if isinstance(claim.formula, tuple) else claim.formula)
+    formula = ", ".join(map(sympy_text, claim.expressions))
+    if isinstance(claim.formula, tuple):
+        formula = f"[{formula}]"
     if len(formula) > _LONGEST_STATEMENT:
         formula = f"{formula[: _LONGEST_STATEMENT - 3]}..."
     call = f"({', '.join(claim.arguments)})" if claim.arguments else ""

@@ -31,6 +31,7 @@ _PROBABILITIES = ("1/2", "0.9", "0.1", "0.99", "2/7", "5/7", "1e-3", "1e-9", "0.
 _RATES = ("1", "0", "2/7", "30/7", "1e-6", "1e6")
 # A series in x takes about as many terms as the chain makes jumps while the level rises to x.
 _MOST_JUMPS = {1: 300, 2: 30}
+_SITES_SHARING_A_GRID = 3
 _NUDGE = Fraction(1, 10**6)
 
 
@@ -108,11 +109,28 @@ class Site:
         if count is not None:
             return list(range(count))
         assert not isinstance(self.chain, FiniteChain)
-        states = {*_STATES, *range(self.chain.regular_from + 2), *self._whole_near_seams("j")}
+        usual = _STATES[:-1] if self.claim.has_inner_series else _STATES
+        states = {*usual, *range(self.chain.regular_from + 2), *self._whole_near_seams("j")}
         return sorted(state for state in states if state <= MAX_STATE_INDEX)
 
-    def points(self) -> Iterator[Point]:
-        """The arguments at which the claim is held against the certified values."""
+    def points(self, turn: int) -> list[Point]:
+        """The arguments at which the claim is held against the certified values.
+
+        Where a series is slow, the sites after the first take turns at all but the simplest.
+        """
+        grid = list(self._grid())
+        if not (turn and self.claim.is_series):
+            return grid
+        first = next((rank for rank, point in enumerate(grid) if point.get("x") != 0), 0)
+        sharing = _SITES_SHARING_A_GRID * (3 if self.claim.has_inner_series else 1)
+        near = {(name, value) for name in self.claim.arguments for value in self._near_seams(name)}
+        return [
+            point
+            for rank, point in enumerate(grid)
+            if rank == first or (rank + turn) % sharing == 0 or not near.isdisjoint(point.items())
+        ]
+
+    def _grid(self) -> Iterator[Point]:
         names = self.claim.arguments
         axes = [self._axis(name) for name in names]
         for position in itertools.product(*(range(len(axis)) for axis in axes)):
@@ -148,7 +166,7 @@ class Site:
         levels, capacity = self.levels(), self.chain.capacity
         # A formula with cases in x speaks for the levels beyond the capacity too.
         if capacity is not None and self.claim.has_cases_in("x"):
-            levels += [capacity, 2 * capacity]
+            levels += [capacity, 2 * capacity, *(x for x in self._near_seams("x") if x > capacity)]
         if not self.claim.measure.startswith("delay"):
             return levels
         speed = max((-rate for rate in net_rates(self.chain) if rate < 0), default=1)

@@ -1,7 +1,7 @@
 """Exact proofs that a formula is a model's law, or equals one of its closed forms."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy
@@ -49,13 +49,17 @@ def prove_measure(claim: Claim) -> str | None:
     except InputError:
         return None
 
-    def work(regime: Regime) -> bool:
+    pairs = [(claim.formula, exact)]
+    if isinstance(claim.formula, tuple):
+        pairs = [(claim.in_state(j), exact.subs("j", j)) for j in range(len(claim.formula))]
+
+    def equal(formula: Any, exact: Any, regime: Regime) -> bool:
         known = regime.branch(exact)
         if known == sympy.oo:
             return True  # the measure has no value here, so there is nothing to claim
         sums = known.atoms(sympy.Sum)
         gap = without_sums(
-            regime.branch(claim.formula) - known,
+            regime.branch(formula) - known,
             lambda total: total in sums or total.has(sympy.oo) or total.func is sympy.Integral,
         )
         return prove_identity(gap, 0, regime.region) is not None
@@ -66,7 +70,7 @@ def prove_measure(claim: Claim) -> str | None:
     if "p" in claim.arguments:
         regime = regime.given(sympy.Symbol("p")).given(1 - sympy.Symbol("p"))
     try:
-        outcomes = list(regime.by_cases(work))
+        outcomes = [each for pair in pairs for each in regime.by_cases(partial(equal, *pair))]
     except NoProof:
         return None
     return "an exact identity with the closed form" if outcomes and all(outcomes) else None
@@ -104,6 +108,8 @@ def _prove_in(regime: Regime, chain: Chain, claim: Claim) -> dict[str, str | Non
     if claim.has_cases_in("j"):
         equations = [part for equation in equations for part in _peeled(equation)]
     if chain.capacity is not None:
+        if claim.has_cases_in("x") and not _holds_from_capacity_on(regime, chain, claim):
+            raise NoProof("the formula was not shown to be P(X = j) from the capacity on")
         regime = regime.given(chain.capacity - LEVEL)
     methods: dict[str, str | None] = {}
 
@@ -119,6 +125,14 @@ def _prove_in(regime: Regime, chain: Chain, claim: Claim) -> dict[str, str | Non
             law = series or reader(equation.first_state or 0)
             methods[equation.name] = law.method if _holds(equation, law, regime) else None
     return methods
+
+
+def _holds_from_capacity_on(regime: Regime, chain: Chain, claim: Claim) -> bool:
+    """There F_j(x) = P(X = j), as it is at every level when no rate is positive."""
+    full = regime._replace(region=regime.region.given(regime.value(LEVEL - chain.capacity)))
+    law = ExponentialLaw(lambda j: full.branch(claim.in_state(j)), None, full)
+    equations = stationary_equations(chain, sign=lambda _rate: -1)
+    return full.region.is_empty() or all(_holds(equation, law, full) for equation in equations)
 
 
 def _series(regime: Regime, chain: Chain, claim: Claim) -> BallotSeriesLaw | None:

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple, TypeVar
 import sympy
 
 from symfluid.checker.formulas.evaluate import holds
+from symfluid.checker.formulas.evaluation.run import outermost
 from symfluid.checker.steps import Region, is_zero
 from symfluid.checker.steps.cases import Goal, Split, SplitByResidue, decide, settled
 from symfluid.checker.steps.quotient import NoNormalForm
 from symfluid.checker.steps.region import NEGATIVE, POSITIVE, ZERO
+from symfluid.checker.steps.substitution import BINDERS
 
 # The arguments of the measures, as the proofs see them.
 LEVEL = sympy.Symbol("x", nonnegative=True)
@@ -40,12 +42,13 @@ class Regime(NamedTuple):
         return self._replace(region=self.region.given(self.value(expression), POSITIVE))
 
     def value(self, expression: Any) -> Any:
-        return sympy.S(expression).xreplace(self.values)
+        return _with_values(sympy.S(expression), self.values)
 
     def branch(self, expression: Any) -> Any:
         """The expression with its cases decided, and its sums left as they are."""
-        shields = _shields(sympy.S(expression), lambda _total: True)
-        chosen = settled(self.value(sympy.S(expression).xreplace(shields)), self.region)
+        shields: dict[Any, Any] = {}
+        shielded = _shielded(sympy.S(expression), lambda _total: True, shields)
+        chosen = settled(self.value(shielded), self.region)
         return chosen.xreplace({shield: self.value(total) for total, shield in shields.items()})
 
     def sign(self, expression: Any) -> int:
@@ -105,13 +108,33 @@ class Regime(NamedTuple):
 
 def without_sums(expression: Any, chosen: Callable[[Any], bool] = lambda _total: True) -> Any:
     """With an unknown for each chosen sum; sums that differ only in their indices share one."""
-    return expression.xreplace(_shields(expression, chosen))
+    return _shielded(expression, chosen, {})
 
 
-def _shields(expression: Any, chosen: Callable[[Any], bool]) -> dict[Any, Any]:
-    unknowns: dict[Any, Any] = {}
-    return {
-        total: unknowns.setdefault(total.as_dummy(), sympy.Dummy())
-        for total in expression.atoms(sympy.Sum, sympy.Integral)
-        if chosen(total)
-    }
+def _shielded(
+    node: Any, chosen: Callable[[Any], bool], shields: dict[Any, Any], indices: tuple[Any, ...] = ()
+) -> Any:
+    """A sum that depends on the index of an outer one is no single unknown, and stays."""
+    if not node.has(sympy.Sum, sympy.Integral):
+        return node
+    is_total = isinstance(node, sympy.Sum | sympy.Integral)
+    if is_total and node.free_symbols.isdisjoint(indices) and chosen(node):
+        return shields.setdefault(_with_values(node, {}), sympy.Dummy())
+    inside = (*indices, *node.variables) if isinstance(node, BINDERS) else indices
+    return node.func(*(_shielded(part, chosen, shields, inside) for part in node.args))
+
+
+def _with_values(node: Any, values: dict[Any, Any], depth: int = 0) -> Any:
+    """With values for the free symbols, and each index named by its depth.
+
+    SymPy's `as_dummy` would give the indices of nested sums one name, and so confuse them.
+    """
+    if not node.has(*BINDERS):
+        return node.xreplace(values)
+    if not isinstance(node, BINDERS):
+        return node.func(*(_with_values(part, values, depth) for part in node.args))
+    body, old, *ends = outermost(node)
+    index = sympy.Symbol(f"#{depth}")
+    limit = index, *(_with_values(end, values, depth + 1) for end in ends)
+    binder = next(kind for kind in BINDERS if isinstance(node, kind))
+    return binder(_with_values(body, values | {old: index}, depth + 1), limit)

@@ -56,6 +56,8 @@ class Tally:
         else:
             self.skipped += 1
             self.reason = self.reason or f"at {listed(point)} {found.reason}"
+            if self.proof and not found.is_certified:
+                self.proof, self.doubt = None, f"at {listed(point)} {found.reason}"
 
     def condition(self, advice: str = "") -> Condition:
         if self.failure is not None:
@@ -64,7 +66,8 @@ class Tally:
             return Condition(
                 self.name, self.statement, Verdict.REFUTED, detail, counterexample=counterexample
             )
-        if self.proof:
+        # The proofs are formal: they also cancel what has no value anywhere.
+        if self.proof and (self.points or not self.doubt):
             verdict, detail = Verdict.PROVED, self.proof
         elif self.doubt or not self.points:
             verdict, detail = Verdict.UNDECIDED, self.doubt or self.reason or "no point was tried"

@@ -89,3 +89,44 @@ def test_symbols_bring_their_own_assumptions():
     k = sympy.Dummy("k")
     alternating = sympy.Sum((-1) ** k * sympy.binomial(n, k), (k, 0, n))
     assert check_identity(alternating, 0).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assume"),
+    [
+        ("1 + exp(-1000*x)", "1", ["x > 1"]),
+        ("1 + exp(-10^9*x)", "1", ["x > 1"]),
+        ("tanh(x + 1000)", "1", ["x > 0"]),
+        ("Sum(exp(-k^2/100), (k, -oo, oo))", "10*sqrt(pi)", []),
+        ("Integral(exp(-y^2), (y, 0, oo))", "sqrt(pi)/2 + 1e-60", []),
+        ("(x^a)^b", "x^(a*b)", []),
+        ("floor(n/1234567)", "0", [N]),
+        ("x", "0", ["x*y = 0"]),
+    ],
+)
+def test_a_tiny_or_rare_difference_is_found(check, left, right, assume):
+    assert check(left, right, *assume).verdict == "refuted"
+
+
+def test_a_divergent_sum_is_not_cancelled_into_a_proof(check):
+    harmonic = "Sum(1/k, (k, 1, oo))"
+    assert check(f"1 + {harmonic}", f"{harmonic} + 1").verdict == "undecided"
+
+
+def test_a_symbol_keeps_its_parity():
+    n = sympy.Symbol("n", even=True)
+    square = sympy.Mod(n**2, 4, evaluate=False)
+    assert check_identity(square, 0).verdict in ("proved", "agrees")
+
+
+@pytest.mark.parametrize(
+    ("side", "cause"),
+    [
+        (sympy.Integral(sympy.Symbol("x")), "both its limits"),
+        (sympy.Symbol("x", imaginary=True), "may assume only"),
+        (sympy.Symbol("x", commutative=False), "must be an expression"),
+    ],
+)
+def test_what_cannot_be_sampled_is_refused(side, cause):
+    with pytest.raises(symfluid.InputError, match=cause):
+        symfluid.check(sympy.Eq(side, 1, evaluate=False))

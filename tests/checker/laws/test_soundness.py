@@ -1,0 +1,64 @@
+"""False formulas whose faults lie between the usual points, so that only a proof could err."""
+
+import pytest
+import sympy
+from sympy import Abs, Integral, Piecewise, Sum, binomial, exp, factorial, floor, oo
+
+from symfluid import ChainSequence, OnOff, check
+from symfluid.checker import transient
+from symfluid.checker.formulas.deadline import OutOfTime
+from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.proofs import prove_measure
+
+i, k, n, t, x, y = sympy.symbols("i k n t x y")
+SOURCE = OnOff(1, 3, -1, 2)
+LAW = [(3 - 2 * exp(-x / 2)) / 4, (1 - exp(-x / 2)) / 4]
+MOMENT = 3 * 2**n * factorial(n) / 4
+
+
+def nested(term):
+    return Sum(Sum(term, (i, 0, oo)) / 3**k, (k, 0, oo))
+
+
+@pytest.mark.parametrize(
+    "not_zero",
+    [
+        Sum((-1) ** k * Integral(y**k, (y, 0, 1)), (k, 0, 1)),
+        nested(i * k**2 / 2**i) - nested(i**2 * k / 2**i),
+        Sum(Abs(n) - n, (n, -1, 1)),
+    ],
+)
+def test_indices_are_not_confused_in_a_proof(not_zero):
+    assert prove_measure(Claim.read(SOURCE, "moment", MOMENT, [n >= 1]))
+    assert not prove_measure(Claim.read(SOURCE, "moment", MOMENT + not_zero, [n >= 1]))
+
+
+def test_a_divergent_sum_is_not_cancelled_into_a_proof():
+    nothing = Sum(1 / k, (k, 1, oo)) - Sum(1 / i, (i, 1, oo))
+    assert check(SOURCE, nothing + 1 / sympy.S(4), measure="empty").verdict == "undecided"
+
+
+def test_cases_beyond_the_capacity_are_part_of_the_claim():
+    source = OnOff(1, 3, -1, 2, B=2)
+    law = source.formula("joint")
+    assert check(source, law).verdict == "proved"
+    wrong = Piecewise((law, x < 20), (7, True))
+    assert check(source, wrong).verdict == "refuted"
+
+
+@pytest.mark.parametrize("fault", [binomial(n, 40), floor(n / 50)])
+def test_a_fault_that_sets_in_at_a_high_order_is_found(fault):
+    assert check(SOURCE, MOMENT * (1 + fault), measure="moment").verdict == "refuted"
+
+
+def test_a_list_by_state_may_be_claimed_for_some_levels_only():
+    assert check(SOURCE, LAW, assume=[x > 1]).verdict == "proved"
+    assert check(SOURCE, LAW[::-1], assume=[x > 1]).verdict == "refuted"
+
+
+def test_a_transient_refutation_survives_the_time_limit(monkeypatch):
+    def too_slow(*_):
+        raise OutOfTime("the time limit ran out")
+
+    monkeypatch.setattr(transient, "law_relations", too_slow)
+    assert check(ChainSequence(beta="1/5", r0=-1, r=2), exp(-t)).verdict == "refuted"

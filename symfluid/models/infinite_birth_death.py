@@ -84,7 +84,11 @@ class InfiniteBirthDeath(OneDrainModel):
         )
 
     def _formula(self, measure: str, *, transient: bool) -> Any:
+        from symfluid.symbolic import one_drain
+
         rates = self._rates()
+        if rates.last_irregular and measure in one_drain.MEASURES and not transient:
+            return one_drain.formula(rates, measure)
         if rates.last_irregular:
             return super()._formula(measure, transient=transient)
         queue = MM1.from_net_rates(rates.births[0], rates.deaths[0], self.r0, self.r)

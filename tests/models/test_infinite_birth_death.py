@@ -2,6 +2,7 @@ import random
 from fractions import Fraction
 
 import pytest
+import sympy
 
 from symfluid import MM1, BirthDeath, InfiniteBirthDeath, InputError, LimitError, UnstableError
 from tests.models.support import assert_engines_agree, assert_same, assert_sum_is_one
@@ -40,6 +41,14 @@ def test_constant_rates_are_the_mm1_queue():
     model, queue = InfiniteBirthDeath([1, 1], [5, 5, 5], -1, 1), MM1(1, 5, 2, 1)
     assert model.joint(2, 3) == queue.joint(2, 3)
     assert model.formula("mean") == queue.mean().exact
+
+
+@pytest.mark.parametrize("measure", ["empty", "mean"])
+def test_closed_forms_give_the_kernels_exact_values(measure):
+    lam, r = sympy.symbols("lam r")
+    formula = InfiniteBirthDeath([lam, 2, "1/4"], [3, 1, 20], r0=-2, r=r).formula(measure)
+    model = InfiniteBirthDeath([1, 2, "1/4"], [3, 1, 20], r0=-2, r="1/2")
+    assert formula.subs({lam: 1, r: sympy.S.Half}) == getattr(model, measure)().exact
 
 
 def test_bad_input_names_its_cause():

@@ -68,7 +68,7 @@ def examine_transient(
         for rank, site in enumerate(_sites(claim, times, 1 if whole.proof else _FORMULA_SITES)):
             _record(tallies, site, _value_trials(site, digits))
             # The equations cost a series several sums a point, and the values settle its truth.
-            is_wanted = whole.failure or not (claim.is_series and rank)
+            is_wanted = whole.failure or not (whole.proof or (claim.is_series and rank))
             if measure == "joint" and claim.mentions("t") and is_wanted:
                 places, chosen = (
                     _places(site, digits),

@@ -84,7 +84,7 @@ def _compiled(node: Any, bits: int) -> Callable[[dict[Any, arb]], Any]:
     return lambda indices: function(*[part(indices) for part in parts])
 
 
-def _constant(number: Any, bits: int) -> arb:
+def _constant(number: Any, bits: int) -> Any:
     if not number.is_Rational and number != sympy.oo:
         number = number.evalf(bits // 3)
         number = sympy.Rational(number) if number.is_Float else number

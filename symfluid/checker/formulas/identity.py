@@ -194,6 +194,8 @@ class _Examination:
 
     def _proof(self) -> str | None:
         parts = (self.left, self.right, *self.assume)
+        if any(part.has(sympy.legendre) for part in parts):
+            return None  # SymPy takes P_n(−x) for (−1)ⁿ·P_n(x), which is false at negative n
         left, right, *assume = (_typed(part, self.integers) for part in parts)
         return prove_identity(left, right, assume)
 

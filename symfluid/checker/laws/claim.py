@@ -96,7 +96,8 @@ class Claim:
     def region_text(self) -> tuple[str, ...]:
         """The region, with what is taken for granted of x, so that no verdict claims more."""
         below = ("x < B",) if self.ends_at_capacity and not self.has_cases_in("x") else ()
-        return (*map(str, self.region), *(below if self.formula is not None else ()))
+        above = ("x >= 0",) if any(part.has(x) for part in self.assume) else ()
+        return (*map(str, self.region), *above, *(below if self.formula is not None else ()))
 
     @cached_property
     def seams(self) -> tuple[Any, ...]:
@@ -254,4 +255,10 @@ def _renamed(expression: Any, model: Model, measure: str) -> Any:
         for symbol in sorted(expression.free_symbols, key=str)
     }
     changed = {symbol: value for symbol, value in found.items() if symbol != value}
-    return expression.subs(changed, simultaneous=True) if changed else expression
+    numbers = [(symbol, value) for symbol, value in changed.items() if value.is_number]
+    others = {symbol: value for symbol, value in changed.items() if not value.is_number}
+    try:
+        # One at a time, `subs` leaves alone the cases that do not apply, which may be 0/0.
+        return expression.subs(numbers).subs(others, simultaneous=True)
+    except TypeError:
+        raise InputError("a condition compares what has no real value for this model") from None

@@ -121,7 +121,9 @@ class Examination:
             return value_trial(site, self._whole, arguments, digits)
         except (InputError, CertificationError) as error:
             # Some regimes lack a measure, as an empty buffer lacks a decay rate.
-            self._refusal = self._refusal or (error if isinstance(error, InputError) else None)
+            if isinstance(error, InputError) and not self._refusal:
+                self._refusal, tally = error, self._tally(self._whole)
+                tally.proof = tally.proof and f"{tally.proof}, except that {error}"
             return self._left_out(arguments, str(error))
 
     def _left_out(self, arguments: Point, reason: str) -> Trial:
@@ -134,7 +136,7 @@ class Examination:
 
     def _is_singular(self, point: Point) -> bool:
         """Whether the formula divides by zero here, as a right one may where two regimes meet."""
-        if point.get("x") == 0:
+        if point.get("x") == 0 or self._claim.formula == sympy.oo:
             return True
         for part in self._claim.expressions:
             for power in part.atoms(sympy.Pow):

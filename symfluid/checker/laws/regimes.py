@@ -35,7 +35,12 @@ class Regime(NamedTuple):
     def of(cls, symbols: Iterable[Any], relations: Iterable[Any]) -> "Regime":
         """Where the relations hold, and each plain symbol is like its namesake in `symbols`."""
         values = {sympy.Symbol(symbol.name): symbol for symbol in symbols}
-        return cls(Region(sympy.S(relation).xreplace(values) for relation in relations), values)
+        region = Region(sympy.S(relation).xreplace(values) for relation in relations)
+        for expression, signs in region.facts:
+            top, bottom = expression.as_numer_denom()
+            if bottom != 1 and region.nonnegative(bottom):
+                region = region.given(bottom, POSITIVE).given(top, signs)
+        return cls(region, values)
 
     def given(self, expression: Any) -> "Regime":
         """The part where the expression is positive."""
@@ -130,7 +135,10 @@ def _with_values(node: Any, values: dict[Any, Any], depth: int = 0) -> Any:
     SymPy's `as_dummy` would give the indices of nested sums one name, and so confuse them.
     """
     if not node.has(*BINDERS):
-        return node.xreplace(values)
+        try:
+            return node.xreplace(values)
+        except TypeError:  # SymPy refuses to compare what has become 0/0
+            raise NoProof("a case of the formula has no value in this regime") from None
     if not isinstance(node, BINDERS):
         return node.func(*(_with_values(part, values, depth) for part in node.args))
     body, old, *ends = outermost(node)

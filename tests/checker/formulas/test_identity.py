@@ -130,3 +130,7 @@ def test_a_symbol_keeps_its_parity():
 def test_what_cannot_be_sampled_is_refused(side, cause):
     with pytest.raises(symfluid.InputError, match=cause):
         symfluid.check(sympy.Eq(side, 1, evaluate=False))
+
+
+def test_the_parity_of_legendre_polynomials_is_not_taken_on_trust(check):
+    assert check("legendre(n, -x)", "(-1)^n*legendre(n, x)", "n = 3").verdict == "agrees"

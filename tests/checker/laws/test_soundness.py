@@ -4,7 +4,7 @@ import pytest
 import sympy
 from sympy import Abs, Integral, Piecewise, Sum, binomial, exp, factorial, floor, oo
 
-from symfluid import ChainSequence, OnOff, check
+from symfluid import ChainSequence, Markov, OnOff, check
 from symfluid.checker import transient
 from symfluid.checker.formulas.deadline import OutOfTime
 from symfluid.checker.laws.claim import Claim
@@ -62,3 +62,16 @@ def test_a_transient_refutation_survives_the_time_limit(monkeypatch):
 
     monkeypatch.setattr(transient, "law_relations", too_slow)
     assert check(ChainSequence(beta="1/5", r0=-1, r=2), exp(-t)).verdict == "refuted"
+
+
+def test_a_case_that_does_not_apply_may_be_zero_over_zero():
+    lam, mu = sympy.symbols("lam mu")
+    general = OnOff(lam, mu, -1, 2, B=2)
+    formula = general.formula("quantile")
+    for source in (general, OnOff(1, 2, -1, 2, B=2)):
+        assert check(source, formula, measure="quantile").verdict in ("proved", "agrees")
+
+
+def test_a_generator_of_symbols_is_proved_though_its_drift_is_a_quotient():
+    a, b = sympy.symbols("a b")
+    assert check(Markov(generator=[[-a, a], [b, -b]], rates=[-1, 2])).verdict == "proved"

@@ -26,6 +26,8 @@ _INFINITE_STATES = (0, 1, 2, 5)
 _STEPS = (Fraction(3, 7), Fraction(60, 7))
 _IN_BAND = (Fraction(3, 7), Fraction(6, 7))
 _MOST_BANDS = 4
+# A series in x takes about as many terms as the chain makes steps while the level moves by x.
+_MOST_STEPS_TO_A_LEVEL = 30
 
 
 def sites(claim: Claim, times: Sequence[Fraction], count: int) -> Iterator["Site"]:
@@ -160,6 +162,10 @@ class Site:
         slopes += [self.edges[-1] * share for share in (Fraction(1, 700), Fraction(699, 700))]
         ordinary = [Fraction(1)] if 1 < self.edges[-1] * t < 100 else []
         levels = [*ordinary, *(slope * t for slope in slopes), *self._near_seams("x", {"t": t})]
+        if self.claim.has_inner_series:
+            slowest = min((abs(rate) for rate in net_rates(self.chain) if rate), default=1)
+            reach = _MOST_STEPS_TO_A_LEVEL * slowest / self.busiest
+            levels = [min(level, reach) for level in levels]
         return list(dict.fromkeys(levels))
 
     def _near_seams(self, name: str, point: Point) -> list[Fraction]:

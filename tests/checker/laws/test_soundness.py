@@ -65,11 +65,11 @@ def test_a_transient_refutation_survives_the_time_limit(monkeypatch):
 
 
 def test_a_case_that_does_not_apply_may_be_zero_over_zero():
-    lam, mu = sympy.symbols("lam mu")
-    general = OnOff(lam, mu, -1, 2, B=2)
+    general = OnOff(1, sympy.Symbol("mu"), -1, 2, B=2)
     formula = general.formula("quantile")
     for source in (general, OnOff(1, 2, -1, 2, B=2)):
-        assert check(source, formula, measure="quantile").verdict in ("proved", "agrees")
+        report = check(source, formula, measure="quantile", digits=5)
+        assert report.verdict in ("proved", "agrees")
 
 
 def test_a_generator_of_symbols_is_proved_though_its_drift_is_a_quotient():

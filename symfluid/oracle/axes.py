@@ -53,7 +53,7 @@ def figure_in(path: str) -> Iterator[Any]:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
     except ImportError:
-        raise InputError("--plot needs matplotlib; pip install 'symfluid[plot]'") from None
+        raise InputError("--plot needs matplotlib; pip install matplotlib") from None
     # An SVG keeps its text as text, and gets the same ids on every run.
     with replacing(path) as draft, rc_context({"svg.fonttype": "none", "svg.hashsalt": "symfluid"}):
         figure = Figure(figsize=(6.4, 4.0), dpi=110, layout="constrained")

@@ -70,6 +70,6 @@ def test_what_cannot_be_drawn_is_refused_first(tmp_path, sweep, name, cause):
 
 def test_without_matplotlib_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "symfluid[plot]" in refusal(
+    assert "pip install matplotlib" in refusal(
         f"eval on-off tail {SOURCE} x=1,2 --plot", tmp_path / "a.png"
     )

@@ -4,13 +4,14 @@ import math
 import subprocess
 import sys
 from fractions import Fraction
+from functools import partial
 
 import flint
 import mpmath
 from scipy.integrate import quad
 
 from symfluid import MM1
-from tests.benchmarks.timing import Ratio, best_time
+from tests.benchmarks.timing import Ratio, best_time, in_turns
 
 NEAR = Fraction(1, 10**9)
 ALL_DIGITS = {"epsabs": 0, "epsrel": 2e-14}  # as tight as `quad` allows
@@ -65,8 +66,9 @@ def one_bessel(digits):
 def against_talbot():
     assert abs(talbot_tail(10, 50) / mpmath.mpf(certified_tail(10, 50)) - 1) < 1e-14
     for digits, speedup in ((50, 20), (1000, 500)):
-        ours = best_time(lambda digits=digits: certified_tail(10, digits), repeats=50)
-        theirs = best_time(lambda digits=digits: talbot_tail(10, digits))
+        ours, theirs = in_turns(
+            *(partial(way, 10, digits) for way in (certified_tail, talbot_tail))
+        )
         yield Ratio(f"tail, x = 10, {digits:,} digits", ours, "Talbot", theirs, 1 / speedup)
     talbot = best_time(lambda: talbot_tail(10, 50))
     times = {
@@ -92,8 +94,8 @@ def against_talbot():
 def at_high_precision():
     times = {}
     for digits in (10_000, 100_000):
-        times[digits] = best_time(lambda digits=digits: certified_tail(10, digits))
-        theirs = best_time(lambda digits=digits: one_bessel(digits))
+        work = partial(certified_tail, 10, digits), partial(one_bessel, digits)
+        times[digits], theirs = in_turns(*work)
         yield Ratio(f"tail, x = 10, {digits:,} digits", times[digits], "one `bessel_i`", theirs, 5)
     yield Ratio("tail, 100,000 digits", times[100_000], "10,000 digits", times[10_000])
 
@@ -101,11 +103,12 @@ def at_high_precision():
 def curves():
     levels = [index / 10 for index in range(1, 1001)]
     assert math.isclose(quad_tail(10), float(certified_tail(10, 15)), rel_tol=1e-13)
-    ours = best_time(lambda: MM1(2, 5, 2, 1).tail(x=levels), repeats=15)
-    theirs = best_time(lambda: [quad_tail(x) for x in levels], repeats=15)
+    ours, theirs = in_turns(
+        lambda: MM1(2, 5, 2, 1).tail(x=levels), lambda: [quad_tail(x) for x in levels]
+    )
     yield Ratio("tail, 1,000 levels up to 100, 15 digits", ours, "`quad` to 2e-14", theirs, 1)
     loose = best_time(lambda: [quad_tail(x, {}) for x in levels], repeats=15)
-    yield Ratio("the same", ours, "`quad` to its default 1.5e-8", loose)
+    yield Ratio("the same curve", ours, "`quad` to its default 1.5e-8", loose)
     finer = [index / 100 for index in range(1, 10_001)]
     more = best_time(lambda: MM1(2, 5, 2, 1).tail(x=finer))
     yield Ratio("tail, 10,000 levels", more, "1,000 levels", ours)

@@ -26,3 +26,11 @@ def best_time(work, repeats=7, budget=3.0):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(ours, theirs, rounds=12, budget=6.0):
+    """The best times of two pieces of work that take turns, so a slow spell hits both alike."""
+    start, times = time.perf_counter(), []
+    while len(times) < rounds and time.perf_counter() - start < budget:
+        times.append([best_time(work, repeats=10, budget=0.05) for work in (ours, theirs)])
+    return tuple(map(min, zip(*times, strict=True)))

@@ -8,6 +8,7 @@ import sympy
 
 from symfluid.checker.formulas.syntax import Node, Source
 from symfluid.checker.formulas.vocabulary import FUNCTIONS
+from symfluid.core.errors import InputError
 from symfluid.core.names import quoted, suggestion
 
 
@@ -56,4 +57,17 @@ def with_poles(parsed: Parsed) -> Any:
     lost = [sympy.Ne(d, 0, evaluate=False) for d in parsed.divisors if d not in kept]
     if not lost:
         return parsed.value
+    require_no_inner_cases(sympy.Tuple(*lost))
     return sympy.Piecewise((parsed.value, sympy.And(*lost)), (sympy.nan, True))
+
+
+def require_no_inner_cases(expression: Any, outer_index: Any = None) -> None:
+    """SymPy lifts cases out of a sum that is in a condition or another sum, index and all."""
+    for loop in expression.atoms(sympy.Sum, sympy.Product, sympy.Integral):
+        for cases in loop.function.atoms(sympy.Piecewise):
+            is_lifted = outer_index is None or cases.has(outer_index)
+            if is_lifted and any(condition.has(*loop.variables) for _, condition in cases.args):
+                raise InputError(
+                    "an inner sum or integral has cases, or a divisor that cancels, in its own "
+                    "index; write them with Heaviside or KroneckerDelta, or cancel the divisor"
+                )

@@ -25,6 +25,7 @@ from symfluid.checker.formulas.sampling import (
 from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
 from symfluid.checker.report import Condition, Report
 from symfluid.checker.steps import prove_identity
+from symfluid.checker.steps.trust import REFUSALS, is_trusted
 from symfluid.symbolic.notation import sympy_text
 
 _POINTS, _POINTS_FOR_LIMITS = 160, 20
@@ -194,9 +195,12 @@ class _Examination:
 
     def _proof(self) -> str | None:
         parts = (self.left, self.right, *self.assume)
-        if any(part.has(sympy.legendre) for part in parts):
-            return None  # SymPy takes P_n(−x) for (−1)ⁿ·P_n(x), which is false at negative n
-        left, right, *assume = (_typed(part, self.integers) for part in parts)
+        if not is_trusted(*parts):
+            return None
+        try:
+            left, right, *assume = (_typed(part, self.integers) for part in parts)
+        except REFUSALS:
+            return None
         return prove_identity(left, right, assume)
 
 

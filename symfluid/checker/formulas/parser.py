@@ -9,7 +9,14 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from symfluid.checker.formulas import guards, limits, vocabulary
-from symfluid.checker.formulas.context import Context, Parsed, Template, require_known, with_poles
+from symfluid.checker.formulas.context import (
+    Context,
+    Parsed,
+    Template,
+    require_known,
+    require_no_inner_cases,
+    with_poles,
+)
 from symfluid.checker.formulas.syntax import Node, Source, read_tree
 from symfluid.checker.formulas.vocabulary import CONSTANTS, FUNCTIONS, LOOPS, RELATIONS, SPELLINGS
 from symfluid.core.errors import InputError, LimitError
@@ -256,6 +263,9 @@ class _Builder:
             return sympy.Integer(kind is sympy.Product)  # SymPy would reverse it instead
         if kind is not sympy.Integral and high.as_numer_denom()[1] != 1:
             high = FUNCTIONS["floor"].build(high)
+        if kind is sympy.Product and term.is_zero:  # SymPy takes it for 0 even if it is empty
+            return sympy.Piecewise((1, vocabulary.related(high, low, "<")), (0, True))
+        require_no_inner_cases(term.function if isinstance(term, kind) else term, index)
         return kind(term, (index, low, high))
 
     def _fresh_index(self, name: str) -> Any:
@@ -274,7 +284,11 @@ class _Builder:
             inner = self._inner({})
             value = self._closed(inner, inner.number(pair.parts[0]))
             branches.append((value, self.condition(pair.parts[1])))
-        return sympy.Piecewise(*branches)
+        conditions = sympy.Tuple(*(condition for _, condition in branches))
+        require_no_inner_cases(conditions)
+        # SymPy would settle a relation between constants in floating point.
+        is_safe = all(relation.free_symbols for relation in conditions.atoms(sympy.Rel))
+        return sympy.Piecewise(*branches, evaluate=is_safe)
 
     def _hyper(self, node: Node) -> Any:
         self._require_count(node, range(3, 4))

@@ -11,6 +11,7 @@ from symfluid.checker.formulas.evaluation.run import name_of, names_in
 from symfluid.checker.formulas.lines import sign_at
 from symfluid.checker.formulas.space import Sample, Space, complexity, unique
 from symfluid.checker.steps.region import Region
+from symfluid.checker.steps.trust import REFUSALS
 from symfluid.core.errors import InputError
 
 __all__ = [
@@ -190,7 +191,7 @@ def _seams(expression: Any) -> list[Any]:
         seams = _seams(expression.function)
         for index, *ends in expression.limits:
             finite = [end for end in ends if end.is_finite is not False]
-            seams = [seam.subs(index, end) for seam in seams for end in finite]
+            seams = [_at_end(seam, index, end) for seam in seams for end in finite]
             seams = list(dict.fromkeys([*seams, *(s for end in ends for s in _seams(end))]))
         return seams
     seams = [seam for argument in expression.args for seam in _seams(argument)]
@@ -199,6 +200,13 @@ def _seams(expression: Any) -> list[Any]:
     elif isinstance(expression, _COMPARISONS):
         seams += [a - b for a, b in itertools.combinations(expression.args, 2)]
     return seams
+
+
+def _at_end(seam: Any, index: Any, end: Any) -> Any:
+    try:
+        return seam.subs(index, end)
+    except REFUSALS:
+        return sympy.nan
 
 
 def _any_point(space: Space, *, is_quick: bool) -> list[Sample]:

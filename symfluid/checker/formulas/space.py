@@ -12,6 +12,7 @@ import sympy
 from symfluid.checker.formulas.evaluate import TooMuchWork, holds
 from symfluid.checker.formulas.evaluation.run import names_in
 from symfluid.checker.formulas.lines import around, exact_value, is_short, sign_at, zeros_along
+from symfluid.checker.steps.trust import REFUSALS
 
 Sample: TypeAlias = dict[str, Fraction]
 
@@ -109,7 +110,10 @@ class Space:
 
     def _in_free_variables(self, expression: Any) -> Any:
         for name, formula in reversed(self._solved):
-            expression = expression.xreplace({sympy.Symbol(name): formula})
+            try:
+                expression = expression.xreplace({sympy.Symbol(name): formula})
+            except REFUSALS:
+                return sympy.S.One  # with no value it has no zeros either
         return expression
 
     def _completed(self, point: Sample) -> Iterator[Sample]:
@@ -212,7 +216,7 @@ def _solution(condition: Any, integers: Collection[str]) -> tuple[Any, Any] | No
 def _substituted(condition: Any, symbol: Any, value: Any) -> Any:
     try:
         return condition.xreplace({symbol: value})
-    except TypeError:  # SymPy refuses to compare what has become infinite or complex
+    except REFUSALS:  # SymPy refuses to compare what has become infinite or complex
         return sympy.false
 
 

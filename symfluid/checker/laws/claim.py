@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluation.run import outermost
 from symfluid.checker.formulas.sampling import boundaries_of, declared_relations, thresholds_of
+from symfluid.checker.steps.trust import REFUSALS
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
@@ -65,7 +66,10 @@ class Claim:
 
     def in_state(self, state: Any) -> Any:
         formula = self.formula[state] if isinstance(self.formula, tuple) else self.formula
-        return formula.subs(j, state)
+        try:
+            return formula.xreplace(_empty_loops(formula, state)).subs(j, state)
+        except REFUSALS:
+            return sympy.nan
 
     def mentions(self, name: str) -> bool:
         return any(sympy.Symbol(name) in part.free_symbols for part in self.expressions)
@@ -149,6 +153,19 @@ class Claim:
             return self.model
         numbers = {symbol: sympy.S(point[symbol.name]) for symbol in self.parameters}
         return _rebuilt(self.model, numbers)
+
+
+def _empty_loops(formula: Any, state: Any) -> dict[Any, Any]:
+    """The values of the sums and products that have no terms in a state; SymPy reverses them."""
+    loops = formula.atoms(sympy.Sum, sympy.Product)
+    if any(j in loop.variables for loop in loops):
+        return {}
+    return {
+        loop: sympy.Integer(isinstance(loop, sympy.Product))
+        for loop in loops
+        if (span := (loop.limits[-1][2] - loop.limits[-1][1]).subs(j, state)).is_Integer
+        and span < 0
+    }
 
 
 def free_parameters(model: Model) -> tuple[Any, ...]:

@@ -12,6 +12,7 @@ from symfluid.checker.laws.claim import Claim
 from symfluid.checker.laws.exponentials import ExponentialLaw
 from symfluid.checker.laws.regimes import INDEX, LEVEL, NoProof, Regime, without_sums
 from symfluid.checker.steps import prove_identity
+from symfluid.checker.steps.trust import REFUSALS, is_trusted
 from symfluid.core.errors import InputError, SymfluidError
 from symfluid.models.chain import BirthDeathChain, Chain
 
@@ -25,6 +26,8 @@ _SPECIAL_STATES = 4
 
 def prove_law(claim: Claim) -> dict[str, str | None]:
     """For each condition on the joint law, how it was proved in every regime, or None."""
+    if not is_trusted(*claim.expressions, *claim.assume):
+        return {}
     chain = claim.model._chain()
     found: dict[str, list[str | None]] = {}
     try:
@@ -33,13 +36,15 @@ def prove_law(claim: Claim) -> dict[str, str | None]:
         ):
             for name, method in outcome.items():
                 found.setdefault(name, []).append(method)
-    except NoProof:
+    except (NoProof, *REFUSALS):
         return {}
     return {name: methods[0] if all(methods) else None for name, methods in found.items()}
 
 
 def prove_measure(claim: Claim) -> str | None:
     """How the claim was shown equal to the model's own closed form, or None."""
+    if not is_trusted(*claim.expressions, *claim.assume):
+        return None
     if not claim.parameters and _equals_exact_values(claim):
         return "an exact identity with the exact value"
     if "j" in claim.arguments and claim.measure != "joint":
@@ -71,7 +76,7 @@ def prove_measure(claim: Claim) -> str | None:
         regime = regime.given(sympy.Symbol("p")).given(1 - sympy.Symbol("p"))
     try:
         outcomes = [each for pair in pairs for each in regime.by_cases(partial(equal, *pair))]
-    except NoProof:
+    except (NoProof, *REFUSALS):
         return None
     return "an exact identity with the closed form" if outcomes and all(outcomes) else None
 

@@ -10,7 +10,7 @@ from symfluid.checker.formulas.evaluation.run import outermost
 from symfluid.checker.steps import Region, is_zero
 from symfluid.checker.steps.cases import Goal, Split, SplitByResidue, decide, settled
 from symfluid.checker.steps.quotient import NoNormalForm
-from symfluid.checker.steps.region import NEGATIVE, POSITIVE, ZERO
+from symfluid.checker.steps.region import NEGATIVE, POSITIVE, ZERO, is_real
 from symfluid.checker.steps.substitution import BINDERS
 
 # The arguments of the measures, as the proofs see them.
@@ -62,7 +62,8 @@ class Regime(NamedTuple):
         for sign in (1, -1) if expression.is_number else ():
             if holds(sympy.Gt(sign * expression, 0, evaluate=False), {}, _BITS_FOR_A_SIGN):
                 return sign
-        if not expression.is_rational_function() and len(self.region.signs(expression)) > 1:
+        is_plain = expression.is_rational_function() and is_real(expression)
+        if not is_plain and len(self.region.signs(expression)) > 1:
             raise NoProof("the sign of an irrational expression could not be told")
         if decide(expression, POSITIVE, self.region):
             return 1

@@ -10,6 +10,7 @@ import sympy
 
 from symfluid.checker.equations import At, Equation, Term, stationary_equations
 from symfluid.checker.formulas.compare import Comparison, Outcome, compare
+from symfluid.checker.laws.claim import Claim
 from symfluid.checker.laws.points import Point, Site
 from symfluid.checker.laws.tally import Trial
 from symfluid.core.balls import Enclosure, ball, magnitude, plus_or_minus, working_precision
@@ -20,6 +21,8 @@ _FAR = 10**9
 _MANY_STATES = 20
 _HIGHEST_STATE = 25
 _SPARE_DIGITS = 15
+_JUMPS = (sympy.Rel, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling)
+_OFF_THE_SEAMS = Fraction(10_007, 10_009)
 
 
 class _FormulaSides:
@@ -40,6 +43,10 @@ class _FormulaSides:
 
 def _slope(law: Any) -> Any:
     """The derivative between the jumps, or no value if SymPy does not know it."""
+    for integral in law.atoms(sympy.Integral):
+        # A jump that moves with x adds to the slope, and SymPy would leave that out.
+        if any(jump.has(_X) and jump.has(*integral.variables) for jump in integral.atoms(*_JUMPS)):
+            return sympy.nan
     steps = {step: sympy.Dummy() for step in law.atoms(sympy.floor, sympy.ceiling) if step.has(_X)}
     level = sympy.Symbol(_X.name, positive=True)
     slope = law.xreplace(steps | {_X: level}).diff(level)
@@ -94,6 +101,9 @@ def residual_trials(
     states = [state for state in site.states() if state <= _HIGHEST_STATE]
     is_costly = len(states) > _MANY_STATES or (of_formula and site.claim.is_series)
     levels = [x for x in site.levels() if 0 < x <= 3 * site.scale][: 2 if is_costly else 4]
+    if of_formula and _has_seams_in_level(site.claim):
+        # On a seam, the slope of the case that applies need not be that of the formula.
+        levels = [level * _OFF_THE_SEAMS for level in levels]
     if suspect is not None:
         states.append(suspect["j"])
         if suspect["x"] in site.levels() and suspect["x"] not in (0, *levels):
@@ -114,6 +124,11 @@ def residual_trials(
             yield from prober.at_capacity(equation)
         elif equation.left.at is At.INFINITY:
             yield from prober.at_infinity(equation, site.reach if of_formula else None)
+
+
+def _has_seams_in_level(claim: Claim) -> bool:
+    jumps = sympy.Tuple(*claim.expressions).atoms(*_JUMPS)
+    return claim.has_cases_in("x") or any(jump.has(_X) for jump in jumps)
 
 
 def _instances(equation: Equation, states: list[int]) -> list[Equation]:

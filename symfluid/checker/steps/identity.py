@@ -21,6 +21,7 @@ from symfluid.checker.steps.sums import (
     outer_sums,
 )
 from symfluid.checker.steps.telescoping import closed_form
+from symfluid.checker.steps.trust import REFUSALS, is_trusted
 
 MOST_GOALS = 600
 LONGEST_WRITTEN_OUT = 120
@@ -49,10 +50,12 @@ def prove_identity(left: Any, right: Any, assumptions: Region | Iterable[Any] = 
     """
     sides = sympy.Tuple(sympy.S.One * left, sympy.S.One * right)
     region, prover = as_region(assumptions), Prover()
+    if not is_trusted(sides):
+        return None
     try:
         goal = Goal(renamed_apart(sides[0] - sides[1]), region)
         is_proved = not (sides.has(sympy.Float) or region.is_empty()) and prover.proves(goal)
-    except (NotImplementedError, RecursionError):
+    except (NotImplementedError, RecursionError, *REFUSALS):
         return None
     return prover.description() if is_proved else None
 

@@ -134,3 +134,39 @@ def test_what_cannot_be_sampled_is_refused(side, cause):
 
 def test_the_parity_of_legendre_polynomials_is_not_taken_on_trust(check):
     assert check("legendre(n, -x)", "(-1)^n*legendre(n, x)", "n = 3").verdict == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assume"),
+    [
+        ("exp(Product(0, (k, 1, n)))", "Piecewise((E, n < 1), (1, True))", []),
+        ("Piecewise((0, n == 0), (1, 1/n > 0), (-1, True))", "sign(n)", []),
+        ("Sum(Piecewise((0, k == 0), (1, Mod(n, k) == 0), (0, True)), (k, 0, n))", "2", ["n == 5"]),
+        (
+            "Piecewise((1, Piecewise((n, n > 0), (-n, True)) > 1), (0, True))",
+            "Heaviside(n^2 - 2)",
+            [],
+        ),
+        ("Sum(k*Sum(Heaviside(k - i, 0), (i, 0, n)), (k, 0, n))", "14", ["n == 3"]),
+        ("Sum(Piecewise((2, i < k), (0, True)), (i, 0, n), (k, 0, n))", "12", ["n == 3"]),
+    ],
+)
+def test_cases_that_sympy_trips_over(check, left, right, assume):
+    assert check(left, right, *assume).verdict in ("proved", "agrees")
+    assert check(left, f"1 + {right}", *assume).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        "Sum(k*Sum(Piecewise((1, i < k), (0, True)), (i, 0, n)), (k, 0, n))",
+        "Piecewise((1, Sum(Piecewise((1, k < 2), (0, True)), (k, 0, n)) > 1), (0, True))",
+    ],
+)
+def test_cases_are_not_lifted_out_of_the_sum_that_binds_their_index(check, left):
+    with pytest.raises(ValueError, match="Heaviside or KroneckerDelta"):
+        check(left, "1", N)
+
+
+def test_constants_are_not_compared_in_floating_point(check):
+    assert check("Piecewise((1, sinc(pi) <= 0), (0, True))", "1").verdict != "refuted"

@@ -6,9 +6,12 @@ from sympy import Abs, Integral, Piecewise, Sum, binomial, exp, factorial, floor
 
 from symfluid import ChainSequence, Markov, OnOff, check
 from symfluid.checker import transient
+from symfluid.checker.equations import At
 from symfluid.checker.formulas.deadline import OutOfTime
 from symfluid.checker.laws.claim import Claim
+from symfluid.checker.laws.exponentials import ExponentialLaw
 from symfluid.checker.laws.proofs import prove_measure
+from symfluid.checker.laws.regimes import LEVEL, NoProof, Regime
 
 i, k, n, t, x, y = sympy.symbols("i k n t x y")
 SOURCE = OnOff(1, 3, -1, 2)
@@ -75,3 +78,30 @@ def test_a_case_that_does_not_apply_may_be_zero_over_zero():
 def test_a_generator_of_symbols_is_proved_though_its_drift_is_a_quotient():
     a, b = sympy.symbols("a b")
     assert check(Markov(generator=[[-a, a], [b, -b]], rates=[-1, 2])).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "one",
+    [
+        Piecewise((2 - x, sympy.Eq(x, 1)), (1, True)),
+        1 + Integral(Piecewise((1, y < x), (0, True)), (y, 0, 2 * x)) - x,
+    ],
+)
+def test_a_slope_is_not_misread_at_a_jump(one):
+    assert check(SOURCE, [LAW[0], LAW[1] * one], digits=5).verdict in ("proved", "agrees")
+    assert check(SOURCE, [LAW[0], LAW[1] * one * 2], digits=5).verdict == "refuted"
+
+
+def test_a_wave_of_complex_frequency_is_not_taken_to_be_bounded():
+    regime = Regime.of([LEVEL], [])
+    law = ExponentialLaw(lambda _: exp(-LEVEL) * sympy.cos((1 + 2 * sympy.I) * LEVEL), None, regime)
+    with pytest.raises(NoProof):
+        law.read(At.INFINITY, 0)
+
+
+def test_a_state_is_put_in_by_the_conventions_of_formulas():
+    j = sympy.Symbol("j")
+    law = (1 - j) * LAW[0] + j * LAW[1]
+    empty = floor(Sum(sympy.S.Half, (k, 2, j)))
+    assert check(SOURCE, law + empty, digits=5).verdict in ("proved", "agrees")
+    assert check(SOURCE, law + sympy.Mod(2, j), digits=5).verdict == "undecided"

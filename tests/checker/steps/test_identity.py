@@ -135,3 +135,15 @@ def test_finite_differences_vanish_exactly_past_the_degree():
         term = (-1) ** k * binomial(n, k) * polynomial
         proof = prove_identity(upto(term), 0, [n >= start])
         assert (proof is not None) == (start > degree), (polynomial, start)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assume"),
+    [
+        (sympy.ceiling(sqrt(1 + n / sympy.S(10) ** 400)), 1, [Eq(n, 1)]),
+        (sympy.exp(sympy.Product(m, (k, 1, n))), 1, [Eq(m, 0)]),
+        (KroneckerDelta(sympy.atan(x), 0), 0, [Eq(x, n)]),
+    ],
+)
+def test_sympy_s_own_slips_prove_nothing(left, right, assume):
+    assert prove_identity(left, right, assume) is None

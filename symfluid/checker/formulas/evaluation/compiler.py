@@ -249,6 +249,12 @@ def _connective(expression: Any, scope: _Scope) -> Closure:
     return truth
 
 
+def _either(expression: Any, scope: _Scope) -> Closure:
+    """SymPy's if-then-else, which it makes of a condition on a Piecewise."""
+    test, then, otherwise = (_compile(argument, scope) for argument in expression.args)
+    return lambda run: None if (holds := test(run)) is None else (then if holds else otherwise)(run)
+
+
 def _piecewise(expression: Any, scope: _Scope) -> Closure:
     branches = [(_compile(e, scope), _compile(c, scope), names_in(c)) for e, c in expression.args]
 
@@ -297,6 +303,7 @@ _BUILDERS: dict[str, Callable[[Any, _Scope], Closure]] = {
     **dict.fromkeys(("And", "Or", "Not"), _connective),
     **dict.fromkeys(("Sum", "Product", "Integral"), _loop),
     **dict.fromkeys(("factorial", "gamma"), _gamma),
+    "ITE": _either,
     "Pow": _power,
     "Piecewise": _piecewise,
     "hyper": _hypergeometric,

@@ -1,6 +1,7 @@
 """Refuses what is too large, before SymPy starts to work it out. Each check raises LimitError."""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from symfluid.core.errors import LimitError
 from symfluid.core.limits import MAX_NUMBER_DIGITS
 
 _LOOPS = (sympy.Sum, sympy.Product, sympy.Integral)
+_SIGN_BITS = 1024
 
 
 class Extent(NamedTuple):
@@ -44,7 +46,19 @@ def checked(expression: Any) -> Any:
     for field, limit, what in _LIMITS:
         if getattr(found, field) > limit:
             raise LimitError(f"this is past the limit of {limit:,} {what}")
+    if isinstance(expression, sympy.sign | sympy.Heaviside):
+        _check_sign(expression.args[0])
     return expression
+
+
+def _check_sign(argument: Any) -> None:
+    """SymPy guesses whether a constant is zero, and so takes sign(J(1/2, π))² for 1."""
+    if argument.free_symbols or argument.has(*_LOOPS):
+        return
+    with suppress(Undefined, TooMuchWork), working_precision(_SIGN_BITS):
+        value = ball(enclose(argument, {}, _SIGN_BITS))
+        if value.contains(0) and not value.is_zero():
+            raise LimitError(f"this constant cannot be told from 0 within {_SIGN_BITS:,} bits")
 
 
 @lru_cache(maxsize=50_000)

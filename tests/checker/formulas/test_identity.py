@@ -170,3 +170,9 @@ def test_cases_are_not_lifted_out_of_the_sum_that_binds_their_index(check, left)
 
 def test_constants_are_not_compared_in_floating_point(check):
     assert check("Piecewise((1, sinc(pi) <= 0), (0, True))", "1").verdict != "refuted"
+
+
+def test_the_sign_of_a_hidden_zero_is_not_guessed(check):
+    with pytest.raises(ValueError, match="cannot be told from 0"):
+        check("sign(besselj(1/2, pi))^2", "1")
+    assert check("sign(besselj(1/2, 3))^2", "1").verdict == "proved"

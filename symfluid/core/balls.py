@@ -55,10 +55,16 @@ def unknown() -> arb:
     return arb("nan")
 
 
+def midpoint(number: arb) -> tuple[int, int]:
+    """(m, e) such that the ball's midpoint is m·2^e."""
+    mantissa, exponent = number.mid().man_exp()
+    return int(mantissa), int(exponent)
+
+
 def dyadic(point: arb) -> Fraction:
     """The midpoint of a ball, exactly."""
-    mantissa, exponent = point.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    mantissa, exponent = midpoint(point)
+    return mantissa * Fraction(2) ** exponent
 
 
 def magnitude(number: arb) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
+from symfluid.core.balls import Enclosure, ball, magnitude, midpoint, working_precision
 from symfluid.core.errors import CertificationError
 from symfluid.core.exact import integer
 from symfluid.core.limits import MAX_DIGITS
@@ -46,15 +46,13 @@ def certify(
             result = kernel(target + extra)
         if not isinstance(result, arb):
             with working_precision(target + extra + 64):
-                return Value(
-                    digits, round_rational(result, digits), _midpoint(ball(result)), result
-                )
+                return Value(digits, round_rational(result, digits), midpoint(ball(result)), result)
         accuracy = result.rel_accuracy_bits() if result.is_finite() else 0
         if accuracy >= target or result.is_zero():
             with working_precision(target + extra + magnitude(result).bit_length() + 16):
                 rounded = round_ball(result, digits, accept_tie=accuracy >= target + _TIE_BITS)
             if rounded is not None:
-                return Value(digits, rounded, _midpoint(result), None, closed_form)
+                return Value(digits, rounded, midpoint(result), None, closed_form)
         # A ball with some correct bits shows how many were lost; one with none does not.
         wanted = extra + (target - accuracy + 8 if accuracy > 2 else target // 2)
         extra *= 2
@@ -64,8 +62,3 @@ def certify(
         f"could not certify {digits} digits within {3 * target + headroom:,} bits of working "
         "precision; the value may be exactly zero, or sit exactly on a jump"
     )
-
-
-def _midpoint(number: arb) -> tuple[int, int]:
-    mantissa, exponent = number.mid().man_exp()
-    return int(mantissa), int(exponent)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq, fmpz
 
-from symfluid.core.balls import ball, magnitude
+from symfluid.core.balls import ball, dyadic, magnitude
 from symfluid.core.exact import decimal_text, to_fmpq
 
 # The published enclosure lies on a decimal grid this much finer than the printed digits,
@@ -108,5 +108,4 @@ def _leading_exponent(number: arb) -> int:
         # number < 2^bits; at this size the product is never within 1e-7 of an integer.
         return int(bits * 0.30102999566398120 // 1)
     estimate = (bits * arb.const_log2() / arb.const_log10()).upper().floor()
-    mantissa, exponent = estimate.mid().man_exp()
-    return int(mantissa) << int(exponent)
+    return int(dyadic(estimate))

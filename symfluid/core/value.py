@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.core.balls import working_precision
+from symfluid.core.balls import midpoint, working_precision
 from symfluid.core.rounding import GUARD_DIGITS, Rounded, outward, scaled_text, shifted_by
 
 
@@ -90,8 +90,7 @@ class Value:
     def _end(self, units: int, side: Callable[[arb], arb]) -> tuple[int, int]:
         exponent = self._rounded.exponent - GUARD_DIGITS
         with working_precision(units.bit_length() + exponent.bit_length() + 64):
-            mantissa, shift = side(shifted_by(arb(units), exponent)).man_exp()
-        return int(mantissa), int(shift)
+            return midpoint(side(shifted_by(arb(units), exponent)))
 
 
 def _mpf(mantissa: int, exponent: int) -> Any:

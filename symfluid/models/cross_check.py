@@ -1,13 +1,12 @@
 """Holds a certified value against the mpmath route, which shares no formula code with it."""
 
-from fractions import Fraction
 from typing import Any
 
 from symfluid.core.errors import CrossCheckError, OutOfReachError
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.models.family import Family
-from symfluid.series.estimate import Estimate, context, real
+from symfluid.series.estimate import Estimate, context, fraction, real
 
 _EXTRA_DIGITS = 5
 
@@ -49,7 +48,7 @@ def _check_quantile(mp: Any, model: Family, query: Query, value: Value) -> None:
     level = p if query.measure == "tail_quantile" else 1 - p
     # The smaller of the tail and the cdf keeps its relative accuracy.
     measure, target, sign = ("tail", level, 1) if 2 * level <= 1 else ("cdf", 1 - level, -1)
-    centre = value._rational if value._rational is not None else _fraction(value.lower)
+    centre = value._rational if value._rational is not None else fraction(value.lower)
     reach = centre / 10 ** (value.digits + 1)
     # At an atom the tail may equal the level, which no estimate can tell from a crossing.
     on_atom = value._rational is not None
@@ -70,7 +69,3 @@ def _check_quantile(mp: Any, model: Family, query: Query, value: Value) -> None:
         else:
             if not on_atom or error > real(fine, target or 1) * fine.mpf(10) ** -value.digits:
                 raise OutOfReachError(f"the second route cannot place {query} closely enough")
-
-
-def _fraction(number: Any) -> Fraction:
-    return int(number.man) * Fraction(2) ** int(number.exp)

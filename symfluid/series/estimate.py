@@ -30,3 +30,8 @@ def interval_context(digits: int) -> Any:
 
 def real(mp: Any, number: Fraction | int) -> Any:
     return mp.mpf(number.numerator) / number.denominator
+
+
+def fraction(number: Any) -> Fraction:
+    """A finite mpf, exactly."""
+    return Fraction(*map(int, mpmath.libmp.to_rational(number._mpf_)))

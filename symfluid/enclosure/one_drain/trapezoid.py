@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_series, arb, fmpq
 
-from symfluid.core.balls import plus_or_minus, series_length
+from symfluid.core.balls import dyadic, plus_or_minus, series_length
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand, Pole
 
@@ -92,8 +92,7 @@ def _nodes_to_keep(integrand: Integrand, contour: Contour, nodes: int) -> tuple[
 def _ceiling(number: arb) -> int:
     if not number.is_finite():
         raise NoPlanError
-    mantissa, exponent = number.upper().ceil().mid().man_exp()
-    return max(1, int(mantissa) << int(exponent))
+    return max(1, int(dyadic(number.upper().ceil())))
 
 
 def _nodes(radius: arb, plan: Plan) -> list[acb]:

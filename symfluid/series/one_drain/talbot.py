@@ -10,7 +10,7 @@ from typing import Any
 
 from symfluid.core.errors import OutOfReachError
 from symfluid.core.one_drain import OneDrainRates
-from symfluid.series.estimate import context, interval_context, real
+from symfluid.series.estimate import context, fraction, interval_context, real
 from symfluid.series.one_drain.busy_period import decay_rate
 
 MAX_DIGITS = 400
@@ -31,7 +31,7 @@ def excess(iv: Any, rates: OneDrainRates, j: int, x: Fraction, limit: Fraction) 
         whole, constant = _transform(mp, rates, j), real(mp, limit)
         return lambda s: whole(s) - constant / s
 
-    return _invert(iv, x, -int(decay.man) * Fraction(2) ** int(decay.exp), less_limit)
+    return _invert(iv, x, -fraction(decay), less_limit)
 
 
 def _transform(mp: Any, rates: OneDrainRates, j: int) -> Callable[[Any], Any]:

@@ -11,7 +11,7 @@ from symfluid.models.model import Model
 from symfluid.oracle.grade import PASS, UNDERFLOW, Tolerance, finding, grade
 from symfluid.oracle.grid import describe
 from symfluid.oracle.suites import suite_points
-from symfluid.oracle.tables.numbers import Typed, read_number
+from symfluid.oracle.tables.number_spellings import TypedNumber, read_number
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
 
@@ -108,18 +108,18 @@ def _doubles(value: Any) -> Any:
     return float(value) if isinstance(value, Fraction) else value
 
 
-def _reported(value: Any) -> tuple[str, Typed | None]:
+def _reported(value: Any) -> tuple[str, TypedNumber | None]:
     """A backend's result as text, and as the exact number that it stands for."""
     if getattr(value, "size", None) == 1 and hasattr(value, "flat"):
         value = value.flat[0]  # NumPy's linear algebra leaves a number in a 1×1 matrix
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
-        return exact_text(value), Typed(Fraction(value), None, 0)
+        return exact_text(value), TypedNumber(Fraction(value), None, 0)
     if hasattr(value, "_mpf_") and value._mpf_[1]:
         # `str` would round to the caller's precision, and 1e-600000000 fits no Fraction.
         from mpmath.libmp import to_str
 
         sign, mantissa, exponent, bits = value._mpf_
-        number = Typed(Fraction(-int(mantissa) if sign else int(mantissa)), 2, int(exponent))
+        number = TypedNumber(Fraction(-int(mantissa) if sign else int(mantissa)), 2, int(exponent))
         return to_str(value._mpf_, max(17, bits * 3 // 10)), number
     text = "" if value is None else str(value).strip()
     return text, read_number(text)

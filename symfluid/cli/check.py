@@ -10,8 +10,8 @@ from symfluid.checker.check import CHECK_DIGITS, CLAIM_SECONDS, MOST_TIMES, chec
 from symfluid.checker.formulas.file import is_formula_file
 from symfluid.checker.layout import report_document, report_text
 from symfluid.cli.arguments import digits_option, names_a_file, read_model
+from symfluid.cli.exit_codes import VERDICT_EXIT_CODES
 from symfluid.cli.free_names import read_values_or_symbols
-from symfluid.cli.main import VERDICT_EXIT_CODES
 from symfluid.cli.verdict_output import format_option, paint
 from symfluid.core.errors import InputError, LimitError
 from symfluid.oracle.sweep import Sweep

@@ -10,21 +10,21 @@ import click
 
 from symfluid.cli import table_options as options
 from symfluid.cli.arguments import read_assignments, read_model
-from symfluid.cli.main import EXIT_FAILED, EXIT_UNDECIDED
+from symfluid.cli.exit_codes import EXIT_FAILED, EXIT_UNDECIDED
 from symfluid.core.errors import InputError
 from symfluid.core.exact import rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.models.measures import MEASURES
 from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, grade
-from symfluid.oracle.parallel import ordered_map, process_pool, resident
+from symfluid.oracle.graded_table import GradedTable
+from symfluid.oracle.parallel import ordered_map, process_pool, shared_model
 from symfluid.oracle.plots import Digits, drawn
 from symfluid.oracle.progress import Progress
-from symfluid.oracle.report import Report
 from symfluid.oracle.suites import SuiteTally
-from symfluid.oracle.tables.entries import Entry, Given, read_entries
-from symfluid.oracle.tables.names import all_inputs
+from symfluid.oracle.tables.column_names import all_inputs
+from symfluid.oracle.tables.entries import Entry, SharedInputs, read_entries
+from symfluid.oracle.tables.formats import read_records
 from symfluid.oracle.tables.records import Skipped
-from symfluid.oracle.tables.source import read_records
 from symfluid.oracle.writers import printable
 
 _FORMATS = ("table", "json", "junit", "csv", "latex")
@@ -69,7 +69,7 @@ def command(
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
         picture = stack.enter_context(drawn(Digits(tolerance), plot)) if plot is not None else None
-        report = stack.enter_context(closing(Report(tolerance)))
+        report = stack.enter_context(closing(GradedTable(tolerance)))
         graded = stack.enter_context(closing(_graded(file, given, tolerance, jobs, skipped)))
         for entry, result in graded:
             report.add(entry, result)
@@ -85,7 +85,7 @@ def command(
     raise SystemExit(_EXIT_CODES[report.verdict])
 
 
-def _given(words: list[str]) -> Given:
+def _given(words: list[str]) -> SharedInputs:
     count = next((index for index, word in enumerate(words) if "=" in word), len(words))
     names, assignments = words[:count], read_assignments(words[count:], all_inputs())
     for name, text in assignments.items():
@@ -96,11 +96,11 @@ def _given(words: list[str]) -> Given:
     if len(names) > 1:
         raise InputError(f"expected name=value, with no spaces, but got {quoted(names[1])}")
     measure = resolve_name(names[0], MEASURES, "measure") if names else None
-    return Given(model_class, measure, assignments, from_file)
+    return SharedInputs(model_class, measure, assignments, from_file)
 
 
 def _graded(
-    file: str, given: Given, tolerance: Tolerance, jobs: int, skipped: Skipped
+    file: str, given: SharedInputs, tolerance: Tolerance, jobs: int, skipped: Skipped
 ) -> Generator[tuple[Entry, Grade], None, None]:
     with _opened(file) as source, process_pool(jobs) as pool:
         # Until the first lines are in, the screen belongs to whoever types or computes them.
@@ -127,6 +127,6 @@ def _opened(file: str) -> Iterator[IO[bytes]]:
 
 def _grade(tolerance: Tolerance, entry: Entry) -> Grade:
     try:
-        return grade(resident(entry.model), entry.query, entry.text, entry.number, tolerance)
+        return grade(shared_model(entry.model), entry.query, entry.text, entry.number, tolerance)
     except InputError as error:
         raise type(error)(f"line {entry.line}: {error}") from None

@@ -8,11 +8,16 @@ from typing import Any
 
 import click
 
+from symfluid.cli.exit_codes import (
+    EXIT_BAD_INPUT,
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    EXIT_PIPE_CLOSED,
+    EXIT_UNDECIDED,
+)
 from symfluid.core.errors import CrossCheckError, InputError, SymfluidError
 
 COMMANDS = ("check", "compare", "eval", "formula", "prove", "suite")
-EXIT_FAILED, EXIT_BAD_INPUT, EXIT_UNDECIDED, EXIT_INTERRUPTED, EXIT_PIPE_CLOSED = 1, 2, 3, 130, 141
-VERDICT_EXIT_CODES = {"proved": 0, "agrees": 0, "refuted": EXIT_FAILED, "undecided": EXIT_UNDECIDED}
 
 
 class _Commands(click.Group):

@@ -5,7 +5,7 @@ import json
 
 import click
 
-from symfluid.cli.main import EXIT_FAILED, EXIT_UNDECIDED
+from symfluid.cli.exit_codes import EXIT_FAILED, EXIT_UNDECIDED
 from symfluid.cli.verdict_output import format_option, paint
 
 

@@ -18,7 +18,7 @@ from symfluid.core.rounding import Rounded, round_ball, round_rational, scaled_t
 from symfluid.core.value import Value
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
-from symfluid.oracle.tables.numbers import Typed
+from symfluid.oracle.tables.number_spellings import TypedNumber
 
 # An fmpq where that is of reasonable size, else an arb. A comparison is true only if certain.
 Real: TypeAlias = Any
@@ -70,7 +70,7 @@ class Grade(NamedTuple):
 
 
 def grade(
-    model: Model, query: Query, text: str, number: Typed | None, tolerance: Tolerance
+    model: Model, query: Query, text: str, number: TypedNumber | None, tolerance: Tolerance
 ) -> Grade:
     """Raises the truth's digits until they settle the verdict and every figure reported."""
     try:
@@ -120,7 +120,7 @@ def _length(number: Fraction) -> int:
 
 
 def _against(
-    value: Value, number: Typed, tolerance: Tolerance, is_probability: bool
+    value: Value, number: TypedNumber, tolerance: Tolerance, is_probability: bool
 ) -> tuple[Grade, bool]:
     """The grade that this enclosure earns, and whether a narrower one could not change it."""
     exponent_bits = max(number.exponent.bit_length(), value._rounded.exponent.bit_length())

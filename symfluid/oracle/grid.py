@@ -18,7 +18,7 @@ from symfluid.core.value import Value
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
 from symfluid.models.registry import family
-from symfluid.oracle.parallel import ordered_map, resident
+from symfluid.oracle.parallel import ordered_map, shared_model
 from symfluid.oracle.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ class Grid:
             self._query(model, first)
 
     def _model(self, parameters: Mapping[str, Fraction]) -> Model:
-        return resident(self._class._build(self._fixed | dict(parameters)))
+        return shared_model(self._class._build(self._fixed | dict(parameters)))
 
     def _query(self, model: Model, arguments: Mapping[str, Fraction]) -> Query:
         try:
@@ -177,7 +177,7 @@ def evaluate(
 
 def _evaluate(digits: int, checked: bool, is_copy: bool, point: Point) -> tuple[Value, str]:
     model, query = point
-    model = resident(model) if is_copy else model
+    model = shared_model(model) if is_copy else model
     try:
         value = model._certify(query, digits)
     except SymfluidError as error:

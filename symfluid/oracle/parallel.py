@@ -83,7 +83,7 @@ def _collect(results: Iterator[Result]) -> _Batch[Result]:
     return _Batch(collected, None, time.perf_counter() - start)
 
 
-class _Residents:
+class _SharedModels:
     """Finds the equal model that this process has solved already: each batch brings a new copy."""
 
     def __init__(self) -> None:
@@ -98,7 +98,7 @@ class _Residents:
         return latest[1]
 
 
-resident = _Residents()
+shared_model = _SharedModels()
 
 
 @contextmanager

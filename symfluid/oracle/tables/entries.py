@@ -14,8 +14,8 @@ from symfluid.models.model import Model
 from symfluid.models.parameters import CAPACITY
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, MEASURE, MODEL, SUITE, VALUE
-from symfluid.oracle.tables.names import RESERVED, legible, optional_inputs, rank, spelt
-from symfluid.oracle.tables.numbers import Typed, read_input, read_number
+from symfluid.oracle.tables.column_names import RESERVED, known_name, legible, optional_inputs, rank
+from symfluid.oracle.tables.number_spellings import TypedNumber, read_input, read_number
 from symfluid.oracle.tables.records import Record, Skipped
 
 _REMARK = re.compile(r"(?<!\s)\s+#.*", re.DOTALL)
@@ -25,7 +25,7 @@ _MISSING_MARKS = {"", "na", "n/a", "<na>", "nan", "null", "none", "missing"}
 
 
 @dataclass(frozen=True)
-class Given:
+class SharedInputs:
     """What the command line adds to every row. Rows override only `from_file`."""
 
     model_class: type[Model] | None = None
@@ -43,10 +43,12 @@ class Entry(NamedTuple):
     model: Model
     query: Query
     text: str
-    number: Typed | None
+    number: TypedNumber | None
 
 
-def read_entries(records: Iterable[Record], given: Given, skipped: Skipped) -> Iterator[Entry]:
+def read_entries(
+    records: Iterable[Record], given: SharedInputs, skipped: Skipped
+) -> Iterator[Entry]:
     reader = _Reader(given, skipped)
     for record in records:
         try:
@@ -60,7 +62,7 @@ def read_entries(records: Iterable[Record], given: Given, skipped: Skipped) -> I
 
 
 class _Reader:
-    def __init__(self, given: Given, skipped: Skipped) -> None:
+    def __init__(self, given: SharedInputs, skipped: Skipped) -> None:
         self._given, self._skipped = given, skipped
         self.has_read, self.unused = False, set(given.assignments)
         # Rows that share their parameters share a model, and so its solution.
@@ -171,7 +173,7 @@ def _is_absent(name: str, text: str) -> bool:
 def _settled(text: str, given: str | None, known: Iterable[str], kind: str) -> str | None:
     if not text:
         return given
-    name = spelt(text, known) or resolve_name(text, list(known), kind)
+    name = known_name(text, known) or resolve_name(text, list(known), kind)
     if given not in (None, name):
         raise InputError(f"the {kind} is {name} here but {given} on the command line")
     return name
@@ -183,7 +185,7 @@ def _takes(model_class: type[Model], measure: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _roles(names: tuple[str, ...]) -> dict[str, tuple[int, ...]]:
-    return _indices([spelt(name, (*RESERVED, *MEASURES)) for name in names])
+    return _indices([known_name(name, (*RESERVED, *MEASURES)) for name in names])
 
 
 @lru_cache(maxsize=256)
@@ -195,7 +197,9 @@ def _input_columns(
     `N` stands for `n` only where the point takes no N and the table has no column `n`.
     """
     takes = _takes(model_class, measure)
-    meanings = [spelt(name, takes) or spelt(name, sorted(optional_inputs())) for name in names]
+    meanings = [
+        known_name(name, takes) or known_name(name, sorted(optional_inputs())) for name in names
+    ]
     return _indices(
         [
             None if meaning in names and name != meaning and name.swapcase() == meaning else meaning

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.names import quoted
-from symfluid.oracle.tables.names import names_column, names_value, rank, spelt
-from symfluid.oracle.tables.numbers import is_number
+from symfluid.oracle.tables.column_names import known_name, names_column, names_value, rank
+from symfluid.oracle.tables.number_spellings import is_number
 from symfluid.oracle.tables.records import Record, trimmed
 from symfluid.oracle.writers import TABLE_FORMAT
 
@@ -69,7 +69,7 @@ class _Scanner:
             shared = [
                 (name, value if names_column(name) else "…")
                 for name, value in _flat(others)
-                if not spelt(name, ["format"])
+                if not known_name(name, ["format"])
             ]
             yield from [(start, [])] if positions is None else ((at, shared) for at in positions)
 
@@ -82,7 +82,7 @@ class _Scanner:
             name = self._value()
             self._expect(":")
             self._next()
-            if spelt(name, ["rows"]) or _ROWS.match(self._text, self._position):
+            if known_name(name, ["rows"]) or _ROWS.match(self._text, self._position):
                 positions = [*(positions or ()), *self._list_of_rows()]
             else:
                 others.append((name, self._value()))
@@ -126,7 +126,7 @@ class _Scanner:
 
 def _require_known_format(pairs: Iterable[tuple[str, Any]]) -> None:
     for name, value in pairs:
-        if spelt(name, ["format"]) and _text(value).removesuffix(".0") != str(TABLE_FORMAT):
+        if known_name(name, ["format"]) and _text(value).removesuffix(".0") != str(TABLE_FORMAT):
             raise InputError(
                 f"the table has format {quoted(_text(value))}; this release reads {TABLE_FORMAT}"
             )
@@ -137,7 +137,7 @@ def _flat(pairs: Iterable[tuple[str, Any]]) -> _Pairs:
         pair
         for name, value in pairs
         for pair in (
-            value if isinstance(value, _Object) and spelt(name, _GROUPS) else [(name, value)]
+            value if isinstance(value, _Object) and known_name(name, _GROUPS) else [(name, value)]
         )
     ]
 

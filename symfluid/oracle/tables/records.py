@@ -9,15 +9,15 @@ from symfluid.core.names import quoted
 from symfluid.models.measures import MEASURES
 from symfluid.models.registry import FAMILIES
 from symfluid.oracle.columns import MEASURE, MODEL
-from symfluid.oracle.tables.lines import COMMENT, SPACES, WIDE_SPACES, Line
-from symfluid.oracle.tables.names import (
+from symfluid.oracle.tables.column_names import (
+    known_name,
     names_column,
     names_input,
     names_value,
     optional_inputs,
-    spelt,
 )
-from symfluid.oracle.tables.numbers import decimal_mark_of, is_number
+from symfluid.oracle.tables.delimited import COMMENT, SPACES, WIDE_SPACES, Line
+from symfluid.oracle.tables.number_spellings import decimal_mark_of, is_number
 from symfluid.oracle.writers import BLANK
 
 # The header is sought in this many lines, which also show the decimal mark.
@@ -79,7 +79,7 @@ def find_header(lines: Iterable[Line]) -> Header | None:
         names = _names(line)
         if _is_header(names):
             row = [trimmed(cell) for cell in following.cells] if following else []
-            has_data = any(is_number(cell) or spelt(cell, FAMILIES) for cell in row)
+            has_data = any(is_number(cell) or known_name(cell, FAMILIES) for cell in row)
             fits = has_data and (len(row) == len(names) or _width(row) == _width(names))
             known = sum(map(names_column, names))
             # Of two tables in one file, the first; of two lines above one table, the likelier.
@@ -148,7 +148,7 @@ def _is_header(names: Sequence[str]) -> bool:
     return (
         any(map(names_value, names))
         and sum(map(names_column, names)) > sum(map(is_number, names))
-        and not any(spelt(name, FAMILIES) for name in names)
+        and not any(known_name(name, FAMILIES) for name in names)
     )
 
 
@@ -161,7 +161,7 @@ def _is_next_header(names: Sequence[str], is_marked: bool, current: tuple[str, .
     if is_marked and not all(map(names_column, names)):
         return False
     is_row = any(
-        spelt(name, [MEASURE]) and spelt(cell, MEASURES)
+        known_name(name, [MEASURE]) and known_name(cell, MEASURES)
         for name, cell in zip(current, names, strict=False)
     )
     return not is_row and _is_header(names) and sum(map(names_column, names)) >= 2
@@ -170,7 +170,7 @@ def _is_next_header(names: Sequence[str], is_marked: bool, current: tuple[str, .
 def _is_marked_row(line: Line, names: Sequence[str]) -> bool:
     """#N/A in a first column of values, or #1 in a first column of labels, starts no comment."""
     cells = _names(line)
-    if line.mark.endswith(" ") or names_input(names[0]) or spelt(names[0], (MODEL, MEASURE)):
+    if line.mark.endswith(" ") or names_input(names[0]) or known_name(names[0], (MODEL, MEASURE)):
         return False
     if names_value(names[0]):
         return bool(_SPREADSHEET_ERROR.fullmatch(line.mark + cells[0]))
@@ -193,7 +193,7 @@ def _fitted(cells: list[str], names: Sequence[str], delimiter: str, place: str) 
             f"every column needs a name, also one of row numbers{hint}"
         )
     missing = names[len(cells) :]
-    may_be_blank = any(spelt(name, optional_inputs()) for name in names) if missing else False
+    may_be_blank = any(known_name(name, optional_inputs()) for name in names) if missing else False
     only_value = len(missing) == 1 and names_value(missing[0]) and not may_be_blank
     if missing and delimiter in (SPACES, WIDE_SPACES) and not only_value:
         raise InputError(

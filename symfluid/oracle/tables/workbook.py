@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from symfluid.core.errors import InputError, LimitError
-from symfluid.oracle.tables.lines import COMMENT, Line
+from symfluid.oracle.tables.delimited import COMMENT, Line
 
 _MAX_PART_BYTES = 2**30
 _MAX_COLUMNS = 16_384

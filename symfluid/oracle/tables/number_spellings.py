@@ -40,7 +40,7 @@ _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)((?!\2)[.,]\
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
-class Typed(NamedTuple):
+class TypedNumber(NamedTuple):
     """units·base^exponent, where base^exponent is the last place typed. A ratio has no base."""
 
     units: Fraction
@@ -48,11 +48,11 @@ class Typed(NamedTuple):
     exponent: int
 
 
-def read_number(text: str, decimal_marks: str = ".") -> Typed | None:
+def read_number(text: str, decimal_marks: str = ".") -> TypedNumber | None:
     """The number that a cell spells, or None. `decimal_marks` settles 1,250 and 1.250.
 
     >>> read_number("1.50D-3")
-    Typed(units=Fraction(150, 1), base=10, exponent=-5)
+    TypedNumber(units=Fraction(150, 1), base=10, exponent=-5)
     """
     text = _with_point(_plain(text), decimal_marks)
     if text.startswith("10^"):
@@ -64,14 +64,14 @@ def read_number(text: str, decimal_marks: str = ".") -> Typed | None:
             return None
         units = _whole(match["sign"] + match["whole"] + match["places"])
         exponent = _exponent(match["exponent"] or match["bare"])
-        return Typed(Fraction(units), 10, exponent - len(match["places"]))
+        return TypedNumber(Fraction(units), 10, exponent - len(match["places"]))
     if match := _HEXADECIMAL.fullmatch(text):
         sign, whole, places, shift = match.groups()
-        return Typed(
+        return TypedNumber(
             Fraction(int(sign + whole + places, 16)), 2, _exponent(shift) - 4 * len(places)
         )
     if match := _RATIO.fullmatch(text):
-        return Typed(Fraction(_whole(match[1]), _whole(match[2])), None, 0)
+        return TypedNumber(Fraction(_whole(match[1]), _whole(match[2])), None, 0)
     return None
 
 

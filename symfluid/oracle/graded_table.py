@@ -25,7 +25,7 @@ _FIGURES = ("digits", "rel_error", "ulps")
 _WIDEST_VECTOR = 32
 
 
-class Report:
+class GradedTable:
     """The rows wait in a temporary database, which sorts any number of them in fixed memory."""
 
     def __init__(self, tolerance: Tolerance) -> None:

@@ -9,8 +9,8 @@ from typing import IO, Any
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.files import detect_encoding
 from symfluid.core.limits import MAX_FILE_BYTES
+from symfluid.oracle.tables.delimited import DELIMITERS, split_lines
 from symfluid.oracle.tables.json_rows import is_json, json_records
-from symfluid.oracle.tables.lines import DELIMITERS, split_lines
 from symfluid.oracle.tables.records import (
     SAMPLE_LINES,
     Header,

@@ -19,19 +19,19 @@ _SPACING = re.compile(r"[\s_/\-]+")
 _CODE_PAGES = ("cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp737", "mac_roman")
 
 
-def spelt(text: str, known: Iterable[str]) -> str | None:
+def known_name(text: str, known: Iterable[str]) -> str | None:
     """The known name that `text` spells, in any case, spacing or code page.
 
-    >>> spelt("Decay  Rate", MEASURES), spelt("λ", ["lam"]), spelt("n", ["N", "n"])
+    >>> known_name("Decay  Rate", MEASURES), known_name("λ", ["lam"]), known_name("n", ["N", "n"])
     ('decay_rate', 'lam', 'n')
     """
     if len(text) > _LONGEST_NAME or text[:1].isdigit():
         return None
-    return _spelt(text, tuple(known))
+    return _known_name(text, tuple(known))
 
 
 @lru_cache(maxsize=4096)
-def _spelt(text: str, known: tuple[str, ...]) -> str | None:
+def _known_name(text: str, known: tuple[str, ...]) -> str | None:
     by_letters = {_SPACING.sub("", name): name for name in known}
     for reading in _readings(text):
         letters = _SPACING.sub("", unicodedata.normalize("NFKC", reading))
@@ -79,18 +79,18 @@ def optional_inputs() -> frozenset[str]:
 @lru_cache(maxsize=256)
 def rank(text: str) -> int:
     """How many pairs of brackets the input that `text` names has: 1 if a vector, 2 if a matrix."""
-    name = spelt(text, all_inputs())
+    name = known_name(text, all_inputs())
     shape = next((each.shape for each in _parameters() if each.name == name), "scalar")
     return {"vector": 1, "matrix": 2}.get(shape, 0)
 
 
 def names_input(text: str) -> bool:
-    return spelt(text, all_inputs()) is not None
+    return known_name(text, all_inputs()) is not None
 
 
 def names_value(text: str) -> bool:
-    return spelt(text, (VALUE, *MEASURES)) is not None
+    return known_name(text, (VALUE, *MEASURES)) is not None
 
 
 def names_column(text: str) -> bool:
-    return spelt(text, (*RESERVED, *MEASURES, *all_inputs())) is not None
+    return known_name(text, (*RESERVED, *MEASURES, *all_inputs())) is not None

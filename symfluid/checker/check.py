@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import sympy
 
@@ -22,7 +22,6 @@ from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.names import quoted
 from symfluid.core.precision import read_digits
-from symfluid.models.chain_sequence import ChainSequence
 from symfluid.models.energy import EnergyQueue
 from symfluid.models.measures import read_query
 from symfluid.models.model import Model
@@ -96,11 +95,11 @@ def check(
 
 
 def _check_model(model: Model, times: Times, digits: int) -> Report:
-    if times is not None or isinstance(model, ChainSequence):
+    if times is not None or not model._has_stationary_law:
         plain, _ = with_plain_symbols(model)
         return Report(repr(model), transient_conditions(plain, times or (), digits))
-    if isinstance(model, EnergyQueue):
-        return Report(repr(model), energy_conditions(model, digits))
+    if model._checked_by == "energy balance":
+        return Report(repr(model), energy_conditions(cast("EnergyQueue", model), digits))
     return check_built_in(model, digits)
 
 
@@ -153,7 +152,7 @@ def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float
 
 
 def _is_transient(claim: Claim, times: Times) -> bool:
-    return times is not None or claim.mentions("t") or isinstance(claim.model, ChainSequence)
+    return times is not None or claim.mentions("t") or not claim.model._has_stationary_law
 
 
 def _examine(

@@ -18,7 +18,7 @@ from flint import fmpq_mat
 from sympy.polys.matrices import DomainMatrix
 
 from symfluid.core.exact import Scalar, brief, to_fmpq, to_fraction
-from symfluid.models.chain import BirthDeathChain, Chain, FiniteChain, Matrix, Vector
+from symfluid.models.chain import BirthDeathChain, Chain, Matrix
 from symfluid.symbolic.notation import plain_text
 
 STATE = sympy.Symbol("j")
@@ -90,18 +90,14 @@ def _sign(number: Scalar) -> int:
 
 def stationary_equations(chain: Chain, sign: Callable[[Scalar], int] = _sign) -> list[Equation]:
     """All the conditions on the law. `sign` decides the signs of rates that are symbolic."""
-    if isinstance(chain, FiniteChain):
-        return list(_finite_equations(chain, [sign(rate) for rate in chain.rates]))
-    return list(_birth_death_equations(chain, fills=sign(chain.r) > 0))
+    if queue := chain.as_birth_death():
+        return list(_birth_death_equations(queue, fills=sign(queue.r) > 0))
+    return list(_finite_equations(chain, [sign(rate) for rate in chain.net_rates()]))
 
 
-def net_rates(chain: Chain) -> Vector:
-    return chain.rates if isinstance(chain, FiniteChain) else (chain.r0, chain.r)
-
-
-def _finite_equations(chain: FiniteChain, signs: Sequence[int]) -> Iterator[Equation]:
-    generator, states = chain.generator, range(len(signs))
-    at_empty = chain.boundary_generator or generator
+def _finite_equations(chain: Chain, signs: Sequence[int]) -> Iterator[Equation]:
+    generator, states = chain.matrix(), range(len(signs))
+    at_empty = chain.while_empty().matrix()
     if max(signs) <= 0:
         for j, mass in enumerate(_solve(at_empty, [])[0]):
             yield Equation("empty buffer", Term(1, At.LEVEL, j), constant=mass)
@@ -116,7 +112,7 @@ def _finite_equations(chain: FiniteChain, signs: Sequence[int]) -> Iterator[Equa
         right = [Term(generator[i][j], At.LEVEL, i) for i in states]
         right += [Term(change[j], At.ZERO, i) for i, change in changes.items()]
         # With rate 0 the equation is algebraic: what leaves the state equals what enters.
-        left = Term(chain.rates[j], At.SLOPE, j) if signs[j] else right.pop(j).negated()
+        left = Term(chain.net_rate(j), At.SLOPE, j) if signs[j] else right.pop(j).negated()
         yield Equation("equations", left, _nonzero(right))
     for j in states:
         if signs[j] > 0:

@@ -21,7 +21,6 @@ from symfluid.checker.laws.proofs import prove_measure
 from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
 from symfluid.checker.report import Condition
 from symfluid.core.errors import InputError, LimitError
-from symfluid.models.chain_sequence import ChainSequence
 from symfluid.models.measures import MEASURES, read_query
 from symfluid.models.model import Model
 
@@ -59,8 +58,8 @@ def examine_transient(
     """
     measure = claim.measure
     if "t" not in MEASURES[measure].optional:
-        has_only_time = isinstance(claim.model, ChainSequence)
-        remedy = "chain-sequence has no stationary law" if has_only_time else "leave t out"
+        lacking = f"{claim.model._family} has no stationary law"
+        remedy = "leave t out" if claim.model._has_stationary_law else lacking
         raise InputError(f"{measure} is stationary only; {remedy}")
     tallies = {name: Tally(name, statement) for name, statement in STATEMENTS.items()}
     whole = tallies[measure] = Tally(measure, f"the formula is {measure} at time t", _proof(claim))

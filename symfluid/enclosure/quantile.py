@@ -1,7 +1,7 @@
 """Quantiles of a stationary law, bracketed by certified values of its distribution."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from flint import arb
 
@@ -9,13 +9,23 @@ from symfluid.core.balls import Enclosure, ball, dyadic, magnitude, unknown
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.limits import MAX_NUMBER_DIGITS
 
-if TYPE_CHECKING:
-    from symfluid.enclosure.law import StationaryLaw
-
 _MAX_OCTAVES = 16 * MAX_NUMBER_DIGITS
 
 
-def invert(law: "StationaryLaw", level: Fraction) -> Enclosure:
+class Distribution(Protocol):
+    """The part of a stationary law that a quantile needs."""
+
+    bits: int
+    capacity: Fraction | None
+
+    def cdf(self, x: Fraction) -> Enclosure: ...
+    def tail(self, x: Fraction) -> Enclosure: ...
+    def pdf(self, x: Fraction) -> Enclosure: ...
+    def empty(self) -> Enclosure: ...
+    def overflow(self) -> Enclosure: ...
+
+
+def invert(law: Distribution, level: Fraction) -> Enclosure:
     """The least x >= 0 with P(Q > x) <= level.
 
     Off its atoms the tail is continuous and strictly decreasing. Newton's method only proposes
@@ -57,7 +67,7 @@ def _at_most(left: Enclosure, right: Enclosure) -> bool:
 class _Equation:
     """tail(x) = level, on a log scale and from the smaller of the tail and the cdf."""
 
-    def __init__(self, law: "StationaryLaw", level: Fraction) -> None:
+    def __init__(self, law: Distribution, level: Fraction) -> None:
         self.law = law
         self.from_tail = 2 * level <= 1
         self.target = ball(level if self.from_tail else 1 - level)

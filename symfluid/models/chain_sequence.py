@@ -9,10 +9,10 @@ from symfluid.core.precision import DEFAULT_DIGITS
 from symfluid.core.query import Query
 from symfluid.enclosure.transient.chain_sequence import ChainSequenceLaw
 from symfluid.models.chain import BirthDeathChain
+from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
 from symfluid.models.parameters import Parameter
-from symfluid.models.transient import ESTIMATE_BITS, require_supported
 
 if TYPE_CHECKING:
     from symfluid.series.estimate import Estimate
@@ -31,6 +31,7 @@ class ChainSequence(Model):
     """
 
     _family = "chain-sequence"
+    _has_stationary_law = False
     _parameters = (
         Parameter("beta", "the chain sequence's constant, at most 1/4"),
         Parameter("r0", "net rate in state 0", sign="negative"),
@@ -62,7 +63,8 @@ class ChainSequence(Model):
         """
         return (1 - self.birth_rate(n)).factor()
 
-    def state_probability(self, j: Any, t: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def state_probability(self, j: Any, t: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """P(X(t) = j), the law of the background chain.
 
         >>> print(symfluid.ChainSequence("1/4", -1, 1).state_probability(j=1, t=2, digits=6))
@@ -72,7 +74,7 @@ class ChainSequence(Model):
         latest = max((rational(time, "t") for time in ([t] if times is None else times)), default=0)
         # Q(t) <= r·t, so this level leaves the buffer out of the event.
         level = 0 if self._is_symbolic else self.r * latest
-        return self.joint(j, level, t=t if times is None else times, digits=digits)
+        return self._values_of("joint", digits, j=j, x=level, t=t if times is None else times)
 
     def coefficient(self, i: Any, n: Any, k: Any) -> Any:
         """b_i(n, k), for 0 <= k <= n: an exact SymPy rational, or a polynomial in a free β.
@@ -145,10 +147,6 @@ class ChainSequence(Model):
 
     def _estimate(self, query: Query, digits: int) -> NoReturn:
         self._require_stable()
-
-    def _require_transient(self, query: Query) -> None:
-        require_supported(self._chain(), query)
-        self._transient_law(ESTIMATE_BITS).require_within_limit(query)
 
     def _transient_law(self, bits: int) -> ChainSequenceLaw:
         return ChainSequenceLaw(self.beta, self.r0, self.r, bits)

@@ -6,6 +6,7 @@ from symfluid.core.errors import CrossCheckError, OutOfReachError
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.models.family import Family
+from symfluid.models.measures import value_outside, within_capacity
 from symfluid.series.estimate import Estimate, context, fraction, real
 
 _EXTRA_DIGITS = 5
@@ -34,12 +35,13 @@ def cross_check(model: Family, query: Query, value: Value) -> None:
 
 
 def _second_route(mp: Any, model: Family, query: Query, digits: int) -> Estimate:
-    known = model._beyond_support(query)
+    capacity = model._values.get("B")
+    known = value_outside(query, capacity)
     if known is not None:
         return Estimate(real(mp, known), mp.zero)
     if query.is_transient:
         return model._transient_estimate(query, digits)
-    return model._estimate(model._clipped(query), digits)
+    return model._estimate(within_capacity(query, capacity), digits)
 
 
 def _check_quantile(mp: Any, model: Family, query: Query, value: Value) -> None:

@@ -26,7 +26,8 @@ from symfluid.models.generators import (
     shown,
     sums_to_zero,
 )
-from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES, ENERGY_MEASURES
+from symfluid.models.measure_method import Values, measure_method
+from symfluid.models.measures import measures_in
 from symfluid.models.parameters import Parameter
 
 if TYPE_CHECKING:
@@ -66,7 +67,8 @@ class EnergyQueue(FiniteModel):
         Parameter("alpha", "law of the first vacation phase", "vector", "nonnegative"),
         Parameter("A", "transition rates among the vacation phases", "matrix", "real"),
     )
-    _measures = BUFFER_MEASURES + DELAY_MEASURES + ENERGY_MEASURES
+    _measures = measures_in("buffer", "delay", "energy")
+    _checked_by = "energy balance"
 
     generator: Matrix
     inflow: Vector
@@ -92,7 +94,8 @@ class EnergyQueue(FiniteModel):
         require_sizes(**lists)
         super().__init__(**lists, d=d, lam=lam, mu=mu, N=N)
 
-    def queue_length(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def queue_length(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The probability of n customers in the system.
 
         >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).queue_length(n=1).exact
@@ -100,7 +103,8 @@ class EnergyQueue(FiniteModel):
         """
         return self._values_of("queue_length", digits, n=n)
 
-    def vacation(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def vacation(self, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The probability that the server is on vacation.
 
         >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).vacation().exact
@@ -108,7 +112,8 @@ class EnergyQueue(FiniteModel):
         """
         return self._values_of("vacation", digits)
 
-    def cycle_time(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def cycle_time(self, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The mean time from the start of one vacation to the start of the next.
 
         >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).cycle_time().exact
@@ -116,7 +121,8 @@ class EnergyQueue(FiniteModel):
         """
         return self._values_of("cycle_time", digits)
 
-    def laplace(self, s: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def laplace(self, s: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
         """E[exp(−sQ)] or, with an inflow phase j, E[exp(−sQ); X = j].
 
         >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).laplace(s=0).exact
@@ -230,11 +236,11 @@ class EnergyQueue(FiniteModel):
         return tuple(dict.fromkeys(inflow - self.d for inflow in self.inflow))
 
     def _stationary_law(self, bits: int) -> StationaryLaw:
-        from symfluid.enclosure.finite.energy import EnergyLaw, Layout
+        from symfluid.enclosure.finite.energy import EnergyLaw, EnergyStates
 
         # All fluid is burnt, so P(serving) = mean inflow / d, and all who get in are served.
         blocking = 1 - self.mu * to_fraction(self._phases.drift) / (self.d * self.lam)
-        layout = Layout(self._states, self._phases.stationary, self.N, blocking)
+        layout = EnergyStates(self._states, self._phases.stationary, self.N, blocking)
         return EnergyLaw(self._system, self._flows(), layout, bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":

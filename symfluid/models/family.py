@@ -7,24 +7,39 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError
-from symfluid.core.exact import exact_text, is_symbolic
+from symfluid.core.exact import brief, exact_text, is_symbolic
 from symfluid.core.names import resolve_name
-from symfluid.core.precision import DEFAULT_HEADROOM, certify
+from symfluid.core.precision import DEFAULT_DIGITS, DEFAULT_HEADROOM, certify, target_bits
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import Chain
-from symfluid.models.measures import BUFFER_MEASURES, MEASURES, read_query
+from symfluid.models.measures import (
+    ARGUMENTS,
+    MEASURES,
+    measures_in,
+    read_query,
+    value_outside,
+    within_capacity,
+)
 from symfluid.models.parameters import Parameter
 
 if TYPE_CHECKING:
     from symfluid.series.estimate import Estimate
 
 _CACHED_LAWS = 6
+# Work is estimated before the digits are known; the kernels count again once they are.
+_ESTIMATE_BITS = target_bits(DEFAULT_DIGITS)
+
+
+class TransientKernel(Protocol):
+    """It also has one method for each measure that takes t."""
+
+    def require_within_limit(self, query: Query) -> None: ...
 
 
 class Family(ABC):
@@ -32,7 +47,11 @@ class Family(ABC):
 
     _family: ClassVar[str]
     _parameters: ClassVar[tuple[Parameter, ...]]
-    _measures: ClassVar[tuple[str, ...]] = BUFFER_MEASURES
+    _measures: ClassVar[tuple[str, ...]] = measures_in("buffer")
+    # Where there is none, every measure and every check is at a time t.
+    _has_stationary_law: ClassVar[bool] = True
+    # The conditions that `check` holds the family's own stationary solution against.
+    _checked_by: ClassVar[Literal["joint law", "energy balance"]] = "joint law"
 
     _values: dict[str, Any]
     _is_symbolic: bool
@@ -107,32 +126,45 @@ class Family(ABC):
 
     def _require_transient(self, query: Query) -> None:
         """Raise InputError if a query with t does not apply, or is past the limit on work."""
-        from symfluid.models.transient import require_transient
+        chain = self._chain()
+        if chain.capacity is not None:
+            raise InputError(
+                f"measures with t need an infinite buffer, but B = {brief(chain.capacity)}; "
+                "leave out B, or leave out t for the stationary value"
+            )
+        if query.arguments.get("start") and not chain.is_finite:
+            raise InputError(
+                "start names a state of a finite chain; an infinite chain starts in state 0, "
+                "so leave start out"
+            )
+        law = self._transient_law(_ESTIMATE_BITS)
+        if query.arguments.get("x", 0) >= 0:
+            law.require_within_limit(query)
 
-        require_transient(self._chain(), query)
-
-    def _transient_law(self, bits: int) -> object:
+    def _transient_law(self, bits: int) -> TransientKernel:
         """The Arb kernel for queries with t."""
-        from symfluid.models.transient import transient_law
-
-        return transient_law(self._chain(), bits)
+        return self._chain().transient_law(bits)
 
     @abstractmethod
     def _estimate(self, query: Query, digits: int) -> "Estimate":
         """The mpmath route to a stationary query, or OutOfReachError.
 
-        It is not asked for quantiles, nor where `_beyond_support` answers.
+        It is not asked for quantiles, nor where the table of measures answers.
         """
 
     def _transient_estimate(self, query: Query, digits: int) -> "Estimate":
         """The mpmath route to a query with t, or OutOfReachError."""
-        from symfluid.models.transient import transient_estimate
+        from symfluid.series.transient import estimate
 
-        return transient_estimate(self._chain(), query, digits)
+        return estimate(self._chain().transient_walk(), query, digits)
 
     def _formula(self, measure: str, *, transient: bool) -> Any:
         """The closed form, in plain symbols named after the measure's arguments."""
         raise InputError(f"no closed form of {measure} is known for {self._family}")
+
+    def _derivation(self) -> tuple[tuple[str, str], ...]:
+        """The steps from the equations to the closed form, as (title, text), for `check`."""
+        return ()
 
     def _exact_form(self, query: Query) -> Any:
         """A SymPy form of a value that is not rational, or None."""
@@ -154,11 +186,9 @@ class Family(ABC):
         if self._is_symbolic:
             raise InputError("values need numbers for all parameters; symbols serve formula, check")
         states = self._state_count()
-        for name in ("j", "start"):
-            if states is not None and query.arguments.get(name, 0) >= states:
-                raise InputError(
-                    f"{name} = {query.arguments[name]} is not a state; they are 0 to {states - 1}"
-                )
+        for name, value in query.arguments.items():
+            if ARGUMENTS[name].is_state and states is not None and value >= states:
+                raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
         if query.is_transient:
             self._require_transient(query)
         elif not self._known_stable:
@@ -178,10 +208,12 @@ class Family(ABC):
 
     def _enclose(self, query: Query, bits: int) -> Enclosure:
         """One ball for a query. flint must be at `bits`, which also holds its lock."""
-        known = self._beyond_support(query)
+        capacity = self._values.get("B")
+        known = value_outside(query, capacity)
         if known is not None:
             return known
-        result: Enclosure = self._clipped(query).put_to(self._law(bits, query.is_transient))
+        law = self._law(bits, query.is_transient)
+        result: Enclosure = within_capacity(query, capacity).put_to(law)
         return result
 
     def _law(self, bits: int, transient: bool = False) -> Any:
@@ -191,25 +223,6 @@ class Family(ABC):
                 self._laws.popitem()  # the first precisions of the ladder are the most used
             self._laws[key] = (self._transient_law if transient else self._stationary_law)(bits)
         return self._laws[key]
-
-    def _beyond_support(self, query: Query) -> Fraction | None:
-        """The answer below level 0 and above the capacity, where no kernel is needed."""
-        x, capacity = query.arguments.get("x"), self._values.get("B")
-        if x is None:
-            return None
-        if x.numerator < 0:
-            return Fraction(query.measure in ("tail", "delay_tail"))
-        if capacity is None or x < capacity or query.is_transient:
-            return None
-        if query.measure in ("cdf", "tail") or (query.measure == "pdf" and x > capacity):
-            return Fraction(query.measure == "cdf")
-        return None
-
-    def _clipped(self, query: Query) -> Query:
-        capacity = self._values.get("B")
-        if query.measure == "joint" and capacity is not None and query.arguments["x"] > capacity:
-            return Query("joint", query.arguments | {"x": capacity})
-        return query
 
     # Value semantics.
 

@@ -15,7 +15,7 @@ from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Vector
-from symfluid.models.measures import DELAY_MEASURES, MEASURES
+from symfluid.models.measures import MEASURES, measures_in
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:
@@ -52,8 +52,7 @@ class FiniteModel(Model):
         >>> symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2).mass_at_zero(digits=3)
         [<Value 0.250>, <Value 0>]
         """
-        masses: list[Value] = self.joint(range(self._state_count()), 0, digits=digits)
-        return masses
+        return self.joint(range(self._state_count()), 0, digits=digits)
 
     @abstractmethod
     def _state_count(self) -> int: ...
@@ -77,7 +76,7 @@ class FiniteModel(Model):
         )
 
     def _measure(self, name: str) -> str:
-        if match_name(name, DELAY_MEASURES) and self._flows() is None:
+        if match_name(name, measures_in("delay")) and self._flows() is None:
             raise InputError(
                 "a delay depends on the inflow and the outflow, and this model has only their "
                 "difference; use markov with inflow=[…] and outflow=[…] in place of net rates"

@@ -14,7 +14,7 @@ from symfluid.models.generators import (
     require_one_regime,
     require_sizes,
 )
-from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES
+from symfluid.models.measures import measures_in
 from symfluid.models.parameters import CAPACITY, Parameter
 
 
@@ -44,7 +44,7 @@ class Markov(FiniteModel):
         Parameter("boundary_generator", "rates while empty", "matrix", "real", optional=True),
         CAPACITY,
     )
-    _measures = BUFFER_MEASURES + DELAY_MEASURES
+    _measures = measures_in("buffer", "delay")
 
     generator: Matrix
     rates: Vector | None

@@ -1,6 +1,6 @@
-"""The measures, the arguments that each takes, and how those are read."""
+"""The one table of measures, the arguments that they take, and how those are read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,10 +10,25 @@ from symfluid.core.limits import MAX_MOMENT_ORDER, MAX_STATE_INDEX
 from symfluid.core.query import Query
 
 
+class Outside(NamedTuple):
+    """A function of x outside the buffer's range, where no kernel is needed. None asks it."""
+
+    below_zero: int | None = None
+    at_capacity: int | None = None
+    above_capacity: int | None = None
+    # Above the capacity it keeps the value that it has there.
+    levels_off: bool = False
+
+
 class Measure(NamedTuple):
+    """A row of the table. The model's method and the kernels' methods bear the row's name."""
+
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     is_probability: bool = False
+    # A family has the measures of the groups that it names, with `measures_in`.
+    group: str = "buffer"
+    outside: Outside = Outside()
 
     @property
     def arguments(self) -> tuple[str, ...]:
@@ -22,10 +37,10 @@ class Measure(NamedTuple):
 
 _TIME = ("t", "start")
 MEASURES = {
-    "joint": Measure(("j", "x"), _TIME, is_probability=True),
-    "cdf": Measure(("x",), _TIME, is_probability=True),
-    "tail": Measure(("x",), _TIME, is_probability=True),
-    "pdf": Measure(("x",)),
+    "joint": Measure(("j", "x"), _TIME, is_probability=True, outside=Outside(0, levels_off=True)),
+    "cdf": Measure(("x",), _TIME, is_probability=True, outside=Outside(0, 1, 1)),
+    "tail": Measure(("x",), _TIME, is_probability=True, outside=Outside(1, 0, 0)),
+    "pdf": Measure(("x",), outside=Outside(0, above_capacity=0)),
     "empty": Measure((), _TIME, is_probability=True),
     "overflow": Measure(is_probability=True),
     "loss_rate": Measure(),
@@ -35,26 +50,60 @@ MEASURES = {
     "quantile": Measure(("p",)),
     "tail_quantile": Measure(("p",)),
     "decay_rate": Measure(),
-    "delay_cdf": Measure(("x",), is_probability=True),
-    "delay_tail": Measure(("x",), is_probability=True),
-    "delay_moment": Measure(("n",)),
-    "queue_length": Measure(("n",), is_probability=True),
-    "vacation": Measure(is_probability=True),
-    "cycle_time": Measure(),
-    "laplace": Measure(("s",), ("j",)),
+    "delay_cdf": Measure(("x",), is_probability=True, group="delay", outside=Outside(0)),
+    "delay_tail": Measure(("x",), is_probability=True, group="delay", outside=Outside(1)),
+    "delay_moment": Measure(("n",), group="delay"),
+    "queue_length": Measure(("n",), is_probability=True, group="energy"),
+    "vacation": Measure(is_probability=True, group="energy"),
+    "cycle_time": Measure(group="energy"),
+    "laplace": Measure(("s",), ("j",), group="energy"),
 }
-DELAY_MEASURES = ("delay_cdf", "delay_tail", "delay_moment")
-ENERGY_MEASURES = ("queue_length", "vacation", "cycle_time", "laplace")
-BUFFER_MEASURES = tuple(name for name in MEASURES if name not in DELAY_MEASURES + ENERGY_MEASURES)
 
-ARGUMENTS = {
-    "j": "the state",
-    "n": "the order, or the number of customers",
-    "t": "the time",
-    "start": "the state at time 0",
-    "x": "the level",
-    "p": "the probability",
-    "s": "the transform variable",
+
+def measures_in(*groups: str) -> tuple[str, ...]:
+    return tuple(name for name, measure in MEASURES.items() if measure.group in groups)
+
+
+def _state(value: object, name: str) -> int:
+    return integer(value, f"the state {name}", most=MAX_STATE_INDEX)
+
+
+def _count(value: object, name: str) -> int:
+    return integer(value, name, most=MAX_MOMENT_ORDER)
+
+
+def _probability(value: object, name: str) -> Fraction:
+    number = rational(value, name)
+    if not 0 <= number <= 1:
+        raise InputError(f"{name} is a probability, between 0 and 1; got {brief(number)}")
+    return number
+
+
+def _nonnegative(value: object, name: str) -> Fraction:
+    number = rational(value, name)
+    if number < 0:
+        meaning = ARGUMENTS[name].meaning
+        raise InputError(f"{name} ({meaning}) must be 0 or more; got {brief(number)}")
+    return number
+
+
+class Argument(NamedTuple):
+    meaning: str
+    read: Callable[[object, str], Fraction | int]
+
+    @property
+    def is_state(self) -> bool:
+        return self.read is _state
+
+
+ARGUMENTS: dict[str, Argument] = {
+    "j": Argument("the state", _state),
+    "n": Argument("the order, or the number of customers", _count),
+    "t": Argument("the time", _nonnegative),
+    "start": Argument("the state at time 0", _state),
+    "x": Argument("the level", rational),
+    "p": Argument("the probability", _probability),
+    "s": Argument("the transform variable", _nonnegative),
 }
 
 
@@ -68,20 +117,30 @@ def read_query(measure: str, arguments: Mapping[str, object]) -> Query:
             raise InputError(f"{measure} does not take {name}; it takes {listed}")
     for name in takes.required:
         if name not in given:
-            raise InputError(f"{measure} needs {name} ({ARGUMENTS[name]}); add {name}=…")
-    if "start" in given and "t" not in given:
+            raise InputError(f"{measure} needs {name} ({ARGUMENTS[name].meaning}); add {name}=…")
+    if "start" in given and "t" in takes.optional and "t" not in given:
         raise InputError("start applies to transient measures only; add t=… or leave start out")
-    return Query(measure, {name: _read(name, value) for name, value in given.items()})
+    return Query(measure, {name: ARGUMENTS[name].read(v, name) for name, v in given.items()})
 
 
-def _read(name: str, value: object) -> Fraction | int:
-    if name in ("j", "start"):
-        return integer(value, f"the state {name}", most=MAX_STATE_INDEX)
-    if name == "n":
-        return integer(value, name, most=MAX_MOMENT_ORDER)
-    number = rational(value, name)
-    if name == "p" and not 0 <= number <= 1:
-        raise InputError(f"p is a probability, between 0 and 1; got {brief(number)}")
-    if name in ("t", "s") and number < 0:
-        raise InputError(f"{name} ({ARGUMENTS[name]}) must be 0 or more; got {brief(number)}")
-    return number
+def value_outside(query: Query, capacity: Fraction | None) -> Fraction | None:
+    """The answer below level 0 or from the capacity on, where the table has it."""
+    x, outside = query.arguments.get("x"), _outside(query)
+    known = None
+    if x is not None and x.numerator < 0:
+        known = outside.below_zero
+    elif x is not None and capacity is not None and x >= capacity:
+        known = outside.at_capacity if x == capacity else outside.above_capacity
+    return None if known is None else Fraction(known)
+
+
+def within_capacity(query: Query, capacity: Fraction | None) -> Query:
+    """A query with the same answer, at the capacity if its measure levels off there."""
+    if capacity is not None and _outside(query).levels_off and query.arguments["x"] > capacity:
+        return Query(query.measure, query.arguments | {"x": capacity})
+    return query
+
+
+def _outside(query: Query) -> Outside:
+    """Kernels also answer queries that are not in the table, such as the entries of a matrix."""
+    return MEASURES[query.measure].outside if query.measure in MEASURES else Outside()

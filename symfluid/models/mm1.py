@@ -4,11 +4,11 @@ from fractions import Fraction
 from typing import Any, Self
 
 from symfluid.core.errors import UnstableError
-from symfluid.core.exact import Scalar, brief
+from symfluid.core.exact import Scalar, brief, is_symbolic
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
 from symfluid.models.chain import BirthDeathChain
-from symfluid.models.measures import BUFFER_MEASURES, DELAY_MEASURES
+from symfluid.models.measures import measures_in
 from symfluid.models.one_drain import OneDrainModel
 from symfluid.models.parameters import CAPACITY, Parameter
 
@@ -30,7 +30,7 @@ class MM1(OneDrainModel):
         Parameter("c", "outflow rate"),
         CAPACITY,
     )
-    _measures = BUFFER_MEASURES + DELAY_MEASURES
+    _measures = measures_in("buffer", "delay")
 
     lam: Scalar
     mu: Scalar
@@ -99,6 +99,20 @@ class MM1(OneDrainModel):
         from symfluid.symbolic.mm1 import formula
 
         return formula(self.lam, self.mu, self.r, self.c, self.B, measure)
+
+    def _derivation(self) -> tuple[tuple[str, str], ...]:
+        from symfluid.symbolic.mm1_derivation import derive
+        from symfluid.symbolic.notation import plain_text
+
+        rate = self.r - self.c
+        if not is_symbolic(rate) and rate <= 0:
+            return (("joint law", f"r <= c, so Q = 0 and F_j(x) = {plain_text(derive().law)}"),)
+        steps = derive().steps()
+        if self.B is not None:
+            steps["with a capacity"] = (
+                "the factor 1 - rho gives way to the one that makes F_0(B) = P(X = 0)"
+            )
+        return tuple(steps.items())
 
     def _exact_form(self, query: Query) -> Any:
         return self.formula("decay_rate") if query.measure == "decay_rate" else None

@@ -10,6 +10,7 @@ from symfluid.core.exact import as_list
 from symfluid.core.limits import MAX_POINTS
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.models.family import Family
+from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import MEASURES
 
 
@@ -21,9 +22,10 @@ class Model(Family):
     With `t`, a measure is transient, from an empty buffer in state `start` (by default 0).
     """
 
+    @measure_method
     def joint(
         self, j: Any, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
-    ) -> Any:
+    ) -> Values:
         """P(X = j, Q <= x).
 
         >>> print(MM1(lam=1, mu=5, r=2, c=1).joint(j=0, x=1))
@@ -31,7 +33,10 @@ class Model(Family):
         """
         return self._values_of("joint", digits, j=j, x=x, t=t, start=start)
 
-    def cdf(self, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def cdf(
+        self, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Values:
         """P(Q <= x).
 
         >>> MM1(lam=2, mu=5, r=2, c=1).cdf(x=[0, 3], digits=6)
@@ -39,9 +44,10 @@ class Model(Family):
         """
         return self._values_of("cdf", digits, x=x, t=t, start=start)
 
+    @measure_method
     def tail(
         self, x: Any, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
-    ) -> Any:
+    ) -> Values:
         """P(Q > x), to full relative accuracy however small.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).tail(x=1e9))
@@ -49,7 +55,8 @@ class Model(Family):
         """
         return self._values_of("tail", digits, x=x, t=t, start=start)
 
-    def pdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def pdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The density of Q off its atoms; at 0 and at B, the limit from inside.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).pdf(x=2))
@@ -57,7 +64,8 @@ class Model(Family):
         """
         return self._values_of("pdf", digits, x=x)
 
-    def empty(self, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def empty(self, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
         """P(Q = 0).
 
         >>> MM1(lam=2, mu=5, r=2, c=1).empty().exact
@@ -65,7 +73,8 @@ class Model(Family):
         """
         return self._values_of("empty", digits, t=t, start=start)
 
-    def overflow(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def overflow(self, *, digits: int = DEFAULT_DIGITS) -> Values:
         """P(Q = B), which is 0 with no buffer limit.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1, B=10).overflow())
@@ -73,7 +82,8 @@ class Model(Family):
         """
         return self._values_of("overflow", digits)
 
-    def loss_rate(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def loss_rate(self, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The fluid lost per unit time at a full buffer.
 
         >>> print(MM1(lam=1, mu=5, r=8, c=1, B=3).loss_rate(digits=6))
@@ -81,9 +91,10 @@ class Model(Family):
         """
         return self._values_of("loss_rate", digits)
 
+    @measure_method
     def mean(
         self, *, j: Any = None, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
-    ) -> Any:
+    ) -> Values:
         """E[Q] or, with j, E[Q; X = j].
 
         >>> MM1(lam=2, mu=5, r=2, c=1).mean().exact
@@ -91,7 +102,8 @@ class Model(Family):
         """
         return self._values_of("mean", digits, j=j, t=t, start=start)
 
-    def variance(self, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def variance(self, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
         """E[Q²] − E[Q]² or, with j, E[Q²; X = j] − E[Q; X = j]².
 
         >>> MM1(lam=2, mu=5, r=2, c=1).variance().exact
@@ -99,7 +111,8 @@ class Model(Family):
         """
         return self._values_of("variance", digits, j=j)
 
-    def moment(self, n: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def moment(self, n: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
         """E[Qⁿ] or, with j, E[Qⁿ; X = j].
 
         >>> MM1(lam=2, mu=5, r=2, c=1).moment(n=3).exact
@@ -107,7 +120,8 @@ class Model(Family):
         """
         return self._values_of("moment", digits, n=n, j=j)
 
-    def quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The least x >= 0 with P(Q <= x) >= p.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).quantile(p="0.999999999999"))
@@ -115,7 +129,8 @@ class Model(Family):
         """
         return self._values_of("quantile", digits, p=p)
 
-    def tail_quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def tail_quantile(self, p: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The least x >= 0 with P(Q > x) <= p: the buffer size for a target p.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).tail_quantile(p=1e-12))
@@ -123,7 +138,8 @@ class Model(Family):
         """
         return self._values_of("tail_quantile", digits, p=p)
 
-    def decay_rate(self, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def decay_rate(self, *, digits: int = DEFAULT_DIGITS) -> Values:
         """The limit of −log P(Q > x) / x.
 
         >>> MM1(lam=1, mu=5, r=2, c=1).decay_rate().exact
@@ -131,7 +147,8 @@ class Model(Family):
         """
         return self._values_of("decay_rate", digits)
 
-    def delay_cdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def delay_cdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """P(D <= x), where D is the FIFO sojourn time of a drop that enters the buffer.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).delay_cdf(x=3, digits=6))
@@ -139,7 +156,8 @@ class Model(Family):
         """
         return self._values_of("delay_cdf", digits, x=x)
 
-    def delay_tail(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def delay_tail(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """P(D > x), for the sojourn time D of `delay_cdf`.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).delay_tail(x=3, digits=6))
@@ -147,7 +165,8 @@ class Model(Family):
         """
         return self._values_of("delay_tail", digits, x=x)
 
-    def delay_moment(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+    @measure_method
+    def delay_moment(self, n: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """E[Dⁿ], for the sojourn time D of `delay_cdf`.
 
         >>> MM1(lam=2, mu=5, r=2, c=1).delay_moment(n=1).exact
@@ -168,7 +187,7 @@ class Model(Family):
             self._require_stable()
         return self._formula(measure, transient=transient)
 
-    def _values_of(self, measure: str, digits: int, **arguments: object) -> Any:
+    def _values_of(self, measure: str, digits: int, **arguments: object) -> Values:
         digits = read_digits(digits)
         lists = {name: _sweep(value) for name, value in arguments.items()}
         sweeps = {name: items for name, items in lists.items() if items is not None}

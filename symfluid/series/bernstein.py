@@ -16,7 +16,7 @@ _MOST_PLACES = 400
 _MOST_PLACES_OF_NOTHING = 64
 
 
-class Row(NamedTuple):
+class BernsteinRow(NamedTuple):
     """For one n, in fixed point: P(X_n = j), and b(n, 0), …, b(n, n) in each band."""
 
     total: int
@@ -52,7 +52,12 @@ def truncation_step(mean: Fraction, places: int, most: int) -> int:
 
 
 def summed(
-    rows: Iterator[Row], bits: int, mean: Fraction, edges: list[Fraction], query: Query, places: int
+    rows: Iterator[BernsteinRow],
+    bits: int,
+    mean: Fraction,
+    edges: list[Fraction],
+    query: Query,
+    places: int,
 ) -> Estimate:
     """The query's value from rows with `bits` binary places.
 
@@ -73,7 +78,7 @@ def summed(
     return Estimate(total * real(mp, scale), 3 * mp.mpf(10) ** -places * real(mp, scale))
 
 
-def _levels(rows: Iterator[Row], edges: list[Fraction]) -> Iterator[int]:
+def _levels(rows: Iterator[BernsteinRow], edges: list[Fraction]) -> Iterator[int]:
     """The area under the tail, over the largest rate times t."""
     widths = [(high - low) / edges[-1] for low, high in pairwise(edges)]
     for n, row in enumerate(rows):
@@ -82,7 +87,12 @@ def _levels(rows: Iterator[Row], edges: list[Fraction]) -> Iterator[int]:
 
 
 def _probabilities(
-    rows: Iterator[Row], bits: int, edges: list[Fraction], x: Fraction, t: Fraction, above: bool
+    rows: Iterator[BernsteinRow],
+    bits: int,
+    edges: list[Fraction],
+    x: Fraction,
+    t: Fraction,
+    above: bool,
 ) -> Iterator[int]:
     if x >= edges[-1] * t:
         yield from (row.total for row in rows)

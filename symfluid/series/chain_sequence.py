@@ -11,7 +11,7 @@ from mpmath.calculus.quadrature import GaussLegendre
 
 from symfluid.core.errors import CrossCheckError, OutOfReachError
 from symfluid.core.query import Query
-from symfluid.series.bernstein import Row, summed, to_relative_accuracy, truncation_step
+from symfluid.series.bernstein import BernsteinRow, summed, to_relative_accuracy, truncation_step
 from symfluid.series.estimate import Estimate, context, real
 
 _MOST_STEPS = 400
@@ -60,7 +60,7 @@ def by_recurrence(model: Parameters, query: Query, places: int) -> Estimate:
     return summed(rows, mp.prec, t, [Fraction(0), model.r], query, places)
 
 
-def _rows(mp: Any, model: Parameters, weights: list[Any], steps: int) -> Iterator[Row]:
+def _rows(mp: Any, model: Parameters, weights: list[Any], steps: int) -> Iterator[BernsteinRow]:
     beta, q = real(mp, model.beta), real(mp, -model.r0 / (model.r - model.r0))
     returning = real(mp, model.r * model.beta / (model.r - model.r0))
     catalan = [math.comb(2 * k, k) // (k + 1) * beta**k for k in range(steps // 2 + 1)]
@@ -80,7 +80,7 @@ def _rows(mp: Any, model: Parameters, weights: list[Any], steps: int) -> Iterato
             for k in range(n + 1)
         ]
         fixed = [int(mp.ldexp(b, mp.prec)) for b in row]
-        yield Row(fixed[-1], [fixed])
+        yield BernsteinRow(fixed[-1], [fixed])
 
 
 def _ballot_weights(mp: Any, model: Parameters, j: int | None, steps: int) -> list[Any]:

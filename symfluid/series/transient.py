@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symfluid.core.query import Query
-from symfluid.series.bernstein import Row, summed, to_relative_accuracy, truncation_step
+from symfluid.series.bernstein import BernsteinRow, summed, to_relative_accuracy, truncation_step
 from symfluid.series.estimate import Estimate, context
 
 # Products of coefficients for one attempt: some seconds of work.
@@ -90,20 +90,20 @@ def estimate(walk: Walk, query: Query, digits: int) -> Estimate:
     return to_relative_accuracy(attempt, digits)
 
 
-def _rows(walk: Walk, start: int, j: int | None, steps: int, bits: int) -> Iterator[Row]:
+def _rows(walk: Walk, start: int, j: int | None, steps: int, bits: int) -> Iterator[BernsteinRow]:
     one, count = 1 << bits, len(walk.edges) - 1
     moves = _in_fixed_point(walk.moves, one)
     corrections = _in_fixed_point(walk.corrections or (lambda _state: {}), one)
-    rows = {start: _next_row(walk, start, Row(one, [[]] * count), bits)}
+    rows = {start: _next_row(walk, start, BernsteinRow(one, [[]] * count), bits)}
     for n in range(steps + 1):
         yield _mixed([(one, row) for i, row in rows.items() if j in (None, i)], count, n + 1, bits)
-        sources: dict[int, list[tuple[int, Row]]] = {}
+        sources: dict[int, list[tuple[int, BernsteinRow]]] = {}
         for i, row in rows.items():
             for k, weight in moves(i).items():
                 sources.setdefault(k, []).append((weight, row))
             for k, weight in corrections(i).items():
                 empty = row.bands[0][0] if count else row.total
-                flat = Row(empty, [[empty] * (n + 1)] * count)
+                flat = BernsteinRow(empty, [[empty] * (n + 1)] * count)
                 sources.setdefault(k, []).append((weight, flat))
         rows = {
             k: _next_row(walk, k, _mixed(parts, count, n + 1, bits), bits)
@@ -115,17 +115,19 @@ def _in_fixed_point(moves: Moves, one: int) -> Callable[[int], dict[int, int]]:
     return cache(lambda i: {k: int(chance * one) for k, chance in moves(i).items() if chance})
 
 
-def _mixed(parts: list[tuple[int, Row]], count: int, length: int, bits: int) -> Row:
+def _mixed(
+    parts: list[tuple[int, BernsteinRow]], count: int, length: int, bits: int
+) -> BernsteinRow:
     bands = [[0] * length] * count
     for weight, row in parts:
         bands = [
             [so_far + (weight * b >> bits) for so_far, b in zip(sums, band, strict=True)]
             for sums, band in zip(bands, row.bands, strict=True)
         ]
-    return Row(sum(weight * row.total for weight, row in parts) >> bits, bands)
+    return BernsteinRow(sum(weight * row.total for weight, row in parts) >> bits, bands)
 
 
-def _next_row(walk: Walk, state: int, moved: Row, bits: int) -> Row:
+def _next_row(walk: Walk, state: int, moved: BernsteinRow, bits: int) -> BernsteinRow:
     """b(n, ·) of one state from (b(n − 1, ·)·P): upwards below its rate, downwards above."""
     r = walk.net_rate(state)
     bands = list(zip(pairwise(walk.edges), moved.bands, strict=True))
@@ -137,7 +139,7 @@ def _next_row(walk: Walk, state: int, moved: Row, bits: int) -> Row:
     for (low, high), band in reversed(bands[len(lower) :]):
         first = upper[-1][0] if upper else moved.total
         upper.append(_scan(first, band[::-1], (low - r) / (high - r), bits)[::-1])
-    return Row(moved.total, lower + upper[::-1])
+    return BernsteinRow(moved.total, lower + upper[::-1])
 
 
 def _scan(first: int, band: list[int], kept: Fraction, bits: int) -> list[int]:

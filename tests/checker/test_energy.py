@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from symfluid.checker.energy import energy_conditions
-from symfluid.enclosure.finite import law, sides
+from symfluid.enclosure.finite import boundary, law
 from tests.finite_cases import energy
 
 
@@ -35,8 +35,8 @@ def test_a_wrong_restart_breaks_the_boundary_flows():
 
 
 def test_a_wrong_psi_breaks_the_equations(monkeypatch):
-    right = sides.minimal_solution
-    monkeypatch.setattr(sides, "minimal_solution", lambda *given: right(*given) * (1 - 1e-12))
+    right = boundary.minimal_solution
+    monkeypatch.setattr(boundary, "minimal_solution", lambda *given: right(*given) * (1 - 1e-12))
     assert verdicts(energy())["equations"] == "refuted"
 
 

@@ -8,8 +8,8 @@ from flint import arb, arb_mat
 from symfluid import Markov, UnstableError
 from symfluid.core.balls import working_precision
 from symfluid.enclosure.finite import riccati
+from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.matrices import row_norms
-from symfluid.enclosure.finite.sides import Side
 from tests.finite_cases import FOUR_STATES, energy, multiplexer, random_generator
 
 
@@ -48,7 +48,7 @@ def random_model(seed):
 def test_the_bound_covers_a_trial_that_is_wrong(model):
     system, rng = model._system, random.Random(0)
     with working_precision(300):
-        side = Side(system, top=False)
+        side = Boundary(system, top=False)
         flux = [system.stationary[i] * system.rates[i] for i in system.up]
         for size in (1, 1e-3, 1e-30):
             noisy = [
@@ -64,11 +64,11 @@ def test_the_bound_covers_a_trial_that_is_wrong(model):
 def test_a_faulty_approximation_widens_the_ball_and_never_moves_it(monkeypatch):
     system = Markov(FOUR_STATES, [-3, 1, -1, 1])._system
     with working_precision(100):
-        right = Side(system, top=False).psi
+        right = Boundary(system, top=False).psi
         monkeypatch.setattr(
             riccati, "_doubling", lambda _: right.mid() + arb_mat([[1e-9, 0], [0, 0]])
         )
-        wide = Side(system, top=False).psi
+        wide = Boundary(system, top=False).psi
     assert wide.contains(right)
     assert wide[0, 0].rad() > 1e-11
 

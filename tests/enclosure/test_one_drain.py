@@ -12,7 +12,7 @@ from symfluid.core.one_drain import OneDrainRates
 from symfluid.enclosure.one_drain.bessel_series import BesselSeries, partial_sum, terms_needed
 from symfluid.enclosure.one_drain.contour import choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
-from symfluid.enclosure.one_drain.transforms import Solution
+from symfluid.enclosure.one_drain.transforms import TransformSolution
 from symfluid.enclosure.one_drain.trapezoid import TrapezoidRule, plan_rule
 
 CHAINS = {
@@ -30,7 +30,7 @@ def integrand_of(name, j):
     rates = OneDrainRates(
         tuple(map(Fraction, births)), tuple(map(Fraction, deaths)), Fraction(drain), Fraction(fill)
     )
-    solution = Solution(rates)
+    solution = TransformSolution(rates)
     return Integrand(solution, solution.state(j))
 
 

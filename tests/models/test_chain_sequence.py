@@ -14,7 +14,6 @@ from symfluid.core.errors import CrossCheckError
 from symfluid.core.precision import certify
 from symfluid.core.query import Query
 from symfluid.models.cross_check import cross_check
-from symfluid.models.transient import transient_law
 from symfluid.series import chain_sequence as routes
 from tests.reference import assert_reproduced, reference_rows
 
@@ -49,7 +48,7 @@ def test_the_papers_routes_and_the_shared_kernel_agree(seed):
     for query in queries:
         value = model._certify(query, 20)
         cross_check(model, query, value)
-        shared = certify(lambda bits, q=query: q.put_to(transient_law(model._chain(), bits)), 20)
+        shared = certify(lambda bits, q=query: q.put_to(model._chain().transient_law(bits)), 20)
         assert str(shared) == str(value)
 
 

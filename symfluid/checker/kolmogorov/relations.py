@@ -12,7 +12,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symfluid.checker.kolmogorov.site import Point, Site
-from symfluid.models.chain import FiniteChain
 
 EQUATIONS, INITIAL, AT_ZERO, CONTINUITY, MEASURES = (
     "forward equations",
@@ -104,13 +103,12 @@ def _boundaries(site: Site, j: int, t: Fraction, slack: Fraction) -> Iterator[Re
 
 def measure_relations(site: Site) -> Iterator[Relation]:
     """The other measures from the joint law. An infinite chain is lumped as 0 and the rest."""
-    is_finite = isinstance(site.chain, FiniteChain)
     states = range(site.model._state_count() or 1)
     for t in (t for t in site.times() if t > 0):
         x, beyond = site.slopes()[0] * t, site.slopes()[-1] * t
         cdf, tail = (Reading(_ONE, {"t": t, "x": x}, None, name) for name in ("cdf", "tail"))
         yield Relation(MEASURES, "cdf + tail = 1", [cdf, tail], [], _ONE)
-        if is_finite:
+        if site.chain.is_finite:
             joints = [Reading(_ONE, _at(j, t, x)) for j in states]
             yield Relation(MEASURES, "cdf = sum_j F_j", [cdf], joints)
         else:

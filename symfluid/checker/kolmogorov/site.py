@@ -9,14 +9,12 @@ from typing import Any
 
 import sympy
 
-from symfluid.checker.equations import net_rates
 from symfluid.checker.formulas.compare import has_limit
 from symfluid.checker.formulas.evaluate import holds
 from symfluid.checker.formulas.lines import around, zeros_along
 from symfluid.checker.formulas.sampling import boundaries_of, sample_points
 from symfluid.checker.laws.claim import Claim, sign_relations
 from symfluid.core.errors import InputError
-from symfluid.models.chain import FiniteChain
 
 Point = dict[str, Any]
 
@@ -45,7 +43,7 @@ def _samples(claim: Claim, count: int) -> list[Point]:
     names = [symbol.name for symbol in claim.parameters]
     stated = map(sympy.S, (*sign_relations(claim.model), *claim.assume))
     region = [part for part in stated if part.free_symbols <= {*claim.parameters}]
-    seams = [sympy.S(rate) for rate in net_rates(claim.model._chain())]
+    seams = [sympy.S(rate) for rate in claim.model._chain().net_rates()]
     if claim.formula is not None:
         seams += [*claim.model._regime_boundaries(), *boundaries_of(*claim.expressions)]
     sample = partial(
@@ -66,12 +64,8 @@ class Site:
         self.claim, self.parameters, self._times, self._turn = claim, parameters, times, turn
         self.model = claim.model_at(parameters)
         self.chain = chain = self.model._chain()
-        self.edges = sorted({Fraction(0), *(rate for rate in net_rates(chain) if rate > 0)})
-        if isinstance(chain, FiniteChain):
-            rows = [*enumerate(chain.generator), *enumerate(chain.boundary_generator or ())]
-            self.busiest: Fraction = max(-row[i] for i, row in rows) or Fraction(1)
-        else:
-            self.busiest = max(-self.flows_into(j)[j] for j in range(chain.regular_from + 1))
+        self.edges = sorted({Fraction(0), *(rate for rate in chain.net_rates() if rate > 0)})
+        self.busiest: Fraction = chain.greatest_exit_rate() or Fraction(1)
         self._seams = claim.seams
         # A formula with no cases in x is meant for the levels that the buffer can exceed.
         self._stops_at_top = claim.formula is not None and self.edges[-1] > 0
@@ -79,29 +73,23 @@ class Site:
         self._stops_at_top &= not any({"x", "t"} <= _names(part) for part in claim.assume)
 
     def net_rate(self, j: int) -> Fraction:
-        rates = net_rates(self.chain)
-        return Fraction(rates[min(j, len(rates) - 1)])
+        return Fraction(self.chain.net_rate(j))
 
     def flows_into(self, j: int) -> dict[int, Fraction]:
         """Column j of the generator."""
-        chain = self.chain
-        if isinstance(chain, FiniteChain):
-            return {i: row[j] for i, row in enumerate(chain.generator) if row[j] or i == j}
-        column = {j: -chain.birth(j) - chain.death(j), j + 1: chain.death(j + 1)}
-        return column | ({j - 1: chain.birth(j - 1)} if j else {})
+        return dict(sorted(self.chain.column(j).items()))
 
     def extra_flows_while_empty(self, j: int) -> dict[int, Fraction]:
-        chain = self.chain
-        if not isinstance(chain, FiniteChain) or chain.boundary_generator is None:
-            return {}
-        rows = enumerate(zip(chain.boundary_generator, chain.generator, chain.rates, strict=True))
-        return {i: new[j] - old[j] for i, (new, old, rate) in rows if rate <= 0 and new != old}
+        new, old = self.chain.while_empty().column(j), self.chain.column(j)
+        changes = {i: new.get(i, 0) - old.get(i, 0) for i in sorted(new | old)}
+        return {i: change for i, change in changes.items() if change and self.net_rate(i) <= 0}
 
     def states(self) -> list[int]:
-        if isinstance(self.chain, FiniteChain):
-            first, *others = _spread(range(len(self.chain.rates)), FEW_STATES)
+        typical = self.chain.typical_states()
+        if self.chain.is_finite:
+            first, *others = _spread(typical, FEW_STATES)
         else:
-            first, *others = sorted({*_INFINITE_STATES, self.chain.regular_from})
+            first, *others = sorted({*_INFINITE_STATES, typical[-2]})
         return [first, *self._in_turn(others)]
 
     def times(self) -> list[Fraction]:
@@ -163,7 +151,7 @@ class Site:
         ordinary = [Fraction(1)] if 1 < self.edges[-1] * t < 100 else []
         levels = [*ordinary, *(slope * t for slope in slopes), *self._near_seams("x", {"t": t})]
         if self.claim.has_inner_series:
-            slowest = min((abs(rate) for rate in net_rates(self.chain) if rate), default=1)
+            slowest = min((abs(rate) for rate in self.chain.net_rates() if rate), default=1)
             reach = _MOST_STEPS_TO_A_LEVEL * slowest / self.busiest
             levels = [min(level, reach) for level in levels]
         return list(dict.fromkeys(levels))

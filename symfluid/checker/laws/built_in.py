@@ -4,18 +4,13 @@ from typing import Any
 
 import sympy
 
-from symfluid.checker.equations import net_rates
 from symfluid.checker.laws.claim import Claim, free_parameters
 from symfluid.checker.laws.conditions import Examination
 from symfluid.checker.laws.points import Site
 from symfluid.checker.laws.proofs import prove_law
 from symfluid.checker.report import Report
 from symfluid.core.errors import InputError
-from symfluid.core.exact import is_symbolic
-from symfluid.models.mm1 import MM1
 from symfluid.models.model import Model
-from symfluid.symbolic.mm1_derivation import derive
-from symfluid.symbolic.notation import plain_text
 
 
 def check_built_in(model: Model, digits: int) -> Report:
@@ -25,7 +20,7 @@ def check_built_in(model: Model, digits: int) -> Report:
     examination = Examination(claim, proofs, general)
     examination.run(digits)
     conditions, values = examination.conditions(), _values(claim, digits)
-    return Report(repr(model), conditions, _derivation(model), values, claim.region_text)
+    return Report(repr(model), conditions, model._derivation(), values, claim.region_text)
 
 
 def _own_claim(model: Model, assume: tuple[Any, ...] = ()) -> Claim:
@@ -41,25 +36,11 @@ def _general_claim(model: Model) -> Claim | None:
     if free_parameters(model) or any(p.shape != "scalar" for p in model._parameters):
         return None
     general = model._build({name: sympy.Symbol(name) for name in model._values})
-    pairs = zip(net_rates(general._chain()), net_rates(model._chain()), strict=True)
+    pairs = zip(general._chain().net_rates(), model._chain().net_rates(), strict=True)
     signs = tuple(symbol > 0 if rate > 0 else symbol <= 0 for symbol, rate in pairs)
     claim = _own_claim(general, signs)
     point = {sympy.Symbol(name): value for name, value in model._values.items()}
     return claim if all(relation.subs(point) for relation in claim.region) else None
-
-
-def _derivation(model: Model) -> tuple[tuple[str, str], ...]:
-    if isinstance(model, MM1):
-        rate = model._chain().r
-        if not is_symbolic(rate) and rate <= 0:
-            return (("joint law", f"r <= c, so Q = 0 and F_j(x) = {plain_text(derive().law)}"),)
-        steps = derive().steps()
-        if model.B is not None:
-            steps["with a capacity"] = (
-                "the factor 1 - rho gives way to the one that makes F_0(B) = P(X = 0)"
-            )
-        return tuple(steps.items())
-    return ()
 
 
 def _values(claim: Claim, digits: int) -> tuple[tuple[str, str], ...]:

@@ -16,7 +16,6 @@ from symfluid.checker.steps.trust import REFUSALS
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
-from symfluid.models.chain import FiniteChain
 from symfluid.models.family import _entries
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
@@ -46,6 +45,11 @@ class Claim:
     ) -> "Claim":
         """Validate a candidate. Its symbols are matched by name, whatever they assume."""
         measure = model._measure(measure)
+        if extensions := model._chain().extensions():
+            raise InputError(
+                f"check does not have the equations of a queue with {' or '.join(extensions)}; "
+                "eval and compare give its certified values"
+            )
         plain, narrowing = with_plain_symbols(model)
         relations = (*narrowing, *_assumptions(assume, plain, measure))
         whole = (*integers, *(s.name for s in free_parameters(model) if s.is_integer))
@@ -136,7 +140,7 @@ class Claim:
     def is_whole_law(self) -> bool:
         """Whether it gives F_j(x) for every state and level, so that the equations apply."""
         chain = self.model._chain()
-        if self.measure != "joint" or (isinstance(chain, FiniteChain) and chain.instant_restart):
+        if self.measure != "joint" or chain.instant_restart:
             return False
         harmless = [x > 0, x >= 0, j >= 0, *([x < chain.capacity] if chain.capacity else [])]
         harmless = [relation.canonical for relation in harmless]

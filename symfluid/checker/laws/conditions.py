@@ -17,7 +17,6 @@ from symfluid.checker.laws.tally import Tally, Trial, listed, point_text
 from symfluid.checker.laws.values import value_trial
 from symfluid.checker.report import Condition
 from symfluid.core.errors import CertificationError, InputError
-from symfluid.models.chain import BirthDeathChain
 from symfluid.symbolic.notation import sympy_text
 
 _LAW = "law"
@@ -185,7 +184,7 @@ class Examination:
 def _own_statements(claim: Claim) -> dict[str, str]:
     """A birth-death chain's conditions in its own rates, where one equation says it all."""
     chain = claim.model._chain()
-    if not (claim.is_whole_law and isinstance(chain, BirthDeathChain)):
+    if not (claim.is_whole_law and chain.as_birth_death()):
         return {}
     groups: dict[str, list[str]] = {}
     for equation in stationary_equations(chain, sign=lambda _rate: 1):

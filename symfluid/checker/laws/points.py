@@ -11,14 +11,12 @@ from typing import Any
 
 import sympy
 
-from symfluid.checker.equations import net_rates
 from symfluid.checker.formulas.evaluate import holds
 from symfluid.checker.formulas.evaluation.run import names_in
 from symfluid.checker.formulas.lines import zeros_along
 from symfluid.checker.laws.claim import Claim
 from symfluid.core.balls import Enclosure, working_precision
 from symfluid.core.limits import MAX_MOMENT_ORDER, MAX_STATE_INDEX
-from symfluid.models.chain import FiniteChain
 
 Point = dict[str, Any]
 
@@ -43,14 +41,9 @@ class Site:
         self.model = claim.model_at(parameters)
         self.model._require_stable()
         self.chain = chain = self.model._chain()
-        if isinstance(chain, FiniteChain):
-            rows = [*enumerate(chain.generator), *enumerate(chain.boundary_generator or ())]
-            self._busiest = max(-row[i] for i, row in rows) or Fraction(1)
-        else:
-            states = range(chain.regular_from + 2)
-            self._busiest = max(chain.birth(j) + chain.death(j) for j in states)
-        self._moving = [abs(rate) for rate in net_rates(chain) if rate] or [Fraction(1)]
-        self._rising = [rate for rate in net_rates(chain) if rate > 0]
+        self._busiest = chain.greatest_exit_rate() or Fraction(1)
+        self._moving = [abs(rate) for rate in chain.net_rates() if rate] or [Fraction(1)]
+        self._rising = [rate for rate in chain.net_rates() if rate > 0]
 
     @property
     def fills(self) -> bool:
@@ -108,9 +101,8 @@ class Site:
         count = self.model._state_count()
         if count is not None:
             return list(range(count))
-        assert not isinstance(self.chain, FiniteChain)
         usual = _STATES[:-1] if self.claim.has_inner_series else _STATES
-        states = {*usual, *range(self.chain.regular_from + 2), *self._whole_near_seams("j")}
+        states = {*usual, *self.chain.typical_states(), *self._whole_near_seams("j")}
         return sorted(state for state in states if state <= MAX_STATE_INDEX)
 
     def points(self, turn: int) -> list[Point]:
@@ -169,7 +161,7 @@ class Site:
             levels += [capacity, 2 * capacity, *(x for x in self._near_seams("x") if x > capacity)]
         if not self.claim.measure.startswith("delay"):
             return levels
-        speed = max((-rate for rate in net_rates(self.chain) if rate < 0), default=1)
+        speed = max((-rate for rate in self.chain.net_rates() if rate < 0), default=1)
         return _simplest_first([*(level / speed for level in levels), *self._near_seams("x")])
 
     def _inside(self, level: Fraction) -> bool:

@@ -14,7 +14,7 @@ from symfluid.checker.laws.regimes import INDEX, LEVEL, NoProof, Regime, without
 from symfluid.checker.steps import prove_identity
 from symfluid.checker.steps.trust import REFUSALS, is_trusted
 from symfluid.core.errors import InputError, SymfluidError
-from symfluid.models.chain import BirthDeathChain, Chain
+from symfluid.models.chain import Chain
 
 _ARGUMENTS = (
     *(LEVEL, INDEX, sympy.Symbol("n", integer=True, nonnegative=True)),
@@ -141,11 +141,12 @@ def _holds_from_capacity_on(regime: Regime, chain: Chain, claim: Claim) -> bool:
 
 
 def _series(regime: Regime, chain: Chain, claim: Claim) -> BallotSeriesLaw | None:
-    if not isinstance(chain, BirthDeathChain) or claim.has_cases_in("j"):
+    queue = chain.as_birth_death()
+    if queue is None or claim.has_cases_in("j"):
         return None
     law = regime.branch(claim.formula)
-    if regime.sign(chain.r) > 0 and any(total.has(LEVEL) for total in law.atoms(sympy.Sum)):
-        return BallotSeriesLaw(law, chain, regime)
+    if regime.sign(queue.r) > 0 and any(total.has(LEVEL) for total in law.atoms(sympy.Sum)):
+        return BallotSeriesLaw(law, queue, regime)
     return None
 
 

@@ -13,7 +13,7 @@ from symfluid.enclosure.finite.matrices import Number, enclosure
 from symfluid.enclosure.finite.system import System
 
 
-class Layout(NamedTuple):
+class EnergyStates(NamedTuple):
     """What the states of the whole chain stand for, and what flow balance gives exactly."""
 
     # (inflow phase, customers, vacation phase or None)
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 
 
 class EnergyLaw(FiniteLaw):
-    def __init__(self, system: System, flows: Flows, layout: Layout, bits: int) -> None:
+    def __init__(self, system: System, flows: Flows, layout: EnergyStates, bits: int) -> None:
         super().__init__(system, flows, bits)
         self.layout = layout
 

@@ -9,11 +9,11 @@ from flint import fmpq
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError
 from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.delay import Delay
 from symfluid.enclosure.finite.matrices import Mat, column, enclosure
 from symfluid.enclosure.finite.perron import decay_rate
 from symfluid.enclosure.finite.profile import Profile, stationary_profile
-from symfluid.enclosure.finite.sides import Side
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 
@@ -28,11 +28,11 @@ class FiniteLaw(StationaryLaw):
         super().__init__(bits, system.capacity)
         self.system = system
         self.flows = flows
-        self.bottom = Side(system, top=False)
+        self.bottom = Boundary(system, top=False)
 
     @cached_property
     def profile(self) -> Profile:
-        return stationary_profile(self.system, self.bottom, Side(self.system, top=True))
+        return stationary_profile(self.system, self.bottom, Boundary(self.system, top=True))
 
     def joint(self, j: int, x: Fraction) -> Enclosure:
         if x == self.capacity:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import arb_mat, fmpq, fmpq_mat
 
 from symfluid.core.exact import to_fmpq
+from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.exponential import Orbit
 from symfluid.enclosure.finite.matrices import (
     Mat,
@@ -22,7 +23,6 @@ from symfluid.enclosure.finite.matrices import (
     scaled,
     solve,
 )
-from symfluid.enclosure.finite.sides import Side
 from symfluid.enclosure.finite.system import System
 
 _EXACT_MOMENT_BITS = 2**20
@@ -129,7 +129,7 @@ class Profile:
         return fmpq_mat(1, self.empty.ncols())
 
 
-def stationary_profile(system: System, bottom: Side, top: Side) -> Profile:
+def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profile:
     empty = full = restarts = fmpq_mat(1, system.size)
     modes: tuple[Mode, ...] = ()
     if system.trapped is not None:
@@ -152,7 +152,9 @@ def stationary_profile(system: System, bottom: Side, top: Side) -> Profile:
     return Profile(system.capacity, empty, full, modes, restarts).normalised()
 
 
-def _between(bottom: Side, top: Side, capacity: Fraction) -> tuple[Mat, Mat, tuple[Mode, ...]]:
+def _between(
+    bottom: Boundary, top: Boundary, capacity: Fraction
+) -> tuple[Mat, Mat, tuple[Mode, ...]]:
     """The atoms and the modes of a finite buffer.
 
     One mode starts with u at the end that the drift favours, and one with v at the far end.

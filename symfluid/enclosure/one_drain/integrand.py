@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symfluid.core.balls import working_precision
-from symfluid.enclosure.one_drain.transforms import Solution, Transform, horner
+from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, horner
 
 
 class Pole(NamedTuple):
@@ -24,7 +24,7 @@ class Integrand:
     Balls are made at the working precision of the call.
     """
 
-    def __init__(self, solution: Solution, transform: Transform) -> None:
+    def __init__(self, solution: TransformSolution, transform: Transform) -> None:
         self.up, self.down = solution.mu / solution.fill, solution.lam / solution.fill
         numerator = transform.numerator * fmpq_poly([self.up, 0, -self.down])
         common = numerator.gcd(transform.denominator)

@@ -18,7 +18,7 @@ from symfluid.enclosure.one_drain.background import Background
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.moments import state_moment
-from symfluid.enclosure.one_drain.transforms import Solution, Transform
+from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution
 
 MAX_ORDER_WITH_CAPACITY = 100
 _CACHED_FUNCTIONS = 32
@@ -68,7 +68,7 @@ class _Filling(StationaryLaw):
         self._background = Background(rates)
         # P(Q = 0) with no buffer limit, by flow balance; not positive under overload.
         self._slack = -self._background.drift / rates.drain
-        self._solution = Solution(rates)
+        self._solution = TransformSolution(rates)
         self._inverses: dict[Hashable, Inverse] = {}
 
     @abstractmethod

@@ -8,10 +8,10 @@ from flint import arb_series, fmpq_poly, fmpq_series
 from symfluid.core.balls import Enclosure, series_length
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS
-from symfluid.enclosure.one_drain.transforms import Solution, horner
+from symfluid.enclosure.one_drain.transforms import TransformSolution, horner
 
 
-def state_moment(solution: Solution, n: int, j: int) -> Enclosure:
+def state_moment(solution: TransformSolution, n: int, j: int) -> Enclosure:
     """∫ xⁿ dU_j, less the state's geometric factor: (−1)ⁿ·n!·[sⁿ] of s times the transform."""
     lam, mu, fill = solution.lam, solution.mu, solution.fill
     transform = solution.state(j)

@@ -19,7 +19,7 @@ class Transform(NamedTuple):
     shift: int = 0
 
 
-class Solution:
+class TransformSolution:
     """U_j(x), the solution of the equations with U_0(0) = 1 and U_j(0) = 0 for j >= 1.
 
     Every stationary law of the chain, with or without a capacity, is a multiple of it.

@@ -12,7 +12,7 @@ from symfluid.core.balls import ball
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.law import Sequence, Uniformized
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
-from symfluid.enclosure.transient.recurrence import Recurrence, Row, padded, total
+from symfluid.enclosure.transient.recurrence import Coefficients, Recurrence, padded, total
 from symfluid.enclosure.transient.store import Store
 
 # Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
@@ -123,7 +123,7 @@ class _Walk:
         self._kept = [self._latest]
         self._room = 0
 
-    def row(self, n: int) -> Row:
+    def row(self, n: int) -> Coefficients:
         if n < len(self._kept):
             return self._kept[n]
         if n < self._latest.n:

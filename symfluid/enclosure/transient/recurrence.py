@@ -17,7 +17,7 @@ from symfluid.core.balls import ball
 from symfluid.enclosure.transient.paths import Matrix, Vector
 
 
-class Row(NamedTuple):
+class Coefficients(NamedTuple):
     """The law after n steps."""
 
     n: int
@@ -38,12 +38,12 @@ class Recurrence:
         bands = list(zip(self.edges, self.edges[1:], strict=False))
         self._drifts = [[_Drift(r, low, high) for low, high in bands] for r in rates]
 
-    def first(self, start: int) -> Row:
+    def first(self, start: int) -> Coefficients:
         states = range(len(self.homes))
         cells = [[arb_poly() for _ in states] for _ in self.edges[1:]]
-        return Row(0, cells, [arb(int(state == start)) for state in states])
+        return Coefficients(0, cells, [arb(int(state == start)) for state in states])
 
-    def after(self, row: Row) -> Row:
+    def after(self, row: Coefficients) -> Coefficients:
         """Jump by the transition matrix, then let each state pull its mass towards its rate."""
         n = row.n + 1
         cells = [self._move_cells(band) for band in row.cells]
@@ -58,7 +58,7 @@ class Recurrence:
                 entering = carried + arrived[h + 1]
                 cells[h][state], carried = drifts[h].down(cells[h][state], entering, n)
             atoms.append(carried + arrived[home])
-        return Row(n, cells, atoms)
+        return Coefficients(n, cells, atoms)
 
 
 class _Drift:

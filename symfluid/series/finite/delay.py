@@ -26,7 +26,7 @@ MAX_PAIRS = 400
 _MAX_COEFFICIENTS = 10**6
 
 
-class Delay:
+class DelayEstimates:
     def __init__(self, solution: Solution) -> None:
         assert solution.queue.flows is not None
         self.solution, self.mp = solution, solution.mp

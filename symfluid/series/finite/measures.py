@@ -10,7 +10,7 @@ from symfluid.core.errors import OutOfReachError
 from symfluid.core.query import Query
 from symfluid.series.estimate import Estimate, context, real
 from symfluid.series.finite.decay import decay_rate
-from symfluid.series.finite.delay import Delay
+from symfluid.series.finite.delay import DelayEstimates
 from symfluid.series.finite.linear import Row
 from symfluid.series.finite.solution import Queue, Solution
 
@@ -127,10 +127,10 @@ class _Measures:
         return 1 - self.delay_tail(x)
 
     def delay_tail(self, x: Fraction) -> Any:
-        return Delay(self.solution).tail(x)
+        return DelayEstimates(self.solution).tail(x)
 
     def delay_moment(self, n: int) -> Any:
-        return Delay(self.solution).moment(n)
+        return DelayEstimates(self.solution).moment(n)
 
     def queue_length(self, n: int) -> Any:
         return self._where(self.solution.occupancy, lambda label: label[1] == n)

@@ -17,7 +17,7 @@ from symfluid.enclosure.finite.riccati import Blocks, minimal_solution
 from symfluid.enclosure.finite.system import System
 
 
-class Side:
+class Boundary:
     """The bottom or the top of the buffer. `away` states leave it and `back` states return.
 
     Rows here are fluxes: densities times |rate|. A flux u that leaves in the `away` states gives

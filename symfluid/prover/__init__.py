@@ -1,0 +1,1 @@
+"""Finds certificates. Nothing trusts it: the verifier checks whatever it proposes."""

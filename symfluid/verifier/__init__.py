@@ -1,0 +1,1 @@
+"""Checks a certificate against a statement. Only this package makes a `Proof`."""

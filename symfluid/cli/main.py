@@ -2,7 +2,6 @@
 
 import importlib
 import os
-import signal
 import sys
 from typing import Any
 
@@ -11,10 +10,10 @@ import click
 from symfluid.cli.exit_codes import (
     EXIT_BAD_INPUT,
     EXIT_FAILED,
-    EXIT_INTERRUPTED,
     EXIT_PIPE_CLOSED,
     EXIT_UNDECIDED,
 )
+from symfluid.cli.supervisor import run_supervised
 from symfluid.core.errors import CrossCheckError, InputError, SymfluidError
 
 COMMANDS = ("check", "compare", "eval", "formula", "prove", "suite")
@@ -44,8 +43,6 @@ class _Commands(click.Group):
             message, code = str(error), EXIT_FAILED
         except SymfluidError as error:
             message, code = str(error), EXIT_UNDECIDED
-        except KeyboardInterrupt:
-            message, code = "interrupted", EXIT_INTERRUPTED
         except BrokenPipeError:
             # Python flushes stdout once more as it exits, which would fail again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -63,8 +60,6 @@ def cli() -> None:
 
 
 def main() -> None:
-    # A polite kill unwinds like Ctrl-C, so that no draft file is left behind.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Exact values run past Python's default cap; symfluid has its own limit on input.
     sys.set_int_max_str_digits(0)
     if sys.stdout is None:
@@ -72,4 +67,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="symfluid")
+    run_supervised(lambda: cli(prog_name="symfluid"))

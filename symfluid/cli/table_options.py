@@ -8,6 +8,7 @@ from typing import Any, TextIO, TypeVar
 
 import click
 
+from symfluid.cli.supervisor import stopping_if_stdout_closes
 from symfluid.core.errors import InputError
 from symfluid.core.exact import integer
 from symfluid.core.files import replacing
@@ -56,7 +57,8 @@ def format_of(output: str | None, formats: tuple[str, ...], default: str) -> str
 @contextmanager
 def destination(output: str | None) -> Iterator[TextIO]:
     if output is None or output == "-":
-        yield sys.stdout
+        with stopping_if_stdout_closes():
+            yield sys.stdout
         return
     with replacing(output) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
         yield file

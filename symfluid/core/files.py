@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -25,6 +25,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _BARE_KEY = re.compile(r"^([ \t]*)([^\W\d]\w*(?:\([\w, ]*\))?)(?=[ \t]*=(?!=))", re.MULTILINE)
+
+# Told of each draft before it is made, so that it can be removed if this process is killed.
+draft_listeners: list[Callable[[Path], None]] = []
 
 
 def detect_encoding(head: bytes) -> str:
@@ -103,7 +106,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         yield Path(path)  # a device or a pipe has no contents to keep
         return
     target = Path(path).resolve()
+    # Renaming would replace a read-only file, and `access` lets root write to any.
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only")
     draft = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
+    for listener in draft_listeners:
+        listener(draft)
     try:
         draft.touch(exist_ok=False)
     except OSError as error:

@@ -1,9 +1,6 @@
 """Work shared out to an executor, with the results in order and only a few of them waiting."""
 
 import os
-import signal
-import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -107,38 +104,8 @@ def process_pool(jobs: int) -> Iterator["Executor | None"]:
     if jobs == 1:
         yield None
         return
-    import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from symfluid.oracle.workers import Workers
 
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
-    try:
-        pool.submit(int).result()  # forks now, before a progress bar starts its thread
-        yield pool
-    except BaseException as error:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
-        if isinstance(error, BrokenExecutor):
-            raise SymfluidError(
-                "a worker process died, perhaps for lack of memory; try fewer --jobs"
-            ) from None
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    # Ctrl-C reaches every process of the terminal; only the parent should answer it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    sys.set_int_max_str_digits(0)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    import multiprocessing
-
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
+    with Workers(jobs) as workers:
+        workers.start()  # now, before a progress bar starts its thread
+        yield workers

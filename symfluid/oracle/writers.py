@@ -66,7 +66,7 @@ def _aligned(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
         try:
             for row in islice(rows, _ROWS_ALIGNED_TOGETHER):
                 block.append([printable(row.get(name) or BLANK) for name in columns])
-        except (Exception, KeyboardInterrupt):
+        except (Exception, SystemExit):
             yield _lines(block, widths)  # the rows that were finished are worth having
             raise
         if not block:

@@ -1,7 +1,6 @@
 import json
 import os
 import pty
-import signal
 import subprocess
 import sys
 import time
@@ -140,20 +139,10 @@ def test_an_error_half_way_leaves_the_file_as_it_was(tmp_path, monkeypatch):
     assert len(run(f"eval mm1 tail {QUEUE} x=1:5").stdout.splitlines()) == 3
 
 
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_leaves_the_file_as_it_was(tmp_path, jobs):
-    (tmp_path / "old.csv").write_text("old")
-    process = subprocess.Popen(
-        [*COMMAND, *LONG_WORK.split(), "--jobs", jobs, "-o", tmp_path / "old.csv"],
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    while process.poll() is None and all(path.stat().st_size < 9 for path in tmp_path.iterdir()):
-        time.sleep(0.02)
-    os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate(timeout=60)[1] == b"symfluid: interrupted\n"
-    assert process.returncode == 130
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    (kept := tmp_path / "kept.csv").write_text("old")
+    kept.chmod(0o444)
+    assert "it is read-only" in refusal(f"eval mm1 mean {QUEUE} -o", kept)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

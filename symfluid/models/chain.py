@@ -140,6 +140,10 @@ class FiniteChain(Chain):
     # The generator in force while the buffer is empty, where it differs.
     boundary_generator: Matrix | None = None
     instant_restart: bool = False
+    # The generator in force while the buffer is full, where it differs.
+    full_generator: Matrix | None = None
+    # σ² in each state, where there is Brownian noise.
+    variances: Vector | None = None
 
     @property
     def state_count(self) -> int:
@@ -158,6 +162,9 @@ class FiniteChain(Chain):
     def net_rate(self, state: int) -> Scalar:
         return self.rates[state]
 
+    def variance(self, state: int) -> Scalar:
+        return self.variances[state] if self.variances else Fraction(0)
+
     def exit_rate(self, state: int) -> Scalar:
         return -self.generator[state][state]
 
@@ -165,9 +172,15 @@ class FiniteChain(Chain):
         return self.generator
 
     def while_empty(self) -> "FiniteChain":
-        if self.boundary_generator is None:
+        return self._under(self.boundary_generator)
+
+    def while_full(self) -> "FiniteChain":
+        return self._under(self.full_generator)
+
+    def _under(self, generator: Matrix | None) -> "FiniteChain":
+        if generator is None:
             return self
-        return FiniteChain(self.boundary_generator, self.rates, self.capacity)
+        return FiniteChain(generator, self.rates, self.capacity, variances=self.variances)
 
     def transient_law(self, bits: int) -> "TransientLaw":
         from symfluid.enclosure.transient.finite import UniformizedFinite

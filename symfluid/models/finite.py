@@ -67,13 +67,9 @@ class FiniteModel(Model):
     @cached_property
     def _system(self) -> System:
         chain = self._chain()
-        return System(
-            chain.generator,
-            chain.rates,
-            chain.capacity,
-            chain.boundary_generator,
-            chain.instant_restart,
-        )
+        instant = [i for i, rate in enumerate(chain.rates) if chain.instant_restart and rate < 0]
+        ends = chain.boundary_generator, chain.full_generator
+        return System(chain.generator, chain.rates, chain.capacity, *ends, instant)
 
     def _measure(self, name: str) -> str:
         if match_name(name, measures_in("delay")) and self._flows() is None:

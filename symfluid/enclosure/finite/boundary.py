@@ -62,7 +62,7 @@ class Boundary:
 
     @cached_property
     def _wall(self) -> Mat:
-        return self._working(self.system.generator if self.top else self.system.boundary)
+        return self._working(self.system.full if self.top else self.system.boundary)
 
     @cached_property
     def _generator(self) -> Mat:

@@ -134,8 +134,8 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
     modes: tuple[Mode, ...] = ()
     if system.trapped is not None:
         empty = from_rows([system.trapped])
-    elif not system.down:
-        full = from_rows([system.stationary])
+    elif system.trapped_full is not None:
+        full = from_rows([system.trapped_full])
     elif system.capacity is None:
         count = len(system.down)
         arriving = null_row(identity(count) - bottom.rebound * bottom.psi, ones(count))
@@ -143,11 +143,12 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
         modes = (Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread),)
     else:
         empty, full, modes = _between(bottom, top, system.capacity)
-    if system.instant_restart:
-        # A stay in a draining state was counted as one unit of time, and takes none.
-        empty, restarts = (
-            placed(block(empty, [0], states), states, system.size)
-            for states in (system.level, system.down)
+    if system.instant:
+        # A stay in such a state was counted as one unit of time, and takes none.
+        lasting = sorted(set(range(system.size)).difference(system.instant))
+        empty, full, restarts = (
+            placed(block(row, [0], states), states, system.size)
+            for row, states in ((empty, lasting), (full, lasting), (empty, system.instant))
         )
     return Profile(system.capacity, empty, full, modes, restarts).normalised()
 

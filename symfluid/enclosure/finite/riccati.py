@@ -87,6 +87,14 @@ def row_errors(blocks: Blocks, flux: list[fmpq], trial: Mat) -> list[arb]:
 
     S does not raise the norm Σ ξ_i |row i|₁, and the rows of R sum to zero, so P^k shrinks
     them as fast as U mixes. Nothing here degrades as the drift tends to zero.
+
+    Why ξ₊K <= 0: ξT = 0 gives ξ₊T₊₊ = −ξ₋T₋₊, so ξ₊K = (ξ₊Ψ − ξ₋)T₋₊, and ξ₊Ψ <= ξ₋ suffices. With
+    c large enough that T + c >= 0, Ψ is the rising limit, from Y = 0, of the monotone map
+
+        2c·Y' = T₊₋ + (T₊₊ + c)Y + Y(T₋₋ + c) + YT₋₊Y.
+
+    If ξ₊Y <= ξ₋, then 2c·ξ₊Y' <= ξ₊T₊₋ + cξ₋ + ξ₋(T₋₋ + c) + (ξ₊Y − ξ₋)T₋₊Y <= 2cξ₋, because
+    ξ₊T₊₋ + ξ₋T₋₋ = 0. So the bound passes to every iterate, and to Ψ.
     """
     residuals = row_norms(blocks.residual(trial))
     weighted = sum((residual * xi for residual, xi in zip(residuals, flux, strict=True)), arb())

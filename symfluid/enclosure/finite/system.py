@@ -20,7 +20,8 @@ _EXACT_BITS = 2**21
 class System:
     """A generator with one closed class, which holds every draining state, and its net rates.
 
-    The arguments mean what the fields of `models.chain.FiniteChain` do.
+    The arguments mean what the fields of `models.chain.FiniteChain` do. A state in `instant`
+    spends no time at an end of the buffer: its row there is the law of a jump, less the identity.
     """
 
     def __init__(
@@ -29,14 +30,16 @@ class System:
         rates: Sequence[Fraction],
         capacity: Fraction | None = None,
         boundary_generator: Rows | None = None,
-        instant_restart: bool = False,
+        full_generator: Rows | None = None,
+        instant: Sequence[int] = (),
     ) -> None:
         self.size = len(rates)
         self.generator = _exact(generator)
         self.boundary = _exact(boundary_generator) if boundary_generator else self.generator
+        self.full = _exact(full_generator) if full_generator else self.generator
         self.rates = [to_fmpq(rate) for rate in rates]
         self.capacity = capacity
-        self.instant_restart = instant_restart
+        self.instant = instant
         self.up = [i for i, rate in enumerate(rates) if rate > 0]
         self.down = [i for i, rate in enumerate(rates) if rate < 0]
         self.level = [i for i, rate in enumerate(rates) if rate == 0]
@@ -53,21 +56,31 @@ class System:
     @cached_property
     def is_plain(self) -> bool:
         """Whether the chain is blind to the buffer, so that its own law is `stationary`."""
-        return self.boundary == self.generator
+        return self.boundary == self.generator == self.full and not self.instant
 
     @cached_property
     def is_small(self) -> bool:
         """Whether to keep to exact arithmetic for as long as the results are rational."""
-        longest = max(map(height, (self.generator, self.boundary, fmpq_mat([self.rates]))))
+        longest = max(
+            map(height, (self.generator, self.boundary, self.full, fmpq_mat([self.rates])))
+        )
         return self.size**3 * longest <= _EXACT_BITS
 
     @cached_property
     def trapped(self) -> list[fmpq] | None:
         """The law of the state if the buffer ends up empty for good, else None."""
-        steps = edges(self.boundary.tolist())
-        for states in classes(steps, closed_only=True):
-            if all(self.rates[i] <= 0 for i in states):
-                within = stationary_vector(block(self.boundary, states, states))
+        return self._closed_law(self.boundary, leaving=self.up)
+
+    @cached_property
+    def trapped_full(self) -> list[fmpq] | None:
+        """Likewise if it ends up full for good."""
+        return None if self.capacity is None else self._closed_law(self.full, leaving=self.down)
+
+    def _closed_law(self, generator: fmpq_mat, leaving: list[int]) -> list[fmpq] | None:
+        """The stationary law on a closed class that holds none of the states in `leaving`."""
+        for states in classes(edges(generator.tolist()), closed_only=True):
+            if set(states).isdisjoint(leaving):
+                within = stationary_vector(block(generator, states, states))
                 law = dict(zip(states, within, strict=True))
                 return [law.get(state, fmpq()) for state in range(self.size)]
         return None

@@ -1,9 +1,9 @@
 """Each measure from the solution, at rising precisions until two in a row agree."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from symfluid.core.errors import OutOfReachError
@@ -13,6 +13,8 @@ from symfluid.series.finite.decay import decay_rate
 from symfluid.series.finite.delay import DelayEstimates
 from symfluid.series.finite.linear import Row
 from symfluid.series.finite.solution import Queue, Solution
+
+Inputs = Iterable[Iterable[Fraction | int]]
 
 MAX_STATES = 100
 MAX_BOUNDED_ORDER = 40
@@ -24,19 +26,33 @@ _LOCK = threading.Lock()
 
 
 def estimate(queue: Queue, query: Query, digits: int) -> Estimate:
+    if queue.capacity is not None:
+        require_low_order(query)
+    inputs = (*queue.generator, *queue.boundary, queue.rates, (queue.capacity or 0,))
+    return settled(partial(_measures, queue), len(queue.rates), inputs, query, digits)
+
+
+def require_low_order(query: Query) -> None:
+    if query.arguments.get("n", 0) > MAX_BOUNDED_ORDER:
+        raise OutOfReachError(
+            f"with B or thresholds, the second route reaches n = {MAX_BOUNDED_ORDER}"
+        )
+
+
+def settled(
+    measures_at: Callable[[int], Any], states: int, inputs: Inputs, query: Query, digits: int
+) -> Estimate:
     """Nothing is truncated above the rounding level, so the error is taken to be the change
     since the previous precision, which has at least 20 digits fewer."""
-    if len(queue.rates) > MAX_STATES:
+    if states > MAX_STATES:
         raise OutOfReachError(f"the second route reaches chains of up to {MAX_STATES} states")
-    if queue.capacity is not None and query.arguments.get("n", 0) > MAX_BOUNDED_ORDER:
-        raise OutOfReachError(f"with B, the second route reaches n = {MAX_BOUNDED_ORDER}")
-    precision = _first_precision(queue, query, digits)
+    precision = _first_precision(inputs, query, digits)
     values: list[Any] = []
     with _LOCK:
         for rung in range(_RUNGS):
-            if len(values) > 1 and precision * len(queue.rates) > _MAX_WORK:
+            if len(values) > 1 and precision * states > _MAX_WORK:
                 break
-            measures = _measures(queue, precision)
+            measures = measures_at(precision)
             try:
                 values.append(query.put_to(measures))
             except ZeroDivisionError:
@@ -56,10 +72,9 @@ def _error(mp: Any, coarse: Any, fine: Any) -> Any:
     return abs(fine - coarse) + (abs(fine) or 1) * mp.mpf(10) ** (20 - mp.dps)
 
 
-def _first_precision(queue: Queue, query: Query, digits: int) -> int:
+def _first_precision(inputs: Inputs, query: Query, digits: int) -> int:
     """Long inputs can nearly coincide, so they add digits; whole twenties let points share."""
-    rows = (*queue.generator, *queue.boundary, queue.rates, (queue.capacity or 0,))
-    bits = max(map(_bits, (entry for row in rows for entry in row)))
+    bits = max(map(_bits, (entry for row in inputs for entry in row)))
     bits += max(map(_bits, query.arguments.values()), default=0) // 128 * 128
     return (digits + 30 + bits // 3) // 20 * 20
 

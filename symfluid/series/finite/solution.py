@@ -1,28 +1,23 @@
 """The density as a solution of f'R = fQ, with the atoms that the boundaries force.
 
-The matrix sign function splits the solutions into those that decay upward and those that decay
-downward. That needs no Riccati equation and no eigenvalues, so repeated ones do no harm.
+It needs no Riccati equation, so it is independent of the certified kernel.
 """
 
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symfluid.core.graphs import classes, edges, members, reachable
 from symfluid.series.estimate import real
+from symfluid.series.finite.density import Density, Wave, decaying_waves
 from symfluid.series.finite.linear import (
-    Row,
     Rows,
     added,
     affine,
-    echelon,
     exponential,
     inverse,
     left_null,
     part,
     product,
-    sign,
-    times,
 )
 
 Vector = tuple[Fraction, ...]
@@ -39,23 +34,15 @@ class Queue(NamedTuple):
     labels: tuple[tuple[int, int, int | None], ...] | None = None
 
 
-class Wave(NamedTuple):
-    """The density weights·exp(matrix·y)·basis, where y is the distance from one end."""
-
-    matrix: Rows
-    basis: Rows
-    from_top: bool
-    weights: Row
-
-
-class Solution:
+class Solution(Density):
     """Rows by state, all in one arbitrary scale: divide by `total`."""
 
     def __init__(self, mp: Any, queue: Queue) -> None:
-        self.mp, self.queue, self.size = mp, queue, len(queue.rates)
+        capacity = None if queue.capacity is None else real(mp, queue.capacity)
+        super().__init__(mp, len(queue.rates), capacity, [])
+        self.queue = queue
         self.generator = [[real(mp, entry) for entry in row] for row in queue.generator]
         self.rates = [real(mp, rate) for rate in queue.rates]
-        self.capacity = None if queue.capacity is None else real(mp, queue.capacity)
         self._match_boundaries()
         self.restarts = mp.zero
         for i in range(self.size if queue.labels else 0):
@@ -63,66 +50,6 @@ class Solution:
                 self.restarts, self.empty[i] = self.restarts + self.empty[i], mp.zero
         self.occupancy = self.sum([self.empty, self.full, self.mass(mp.zero, self.capacity)])
         self.total = mp.fsum(self.occupancy)
-
-    def sum(self, rows: Sequence[Row]) -> Row:
-        return [self.mp.fsum(row[i] for row in rows) for i in range(self.size)]
-
-    def state(self, wave: Wave, y: Any) -> Row:
-        return times(self.mp, wave.weights, exponential(self.mp, affine(wave.matrix, y)))
-
-    def density(self, x: Any) -> Row:
-        states = (self.state(w, self.capacity - x if w.from_top else x) for w in self.waves)
-        return self._spread(list(states))
-
-    def mass(self, low: Any, high: Any) -> Row:
-        """The integral of the density; `high` is None for infinity."""
-        if high is None:
-            return self.transform([self.state(wave, low) for wave in self.waves], 0, 1)
-        starts = [self.state(w, self.capacity - high if w.from_top else low) for w in self.waves]
-        pairs = zip(starts, self.waves, strict=True)
-        return self._spread([self._integrals(row, w, high - low, 0)[0] for row, w in pairs])
-
-    def transform(self, rows: Rows, s: Any, power: int) -> Row:
-        """row·(s − matrix)^(−power)·basis, summed over the waves."""
-        results = []
-        for row, wave in zip(rows, self.waves, strict=True):
-            resolvent = inverse(self.mp, affine(wave.matrix, -1, s))
-            for _ in range(power):
-                row = times(self.mp, row, resolvent)
-            results.append(row)
-        return self._spread(results)
-
-    def moment(self, n: int) -> Row:
-        """The integral of xⁿ times the density."""
-        mp, top = self.mp, self.capacity
-        if top is None:
-            row = self.transform([wave.weights for wave in self.waves], 0, n + 1)
-            return [entry * mp.factorial(n) for entry in row]
-        rows = []
-        for wave in self.waves:
-            # xⁿ in powers of capacity − y.
-            expansion = [
-                (k == n if wave.from_top else (-1) ** k * top ** (n - k)) * mp.ff(n, k)
-                for k in range(n + 1)
-            ]
-            rows.append(times(mp, expansion, self._integrals(wave.weights, wave, top, n)))
-        return self._spread(rows)
-
-    def _integrals(self, row: Row, wave: Wave, length: Any, order: int) -> Rows:
-        """∫ (length − y)^k/k!·row·exp(matrix·y) dy for k = 0 … order, from one exponential."""
-        mp, extra = self.mp, order + 1
-        scale = mp.fsum(row, absolute=True) or mp.one
-        augmented = [[mp.zero] * (extra + len(row)) for _ in range(extra)]
-        augmented[0][extra:] = [entry / scale for entry in row]
-        for k in range(1, extra):
-            augmented[k][k - 1] = mp.one
-        augmented += [[mp.zero] * extra + rates for rates in wave.matrix]
-        whole = exponential(mp, affine(augmented, length))
-        return affine([integrals[extra:] for integrals in whole[:extra]], scale)
-
-    def _spread(self, rows: Rows) -> Row:
-        pairs = zip(rows, self.waves, strict=True)
-        return self.sum([times(self.mp, row, wave.basis) for row, wave in pairs])
 
     def _match_boundaries(self) -> None:
         """Solve empty·Q₀ = f(0)R and full·Q = −f(B)R for the atoms and the waves' weights."""
@@ -147,22 +74,9 @@ class Solution:
         self.waves = [wave._replace(weights=[next(found) for _ in wave.matrix]) for wave in waves]
 
     def _waves(self) -> list[Wave]:
-        mp = self.mp
         if min(self.rates) >= 0:
             return []
-        matrix, basis = self._balanced_equation()
-        # With a capacity the split may lie anywhere near 0; this avoids the 0 of zero drift.
-        split = 0 if self.capacity is None else 1 / (mp.e * self.capacity)
-        signs = sign(mp, affine(matrix, 1, -split))
-        waves = []
-        for direction in (1,) if self.capacity is None else (1, -1):
-            projector = affine(signs, -direction * mp.one / 2, mp.one / 2)
-            rank = int(mp.nint(mp.fsum(row[i] for i, row in enumerate(projector))))
-            rows, pivots = echelon(projector, rank)
-            if rows:
-                restricted = affine(part(product(mp, rows, matrix), range(rank), pivots), direction)
-                waves.append(Wave(restricted, product(mp, rows, basis), direction < 0, []))
-        return waves
+        return decaying_waves(self.mp, *self._balanced_equation(), self.capacity)
 
     def _balanced_equation(self) -> tuple[Rows, Rows]:
         """(A, Z) such that the densities with no net flow are f = gZ, where g' = gA."""

@@ -9,6 +9,7 @@ import pytest
 import sympy
 
 from symfluid import BirthDeath, LimitError, Markov, OnOff
+from symfluid.core.balls import working_precision
 from tests.finite_cases import (
     FOUR_STATES,
     assert_close,
@@ -240,3 +241,13 @@ def test_the_quantiles_of_a_flat_density_are_exact():
     model = BirthDeath([2, 1], [1, 2], [-1, 0, 1], B=2)  # P(Q <= x) = 1/6 + x/3
     found = model.quantile([0, "1/6", "1/4", "7/18", "5/6", 1])
     assert [str(value.exact) for value in found] == ["0", "0", "1/4", "2/3", "2", "2"]
+
+
+def test_a_density_that_vanishes_at_an_end_is_exactly_zero():
+    """From the atoms at either end, no single jump leads to the far state."""
+    generator = [[-1, 1, 0, 0], [2, -3, 1, 0], [0, 2, -3, 1], [0, 0, 2, -2]]
+    with working_precision(80):
+        profile = Markov(generator, [-2, -1, 1, 3], B=2)._law(80).profile
+        bottom, top = (profile.density(Fraction(x)).entries() for x in (0, 2))
+    assert bottom[3] == top[0] == 0
+    assert all(density > 0 for density in bottom[:3] + top[1:])

@@ -47,6 +47,10 @@ class Boundary:
     def spread(self) -> Mat:
         return self._density(self.away) + self.psi * self._density(self.back)
 
+    def density_beside(self, leaving: Mat, arriving: Mat) -> Mat:
+        """The density next to this end, from the fluxes there. A zero in it is exact."""
+        return leaving * self._density(self.away) + arriving * self._density(self.back)
+
     @cached_property
     def rest(self) -> Mat:
         """The time spent at this end in each state, for each `back` state of arrival."""

@@ -11,6 +11,7 @@ from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.exponential import Orbit
 from symfluid.enclosure.finite.matrices import (
     Mat,
+    Number,
     block,
     flipped,
     from_rows,
@@ -75,8 +76,12 @@ class Profile:
     modes: tuple[Mode, ...]
     # The rate of instant restarts from each state.
     restarts: Mat
+    # The density at 0 and at the capacity, where two modes can cancel to exactly zero.
+    ends: tuple[Mat, ...] = ()
 
     def density(self, x: Fraction) -> Mat:
+        if self.ends and x in (0, self.capacity):
+            return self.ends[x != 0]
         return sum((mode.density(x) for mode in self.modes), self._nothing())
 
     def at_most(self, x: Fraction) -> Mat:
@@ -120,10 +125,13 @@ class Profile:
 
     def normalised(self) -> "Profile":
         everything = self.empty + self.above(Fraction(0))
-        factor = 1 / sum(everything.entries(), fmpq())
+        return self.times(1 / sum(everything.entries(), fmpq()))
+
+    def times(self, factor: Number) -> "Profile":
         modes = tuple(replace(mode, spread=scaled(mode.spread, factor)) for mode in self.modes)
         empty, full, restarts = (scaled(r, factor) for r in (self.empty, self.full, self.restarts))
-        return Profile(self.capacity, empty, full, modes, restarts)
+        ends = tuple(scaled(row, factor) for row in self.ends)
+        return Profile(self.capacity, empty, full, modes, restarts, ends)
 
     def _nothing(self) -> Mat:
         return fmpq_mat(1, self.empty.ncols())
@@ -132,6 +140,7 @@ class Profile:
 def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profile:
     empty = full = restarts = fmpq_mat(1, system.size)
     modes: tuple[Mode, ...] = ()
+    ends: tuple[Mat, ...] = ()
     if system.trapped is not None:
         empty = from_rows([system.trapped])
     elif system.trapped_full is not None:
@@ -142,7 +151,10 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
         empty = arriving * bottom.rest
         modes = (Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread),)
     else:
-        empty, full, modes = _between(bottom, top, system.capacity)
+        arrivals, modes = _between(bottom, top, system.capacity)
+        pairs = list(zip(arrivals, (bottom, top), strict=True))
+        empty, full = (flux * end.rest for flux, end in pairs)
+        ends = tuple(end.density_beside(flux * end.rebound, flux) for flux, end in pairs)
     if system.instant:
         # A stay in such a state was counted as one unit of time, and takes none.
         lasting = sorted(set(range(system.size)).difference(system.instant))
@@ -150,13 +162,13 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
             placed(block(row, [0], states), states, system.size)
             for row, states in ((empty, lasting), (full, lasting), (empty, system.instant))
         )
-    return Profile(system.capacity, empty, full, modes, restarts).normalised()
+    return Profile(system.capacity, empty, full, modes, restarts, ends).normalised()
 
 
 def _between(
     bottom: Boundary, top: Boundary, capacity: Fraction
-) -> tuple[Mat, Mat, tuple[Mode, ...]]:
-    """The atoms and the modes of a finite buffer.
+) -> tuple[list[Mat], tuple[Mode, ...]]:
+    """The fluxes that arrive at the bottom and at the top of a finite buffer, and its modes.
 
     One mode starts with u at the end that the drift favours, and one with v at the far end.
     What leaves each end is the rebound of what arrives there. With E = exp(K·capacity) and W
@@ -180,10 +192,9 @@ def _between(
     # The flux that leaves the near end is positive, so it can fix the scale.
     u = null_row(balance, ones(count) + echo * far.psi * ones(count))
     v = u * transfer
-    atoms = [(u * near.psi + u * echo) * near.rest, (u * outward + v * far.psi) * far.rest]
+    arrivals = [u * near.psi + u * echo, u * outward + v * far.psi]
     modes = tuple(
         Mode(Orbit(start, side.exponential), side.spread, capacity if side.top else None)
         for start, side in ((u, near), (v, far))
     )
-    empty, full = atoms if near is bottom else reversed(atoms)
-    return empty, full, modes
+    return arrivals if near is bottom else arrivals[::-1], modes

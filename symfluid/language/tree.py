@@ -21,6 +21,7 @@ a − b is add(a, neg(b)). `Limit` is taken as its variable rises from `low` to 
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from importlib import import_module
 from threading import Lock
 from typing import Any, ClassVar, TypeAlias
 from weakref import WeakValueDictionary
@@ -125,6 +126,9 @@ class Expr:
 
     def __neg__(self) -> "Expr":
         return Expr("neg", (self,))
+
+    def __str__(self) -> str:
+        return str(import_module("symfluid.language.printing").text(self))
 
     def __repr__(self) -> str:
         if not self.args:

@@ -1,0 +1,223 @@
+"""The constants and functions that a formula may name. Each function is registered once."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from symfluid.language import tree
+from symfluid.language.tree import ONE, PI, Expr
+from symfluid.language.tree import node as f
+
+CONSTANTS: dict[str, Expr] = {
+    **{name: f(name) for name in tree.CONSTANTS},
+    "e": tree.E,
+    **dict.fromkeys(("inf", "infinity", "Infinity"), tree.INFINITY),
+    "true": tree.TRUE,
+    "false": tree.FALSE,
+}
+
+
+class Function(NamedTuple):
+    """A function of numbers. Its name is the `op` of its nodes.
+
+    `arguments` has a letter for each argument, which says how large a constant may be there:
+    `n` for an order or a count, `t` for the argument of exp, sin or their like, `z` for any other.
+    `latex` holds its notations, with #1, #2, … for the arguments; \\operatorname serves otherwise.
+    `partials` are its derivatives in each argument, where they have a closed form.
+    """
+
+    name: str
+    arguments: str
+    arities: range
+    latex: tuple[str, ...]
+    partials: tuple[Callable[..., Expr] | None, ...]
+    has_corners: bool
+
+
+FUNCTIONS: dict[str, Function] = {}
+# The other spellings of functions and of forms such as Sum, each with the canonical one.
+SPELLINGS = {
+    "sum": "Sum",
+    "summation": "Sum",
+    "product": "Product",
+    "integrate": "Integral",
+    "Derivative": "diff",
+}
+
+
+def _register(
+    names: str,
+    arguments: str,
+    latex: str = "",
+    *partials: Callable[..., Expr] | None,
+    optional: int = 0,
+    has_corners: bool = False,
+) -> None:
+    """`names` lists the spellings, the canonical one first. " or " parts the LaTeX notations."""
+    name, *spellings = names.split()
+    arities = range(len(arguments) - optional, len(arguments) + 1)
+    notations = tuple(latex.split(" or ")) if latex else ()
+    FUNCTIONS[name] = Function(name, arguments, arities, notations, partials, has_corners)
+    SPELLINGS.update(dict.fromkeys(spellings, name))
+
+
+_cornered = partial(_register, has_corners=True)
+_psi, _sqrt = partial(f, "polygamma", 0), partial(f, "sqrt")
+_HALF = ONE / 2
+
+
+def _bessel(name: str, letter: str, slope: Callable[[Expr, Expr], Expr]) -> None:
+    """`slope` is twice the derivative, from the functions of one order less and one more."""
+    latex = letter + "_{#1}(#2)"
+    _register(name, "nz", latex, None, lambda a, z: slope(f(name, a - 1, z), f(name, a + 1, z)) / 2)
+
+
+# Each derivative holds for every order and degree, whole or not, and on the real line it also holds
+# along a branch cut. It may lack a value at single points where the function is smooth.
+
+_register("exp", "t", r"\exp(#1)", lambda z: f("exp", z))
+_register(
+    "log ln",
+    "zz",
+    r"\log(#1) or \log_{#2}(#1)",
+    lambda z, base=None: 1 / z if base is None else 1 / (z * f("log", base)),
+    lambda z, base: -(f("log", z, base) / (base * f("log", base))),
+    optional=1,
+)
+_register("sqrt", "z", r"\sqrt{#1}", lambda z: 1 / (2 * _sqrt(z)))
+_register("cbrt", "z", r"\sqrt[3]{#1}", lambda z: 1 / (3 * f("cbrt", z) ** 2))
+_register(
+    "root",
+    "zz",
+    r"\sqrt[#2]{#1}",
+    lambda z, n: z ** (1 / n - 1) / n,
+    lambda z, n: -(f("root", z, n) * f("log", z) / n**2),
+)
+
+_register("sin", "t", r"\sin(#1)", lambda z: f("cos", z))
+_register("cos", "t", r"\cos(#1)", lambda z: -f("sin", z))
+_register("tan", "t", r"\tan(#1)", lambda z: 1 + f("tan", z) ** 2)
+_register("cot", "t", r"\cot(#1)", lambda z: -(1 + f("cot", z) ** 2))
+_register("sec", "t", r"\sec(#1)", lambda z: f("sec", z) * f("tan", z))
+_register("csc", "t", r"\csc(#1)", lambda z: -(f("csc", z) * f("cot", z)))
+_register("sinh", "t", r"\sinh(#1)", lambda z: f("cosh", z))
+_register("cosh", "t", r"\cosh(#1)", lambda z: f("sinh", z))
+_register("tanh", "t", r"\tanh(#1)", lambda z: 1 - f("tanh", z) ** 2)
+_register("coth", "t", r"\coth(#1)", lambda z: 1 - f("coth", z) ** 2)
+_register("sech", "t", "", lambda z: -(f("sech", z) * f("tanh", z)))
+_register("csch", "t", "", lambda z: -(f("csch", z) * f("coth", z)))
+_register("sinc", "z", "", lambda z: (f("cos", z) - f("sinc", z)) / z)
+_register("asin arcsin", "z", r"\arcsin(#1)", lambda z: 1 / _sqrt(1 - z**2))
+_register("acos arccos", "z", r"\arccos(#1)", lambda z: -(1 / _sqrt(1 - z**2)))
+_register("atan arctan", "z", r"\arctan(#1)", lambda z: 1 / (1 + z**2))
+_register("asinh arsinh arcsinh", "z", "", lambda z: 1 / _sqrt(1 + z**2))
+_register("acosh arcosh arccosh", "z", "", lambda z: 1 / (_sqrt(z - 1) * _sqrt(z + 1)))
+_register("atanh artanh arctanh", "z", "", lambda z: 1 / (1 - z**2))
+
+_cornered("Abs abs", "z", r"\left|#1\right|")
+_cornered("floor", "z", r"\left\lfloor #1\right\rfloor")
+_cornered("ceiling ceil", "z", r"\left\lceil #1\right\rceil")
+_cornered("sign sgn", "z")
+_cornered("re Re", "z")
+_cornered("im Im", "z")
+_cornered("conjugate", "z")
+_cornered("Heaviside", "zz", optional=1)
+_cornered("KroneckerDelta", "zz", r"\delta_{#1,#2}")
+_cornered("Mod", "zz")
+_cornered("Min min", 50 * "z", optional=49)
+_cornered("Max max", 50 * "z", optional=49)
+
+_register("factorial", "n", "", lambda n: f("factorial", n) * _psi(n + 1))
+_register(
+    "binomial",
+    "zn",
+    r"\binom{#1}{#2}",
+    lambda a, k: f("binomial", a, k) * (_psi(a + 1) - _psi(a - k + 1)),
+    lambda a, k: f("binomial", a, k) * (_psi(a - k + 1) - _psi(k + 1)),
+)
+_register(
+    "rf RisingFactorial",
+    "nn",
+    "",
+    lambda a, n: f("rf", a, n) * (_psi(a + n) - _psi(a)),
+    lambda a, n: f("rf", a, n) * _psi(a + n),
+)
+_register(
+    "ff FallingFactorial",
+    "nn",
+    "",
+    lambda a, n: f("ff", a, n) * (_psi(a + 1) - _psi(a - n + 1)),
+    lambda a, n: f("ff", a, n) * _psi(a - n + 1),
+)
+_register(
+    "catalan", "n", "", lambda n: f("catalan", n) * (_psi(n + _HALF) - _psi(n + 2) + f("log", 4))
+)
+_register("ballot", "nn")
+_register("fibonacci", "n")
+_register(
+    "harmonic",
+    "nn",
+    "",
+    lambda n, m=None: f("polygamma", 1, n + 1) if m is None else m * f("zeta", m + 1, n + 1),
+    optional=1,
+)
+
+_register("gamma Gamma", "n", r"\Gamma(#1)", lambda z: f("gamma", z) * _psi(z))
+_register("loggamma", "n", "", _psi)
+_register("polygamma", "nz", r"\psi^{(#1)}(#2)", None, lambda a, z: f("polygamma", a + 1, z))
+_register("lowergamma", "nz", r"\gamma(#1, #2)", None, lambda a, z: z ** (a - 1) * f("exp", -z))
+_register("uppergamma", "nz", r"\Gamma(#1, #2)", None, lambda a, z: -(z ** (a - 1) * f("exp", -z)))
+_register(
+    "beta",
+    "nn",
+    r"\mathrm{B}(#1, #2)",
+    lambda a, b: f("beta", a, b) * (_psi(a) - _psi(a + b)),
+    lambda a, b: f("beta", a, b) * (_psi(b) - _psi(a + b)),
+)
+_register("erf", "z", "", lambda z: 2 * f("exp", -(z**2)) / _sqrt(PI))
+_register("erfc", "z", "", lambda z: -(2 * f("exp", -(z**2)) / _sqrt(PI)))
+_register("erfi", "z", "", lambda z: 2 * f("exp", z**2) / _sqrt(PI))
+_register("Ei", "z", "", lambda z: f("exp", z) / z)
+_register("expint", "nz", "E_{#1}(#2)", None, lambda a, z: -f("expint", a - 1, z))
+_register(
+    "zeta",
+    "nz",
+    r"\zeta(#1) or \zeta(#1, #2)",
+    None,
+    lambda s, a: -(s * f("zeta", s + 1, a)),
+    optional=1,
+)
+_register(
+    "LambertW lambertw",
+    "zz",
+    "",
+    lambda *given: f("exp", -f("LambertW", *given)) / (1 + f("LambertW", *given)),
+    optional=1,
+)
+
+_bessel("besseli", "I", lambda below, above: below + above)
+_bessel("besselj", "J", lambda below, above: below - above)
+_bessel("besselk", "K", lambda below, above: -(below + above))
+_bessel("bessely", "Y", lambda below, above: below - above)
+_register("chebyshevt chebyt", "nz", "T_{#1}(#2)", None, lambda a, z: a * f("chebyshevu", a - 1, z))
+_register(
+    "chebyshevu chebyu",
+    "nz",
+    "U_{#1}(#2)",
+    None,
+    lambda a, z: ((a + 1) * f("chebyshevt", a + 1, z) - z * f("chebyshevu", a, z)) / (z**2 - 1),
+)
+_register(
+    "legendre",
+    "nz",
+    "P_{#1}(#2)",
+    None,
+    lambda a, z: a * (z * f("legendre", a, z) - f("legendre", a - 1, z)) / (z**2 - 1),
+)
+_register(
+    "laguerre",
+    "nz",
+    "L_{#1}(#2)",
+    None,
+    lambda a, z: a * (f("laguerre", a, z) - f("laguerre", a - 1, z)) / z,
+)

@@ -7,8 +7,8 @@ import sympy
 
 from symfluid.cli.arguments import read_model
 from symfluid.cli.free_names import read_values_or_symbols
-from symfluid.core.errors import InputError
-from symfluid.models.measures import ARGUMENTS, MEASURES, read_query
+from symfluid.models.formula_arguments import given_numbers
+from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.symbolic.notation import sympy_text, term_order
 from symfluid.symbolic.python_code import python_code
 
@@ -42,15 +42,15 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
     parameters |= {name: given.pop(name) for name in names if name in given}
     queue = family._build(parameters, leave_free=True)
     measure = queue._measure(measure)
-    values = _argument_values(measure, given)
-    states = queue._state_count()
-    if states is not None and values.get("j", 0) >= states:
-        raise InputError(f"j = {values['j']} is not a state; they are 0 to {states - 1}")
-    expression = _at(queue.formula(measure, transient="t" in given), values)
+    values = given_numbers(measure, given).arguments
+    # States and orders can select a case; the other numbers go into the finished form.
+    whole = {name: v for name, v in (given | values).items() if name in ("i", "j", "n", "start")}
+    whole |= {"t": sympy.Symbol("t")} if "t" in given else {}
+    expression = _at(queue.formula(measure, **whole), values)
     if style == "python":
         free = {str(symbol) for symbol in expression.free_symbols}
-        takes = [*MEASURES[measure].required, *({"t"} & {*given, *free})]
-        arguments = [name for name in takes if name not in values]
+        takes = [*MEASURES[measure].required, *sorted({"j", "t"} & {*given, *free})]
+        arguments = [name for name in dict.fromkeys(takes) if name not in values]
         arguments += [name for name in names if name in free]
         summary = f"{measure} of {queue._family}, at mpmath's precision but not certified."
         click.echo(python_code(expression, measure, arguments, summary), nl=False)
@@ -59,19 +59,6 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
         click.echo(sympy.latex(expression, symbol_names=greek, order=term_order(expression)))
     else:
         click.echo(sympy_text(expression))
-
-
-def _argument_values(measure: str, given: dict[str, Any]) -> dict[str, Any]:
-    """The arguments that have numbers, validated as they are for a value."""
-    numbers = {name: text for name, text in given.items() if isinstance(text, str)}
-    required = MEASURES[measure].required
-    query = read_query(measure, dict.fromkeys([*required, *given], 0) | numbers)
-    values = {name: query.arguments[name] for name in numbers}
-    if ("j" in given and "j" not in required) or values.pop("start", 0):
-        raise InputError(f"the closed form of {measure} takes no j or start; `symfluid eval` does")
-    if values.get("x", 0) < 0:
-        raise InputError("closed forms hold for x >= 0")
-    return values
 
 
 def _at(expression: Any, values: dict[str, Any]) -> Any:

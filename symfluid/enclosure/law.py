@@ -30,11 +30,14 @@ class StationaryLaw(ABC):
     def tail(self, x: Fraction) -> Enclosure: ...
 
     @abstractmethod
-    def pdf(self, x: Fraction) -> Enclosure:
+    def pdf(self, x: Fraction, j: int | None = None) -> Enclosure:
         """The density; at 0 and at the capacity, its limit from inside."""
 
     @abstractmethod
     def moment(self, n: int, j: int | None = None) -> Enclosure: ...
+
+    @abstractmethod
+    def laplace(self, s: Fraction, j: int | None = None) -> Enclosure: ...
 
     def empty(self) -> Enclosure:
         return self.cdf(Fraction(0))

@@ -92,7 +92,7 @@ class ChainSequence(Model):
             raise InputError(f"b_i(n, k) needs k <= n; got n = {n} and k = {k}")
         return coefficient(self.beta, self.r0, self.r, i, n, k)
 
-    def formula(self, measure: str, *, transient: bool = False) -> Any:
+    def formula(self, measure: str, *, transient: bool = False, **arguments: Any) -> Any:
         """A measure's closed form for t > 0. There is no other, so `transient` is implied.
 
         >>> symfluid.ChainSequence("1/4", -1, 3).formula("empty")
@@ -100,7 +100,7 @@ class ChainSequence(Model):
         """
         if "t" not in MEASURES[self._measure(measure)].optional:
             self._require_stable()
-        return super().formula(measure, transient=True)
+        return super().formula(measure, transient=True, **arguments)
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
         beta = values["beta"]

@@ -121,15 +121,6 @@ class EnergyQueue(FiniteModel):
         """
         return self._values_of("cycle_time", digits)
 
-    @measure_method
-    def laplace(self, s: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
-        """E[exp(−sQ)] or, with an inflow phase j, E[exp(−sQ); X = j].
-
-        >>> EnergyQueue([[0]], [1], 4, 2, 3, 1, [1], [[-2]]).laplace(s=0).exact
-        1
-        """
-        return self._values_of("laplace", digits, s=s, j=j)
-
     def vacation_start(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
         """Entry [j][n]: the probability that a vacation starts in phase j with n customers.
 

@@ -18,6 +18,7 @@ from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import Chain
+from symfluid.models.formula_arguments import at_arguments
 from symfluid.models.measures import (
     ARGUMENTS,
     MEASURES,
@@ -162,6 +163,10 @@ class Family(ABC):
         """The closed form, in plain symbols named after the measure's arguments."""
         raise InputError(f"no closed form of {measure} is known for {self._family}")
 
+    def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        """The closed form without t, where some arguments are given as numbers or symbols."""
+        return at_arguments(self._formula(measure, transient=False), measure, arguments)
+
     def _derivation(self) -> tuple[tuple[str, str], ...]:
         """The steps from the equations to the closed form, as (title, text), for `check`."""
         return ()
@@ -185,16 +190,19 @@ class Family(ABC):
         query = read_query(self._measure(measure), arguments)
         if self._is_symbolic:
             raise InputError("values need numbers for all parameters; symbols serve formula, check")
-        states = self._state_count()
-        for name, value in query.arguments.items():
-            if ARGUMENTS[name].is_state and states is not None and value >= states:
-                raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
+        self._require_states(query)
         if query.is_transient:
             self._require_transient(query)
         elif not self._known_stable:
             self._require_stable()
             self.__dict__["_known_stable"] = True
         return query
+
+    def _require_states(self, query: Query) -> None:
+        states = self._state_count()
+        for name, value in query.arguments.items():
+            if ARGUMENTS[name].is_state and states is not None and value >= states:
+                raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
 
     def _certify(self, query: Query, digits: int) -> Value:
         # Cancellation comes from inputs that nearly coincide, so it grows with their length.

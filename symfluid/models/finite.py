@@ -127,10 +127,13 @@ class FiniteModel(Model):
     def _formula(self, measure: str, *, transient: bool) -> Any:
         if transient:
             return super()._formula(measure, transient=transient)
+        return self._formula_at(measure, {})
+
+    def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
         import sympy
 
         symbols = {name: sympy.Symbol(name) for name in MEASURES[measure].required}
-        return self._closed_form(measure, symbols)
+        return self._closed_form(measure, {**symbols, **arguments})
 
     def _exact_form(self, query: Query) -> Any:
         if query.is_transient:

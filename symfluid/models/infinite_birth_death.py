@@ -1,5 +1,6 @@
 """The fluid queue fed by a state-dependent queue whose rates are constant from some state on."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from symfluid.core.errors import LimitError, UnstableError
@@ -91,8 +92,15 @@ class InfiniteBirthDeath(OneDrainModel):
             return one_drain.formula(rates, measure)
         if rates.last_irregular:
             return super()._formula(measure, transient=transient)
-        queue = MM1.from_net_rates(rates.births[0], rates.deaths[0], self.r0, self.r)
-        return queue._formula(measure, transient=transient)
+        return self._as_mm1()._formula(measure, transient=transient)
+
+    def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        if self._rates().last_irregular:
+            return super()._formula_at(measure, arguments)
+        return self._as_mm1()._formula_at(measure, arguments)
+
+    def _as_mm1(self) -> MM1:
+        return MM1.from_net_rates(self.birth[0], self.death[0], self.r0, self.r)
 
 
 def _trimmed(rates: Vector) -> Vector:

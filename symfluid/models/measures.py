@@ -40,7 +40,7 @@ MEASURES = {
     "joint": Measure(("j", "x"), _TIME, is_probability=True, outside=Outside(0, levels_off=True)),
     "cdf": Measure(("x",), _TIME, is_probability=True, outside=Outside(0, 1, 1)),
     "tail": Measure(("x",), _TIME, is_probability=True, outside=Outside(1, 0, 0)),
-    "pdf": Measure(("x",), outside=Outside(0, above_capacity=0)),
+    "pdf": Measure(("x",), ("j",), outside=Outside(0, above_capacity=0)),
     "empty": Measure((), _TIME, is_probability=True),
     "overflow": Measure(is_probability=True),
     "loss_rate": Measure(),
@@ -50,13 +50,13 @@ MEASURES = {
     "quantile": Measure(("p",)),
     "tail_quantile": Measure(("p",)),
     "decay_rate": Measure(),
+    "laplace": Measure(("s",), ("j",)),
     "delay_cdf": Measure(("x",), is_probability=True, group="delay", outside=Outside(0)),
     "delay_tail": Measure(("x",), is_probability=True, group="delay", outside=Outside(1)),
     "delay_moment": Measure(("n",), group="delay"),
     "queue_length": Measure(("n",), is_probability=True, group="energy"),
     "vacation": Measure(is_probability=True, group="energy"),
     "cycle_time": Measure(group="energy"),
-    "laplace": Measure(("s",), ("j",), group="energy"),
 }
 
 

@@ -1,5 +1,6 @@
 """The fluid queue fed by an M/M/1 queue."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ from symfluid.core.exact import Scalar, brief, is_symbolic
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
 from symfluid.models.chain import BirthDeathChain
+from symfluid.models.formula_arguments import substituted
 from symfluid.models.measures import measures_in
 from symfluid.models.one_drain import OneDrainModel
 from symfluid.models.parameters import CAPACITY, Parameter
@@ -100,6 +102,14 @@ class MM1(OneDrainModel):
 
         return formula(self.lam, self.mu, self.r, self.c, self.B, measure)
 
+    def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        from symfluid.symbolic.mm1 import BY_STATE, formula
+
+        if measure not in BY_STATE or "j" not in arguments:
+            return super()._formula_at(measure, arguments)
+        form = formula(self.lam, self.mu, self.r, self.c, self.B, measure, by_state=True)
+        return substituted(form, arguments)
+
     def _derivation(self) -> tuple[tuple[str, str], ...]:
         from symfluid.symbolic.mm1_derivation import derive
         from symfluid.symbolic.notation import plain_text
@@ -115,4 +125,5 @@ class MM1(OneDrainModel):
         return tuple(steps.items())
 
     def _exact_form(self, query: Query) -> Any:
-        return self.formula("decay_rate") if query.measure == "decay_rate" else None
+        is_algebraic = query.measure == "decay_rate" or (query.measure == "laplace" and not self.B)
+        return self.formula(query.measure, **query.arguments) if is_algebraic else None

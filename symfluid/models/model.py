@@ -10,6 +10,7 @@ from symfluid.core.exact import as_list
 from symfluid.core.limits import MAX_POINTS
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.models.family import Family
+from symfluid.models.formula_arguments import at_arguments, given_numbers
 from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import MEASURES
 
@@ -56,13 +57,13 @@ class Model(Family):
         return self._values_of("tail", digits, x=x, t=t, start=start)
 
     @measure_method
-    def pdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
-        """The density of Q off its atoms; at 0 and at B, the limit from inside.
+    def pdf(self, x: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
+        """The density of Q off its atoms, or its part in state j. At an end it is one-sided.
 
         >>> print(MM1(lam=2, mu=5, r=2, c=1).pdf(x=2))
         0.124806743183975
         """
-        return self._values_of("pdf", digits, x=x)
+        return self._values_of("pdf", digits, x=x, j=j)
 
     @measure_method
     def empty(self, *, t: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
@@ -148,6 +149,15 @@ class Model(Family):
         return self._values_of("decay_rate", digits)
 
     @measure_method
+    def laplace(self, s: Any, *, j: Any = None, digits: int = DEFAULT_DIGITS) -> Values:
+        """E[exp(−sQ)] or, with j, E[exp(−sQ); X = j].
+
+        >>> symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2).laplace(s=1).exact
+        1/2
+        """
+        return self._values_of("laplace", digits, s=s, j=j)
+
+    @measure_method
     def delay_cdf(self, x: Any, *, digits: int = DEFAULT_DIGITS) -> Values:
         """P(D <= x), where D is the FIFO sojourn time of a drop that enters the buffer.
 
@@ -174,18 +184,30 @@ class Model(Family):
         """
         return self._values_of("delay_moment", digits, n=n)
 
-    def formula(self, measure: str, *, transient: bool = False) -> Any:
+    def formula(self, measure: str, *, transient: bool = False, **arguments: Any) -> Any:
         """A measure's closed form, in plain SymPy symbols named after its arguments.
+
+        An argument may be given, as a number or a symbol. So `j` selects the part in one state.
 
         >>> MM1(lam=2, mu=5, r=2, c=1).formula("mean")
         4/3
+        >>> symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2).formula("pdf", j=1)
+        exp(-x/2)/8
         """
         measure = self._measure(measure)
-        if transient and "t" not in MEASURES[measure].optional:
+        takes = MEASURES[measure]
+        if transient and "t" not in takes.optional:
             raise InputError(f"{measure} is stationary only; leave t out")
+        given = {name: value for name, value in arguments.items() if value is not None}
+        numbers = given_numbers(measure, given)
+        self._require_states(numbers)
+        given |= numbers.arguments
+        transient = transient or "t" in given
         if not transient and not self._is_symbolic:
             self._require_stable()
-        return self._formula(measure, transient=transient)
+        if given and not transient:
+            return self._formula_at(measure, given)
+        return at_arguments(self._formula(measure, transient=transient), measure, given)
 
     def _values_of(self, measure: str, digits: int, **arguments: object) -> Values:
         digits = read_digits(digits)

@@ -1,6 +1,6 @@
 """Closed forms of the measures of on-off sources and other small finite chains, for x >= 0."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -24,7 +24,8 @@ def closed_form(
     capacity = None if capacity is None else sympy.S(capacity)
 
     def measured(law: Law) -> Any:
-        return getattr(_Measures(law, chain, capacity, flows), measure)(**given)
+        form = getattr(_Measures(law, chain, capacity, flows), measure)
+        return for_each_state(form, given, chain.size)
 
     if (settled := chain.settled()) is not None:
         return measured(settled)
@@ -45,6 +46,26 @@ def closed_form(
     )
 
 
+def for_each_state(form: Callable[..., Any], arguments: Mapping[str, Any], size: int) -> Any:
+    """`form(**arguments)`, with one case for each state where a state is left a symbol."""
+    for name in ("start", "j"):
+        if name in arguments and not arguments[name].is_Integer:
+            cases = [
+                for_each_state(form, {**arguments, name: sympy.S(i)}, size) for i in range(size)
+            ]
+            conditions = [*(sympy.Eq(arguments[name], i) for i in range(size - 1)), True]
+            return sympy.Piecewise(*zip(cases, conditions, strict=True))
+    return form(**arguments)
+
+
+def decayed(rate: Any, length: Any) -> Any:
+    """∫ exp(−rate·y) dy over [0, length]."""
+    if rate.is_zero:
+        return length
+    is_flat = sympy.Eq(sympy.numer(sympy.together(rate)), 0)
+    return sympy.Piecewise((length, is_flat), ((1 - sympy.exp(-rate * length)) / rate, True))
+
+
 def _rational_measure(chain: SmallChain, measure: str) -> Any:
     """With one draining state these need no root, whatever the number of states."""
     empty, start, k, spread = chain.one_draining()
@@ -61,12 +82,7 @@ class _Measures:
         self.everything = sympy.ones(chain.size, 1)
 
     def joint(self, j: Any, x: Any) -> Any:
-        states = range(self.chain.size)
-        laws = [
-            self._bounded(self._below(self._only(i), x), x, self.moment(sympy.S.Zero, i))
-            for i in states
-        ]
-        return sympy.Piecewise(*((laws[i], sympy.Eq(j, i)) for i in states[:-1]), (laws[-1], True))
+        return self._bounded(self._below(self._only(j), x), x, self.moment(sympy.S.Zero, j))
 
     def cdf(self, x: Any) -> Any:
         return self._bounded(self._below(self.everything, x), x, 1)
@@ -74,11 +90,20 @@ class _Measures:
     def tail(self, x: Any) -> Any:
         return self._bounded(self._above(self.everything, self.everything, x), x, 0)
 
-    def pdf(self, x: Any) -> Any:
-        inside = sum(c * sympy.exp(-decay * x) for decay, c in self._terms(self.everything))
+    def pdf(self, x: Any, j: Any = None) -> Any:
+        inside = sum(c * sympy.exp(-decay * x) for decay, c in self._terms(self._only(j)))
         if self.capacity is None:
             return sympy.S(inside)
         return sympy.Piecewise((inside, x <= self.capacity), (0, True))
+
+    def laplace(self, s: Any, j: Any = None) -> Any:
+        weights, top = self._only(j), self.capacity
+        total = self._tidy((self.law.empty * weights)[0])
+        if top is not None:
+            total += self._tidy((self.law.full * weights)[0]) * sympy.exp(-s * top)
+        for decay, height in self._terms(weights):
+            total += height * (1 / (s + decay) if top is None else decayed(s + decay, top))
+        return total
 
     def empty(self) -> Any:
         return self._tidy(sum(self.law.empty))
@@ -97,7 +122,7 @@ class _Measures:
         return variance if self.law.names else sympy.factor(variance)
 
     def moment(self, n: Any, j: Any = None) -> Any:
-        weights = self.everything if j is None else self._only(j)
+        weights = self._only(j)
         return self._moment(weights, weights, n)
 
     def quantile(self, p: Any) -> Any:
@@ -149,7 +174,7 @@ class _Measures:
         return inflow / rate, outflow / rate, outflow[0]
 
     def _only(self, j: Any) -> Any:
-        return sympy.eye(self.chain.size)[:, int(j)]
+        return self.everything if j is None else sympy.eye(self.chain.size)[:, int(j)]
 
     def _bounded(self, inside: Any, x: Any, beyond: Any) -> Any:
         if self.capacity is None:

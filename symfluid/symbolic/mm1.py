@@ -34,7 +34,8 @@ from symfluid.symbolic.mm1_derivation import (
 )
 from symfluid.symbolic.sums import with_direct_sums
 
-B = sympy.Symbol("B")
+B, s = sympy.symbols("B s")
+BY_STATE = ("pdf", "laplace")
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
 
 
@@ -45,12 +46,17 @@ def formula(
     outflow: Scalar,
     capacity: Scalar | None,
     measure: str,
+    *,
+    by_state: bool = False,
 ) -> Any:
-    """A measure in the plain symbols j, x and n, with a branch for each regime that is open.
+    """A measure in the plain symbols j, x, n and s, with a branch for each regime that is open.
+
+    `by_state` asks for the part in state j of one of the measures in `BY_STATE`.
 
     >>> formula(2, 5, 2, 1, None, "variance"), formula(2, 5, 1, 2, None, "tail")
     (88/27, 0)
     """
+    measure += "_in_state" * by_state
     given = {lam: arrivals, mu: services, r: inflow, c: outflow, B: capacity}
     values = {name: sympy.S(value) for name, value in given.items() if value is not None}
     regimes: list[tuple[Any, Callable[[str], Any]]] = [(r <= c, _always_empty)]
@@ -79,13 +85,13 @@ def _with_values(expression: Any, values: dict[Any, Any]) -> Any:
 
 
 def _always_empty(measure: str) -> Any:
-    if measure == "joint":
+    if measure in ("joint", "laplace_in_state"):
         return derive().law
     if measure in ("moment", "delay_moment"):
         return _from_order_one(_ZERO)
     if measure == "decay_rate":
         return sympy.oo
-    return _ONE if measure in ("cdf", "empty", "delay_cdf") else _ZERO
+    return _ONE if measure in ("cdf", "empty", "delay_cdf", "laplace") else _ZERO
 
 
 def _from_order_one(moment: Any) -> Any:
@@ -150,6 +156,12 @@ class _Filling(ABC):
         idle_density = (lam * self.state(0) - mu * self.state(1)) / c
         return self.below(self.content.slope * idle_density, x <= B, 0)
 
+    def pdf_in_state(self) -> Any:
+        idle = (lam * self.state(0) - mu * self.state(1)) / c
+        change = lam * self.state(j - 1) - (lam + mu) * self.state(j) + mu * self.state(j + 1)
+        inside = sympy.Piecewise((idle, sympy.Eq(j, 0)), (change / (r - c), True))
+        return self.below(inside, x <= B, 0)
+
     def empty(self) -> Any:
         return self.atom
 
@@ -186,6 +198,14 @@ class _Unlimited(_Filling):
 
     def moment_of(self, cdf: _Affine, order: Any) -> Any:
         return cdf.slope * _idle_moment(order)
+
+    def laplace(self) -> Any:
+        """The formula of Pollaczek and Khinchine: each busy period of the server brings one job."""
+        return (1 - rho) / (1 - rho * _job_transform())
+
+    def laplace_in_state(self) -> Any:
+        ratio = lam * _job_transform() / mu
+        return self.laplace() * (1 - ratio) * ratio**j
 
     def mean(self) -> Any:
         return _in_parameters(super().mean())
@@ -233,8 +253,25 @@ class _Limited(_Filling):
         series = derive().series(self.weight, integral).xreplace({j: _ZERO, n: m, m: order})
         return (1 - cdf.offset) * B**order - cdf.slope * self.scale * order * series / theta**order
 
+    def laplace(self) -> Any:
+        offset, slope = self.content
+        idle = self.laplace_in_state().xreplace({j: _ZERO})
+        return offset + slope * idle + self.overflow() * sympy.exp(-s * B)
+
+    def laplace_in_state(self) -> Any:
+        """By parts, with the Poisson terms integrated one by one."""
+        integral = sympy.lowergamma(n + 1, (theta + s) * B) / sympy.factorial(n)
+        series = derive().series(self.weight, integral * theta**n / (theta + s) ** (n + 1))
+        return derive().law * sympy.exp(-s * B) + s * self.scale * series
+
     def decay_rate(self) -> Any:
         return sympy.oo
+
+
+def _job_transform() -> Any:
+    """The transform of the fluid gained in one busy period of the server."""
+    middle = lam + mu + (r - c) * s
+    return 2 * mu / (middle + sympy.sqrt(middle**2 - 4 * lam * mu))
 
 
 def _growth() -> Any:

@@ -61,7 +61,10 @@ def test_every_closed_form_matches_the_certified_values(regime):
     free = MM1(*(sympy.Symbol(name) for name, value in names.items() if value is not None))
     point = {name: Fraction(value) for name, value in names.items() if value is not None}
     for measure in MEASURES_WITH_A_FORM:
-        for sample in ({"j": 2, "x": Fraction(2, 3), "n": 3}, {"j": 0, "x": 3, "n": 0}):
+        for sample in (
+            {"j": 2, "x": Fraction(2, 3), "n": 3, "s": 1},
+            {"j": 0, "x": 3, "n": 0, "s": 2},
+        ):
             arguments = {name: sample[name] for name in MEASURES[measure].required}
             value = getattr(model, measure)(**arguments, digits=15)
             formula = (free if sample["j"] else model).formula(measure)

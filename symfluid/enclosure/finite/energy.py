@@ -46,9 +46,6 @@ class EnergyLaw(FiniteLaw):
         state = self.layout.states.index((j, n, None))
         return enclosure(self.profile.restarts[0, state] / self._restart_rate())
 
-    def laplace(self, s: Fraction, j: int | None = None) -> Enclosure:
-        return self._sum(self.profile.transform(s), j) if s else self.moment(0, j)
-
     def _restart_rate(self) -> Number:
         return sum(self.profile.restarts.entries(), fmpq())
 

@@ -47,8 +47,11 @@ class FiniteLaw(StationaryLaw):
             return 1 - empty
         return self._sum(self.profile.above(x))
 
-    def pdf(self, x: Fraction) -> Enclosure:
-        return self._sum(self.profile.density(x))
+    def pdf(self, x: Fraction, j: int | None = None) -> Enclosure:
+        return self._sum(self.profile.density(x), j)
+
+    def laplace(self, s: Fraction, j: int | None = None) -> Enclosure:
+        return self._sum(self.profile.transform(s), j) if s else self.moment(0, j)
 
     def empty(self) -> Enclosure:
         system = self.system

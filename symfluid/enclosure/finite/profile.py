@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from flint import arb_mat, fmpq, fmpq_mat
 
+from symfluid.core.balls import ball
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.boundary import Boundary
-from symfluid.enclosure.finite.exponential import Orbit
+from symfluid.enclosure.finite.exponential import Exponential, Orbit
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
@@ -18,6 +19,7 @@ from symfluid.enclosure.finite.matrices import (
     height,
     identity,
     is_exact,
+    norm,
     null_row,
     ones,
     placed,
@@ -61,6 +63,16 @@ class Mode:
         for _ in range(order + 1):
             row = row * total
         return row * self.spread * math.factorial(order)
+
+    def transform(self, s: Fraction, capacity: Fraction | None) -> Mat:
+        """The integral against exp(−sx), which adds ∓s to the diagonal of K."""
+        flow = self.orbit.exponential
+        shift = identity(flow.size) * to_fmpq(-s if self.top is None else s)
+        tilted = Exponential(flow.matrix + shift)
+        if capacity is None:
+            return self.orbit.start * tilted.total * self.spread
+        row = Orbit(self.orbit.start, tilted).bernstein(capacity, 0) * self.spread
+        return row if self.top is None else scaled(row, ball(-s * capacity).exp())
 
     def _from(self, low: Fraction, high: Fraction) -> Orbit:
         return self.orbit.shifted(low if self.top is None else self.top - high)
@@ -113,15 +125,11 @@ class Profile:
         return sum((mode.moment(order, self.capacity) for mode in self.modes), self._nothing())
 
     def transform(self, s: Fraction) -> Mat:
-        """E[exp(−sQ)], for an infinite buffer."""
-        row = self.empty
-        for mode in self.modes:
-            flow = mode.orbit.exponential
-            shifted = identity(flow.size) * to_fmpq(s) - flow.matrix
-            row += (
-                solve(shifted.transpose(), mode.orbit.start.transpose()).transpose() * mode.spread
-            )
-        return row
+        """E[exp(−sQ)], for s > 0."""
+        row = sum((mode.transform(s, self.capacity) for mode in self.modes), self.empty)
+        if self.capacity is None or norm(self.full).is_zero():
+            return row
+        return row + scaled(self.full, ball(-s * self.capacity).exp())
 
     def normalised(self) -> "Profile":
         everything = self.empty + self.above(Fraction(0))

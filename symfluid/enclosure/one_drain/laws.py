@@ -7,18 +7,18 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 from functools import cached_property
 
-from flint import arb
+from flint import arb, fmpq
 
 from symfluid.core.balls import Enclosure, ball, times, unknown
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.enclosure.one_drain.background import Background
+from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS, Background
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.moments import state_moment
-from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution
+from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, horner
 
 MAX_ORDER_WITH_CAPACITY = 100
 _CACHED_FUNCTIONS = 32
@@ -53,7 +53,13 @@ class AlwaysEmpty(StationaryLaw):
     def decay_rate(self) -> Enclosure:
         raise InputError("the decay rate is infinite: with r <= c the buffer is always empty")
 
-    pdf = delay_tail = tail
+    def pdf(self, x: Fraction, j: int | None = None) -> Enclosure:
+        return _ZERO
+
+    def laplace(self, s: Fraction, j: int | None = None) -> Enclosure:
+        return self.moment(0, j)
+
+    delay_tail = tail
     delay_cdf = cdf
     delay_moment = moment
 
@@ -85,9 +91,23 @@ class _Filling(StationaryLaw):
     def cdf(self, x: Fraction) -> Enclosure:
         return times(self.empty(), self._at(x, "cdf", self._level))
 
-    def pdf(self, x: Fraction) -> Enclosure:
-        slope = self._at(x, "pdf", self._solution.idle_slope)
-        return times(times(self.empty(), self._gain), slope)
+    def pdf(self, x: Fraction, j: int | None = None) -> Enclosure:
+        slope = self._at(x, ("pdf", j or 0), lambda: self._solution.slope(j or 0))
+        factor = self._gain if j is None else self._background.geometric_factor(j)
+        return times(times(self.empty(), factor), slope)
+
+    def laplace(self, s: Fraction, j: int | None = None) -> Enclosure:
+        if s == 0:
+            return self.moment(0, j)
+        below = self._level() if j is None else self._solution.state(j)
+        factor = times(self.empty(), self._background.geometric_factor(j or 0))
+        return self._laplace(s, j, below, times(factor, s))
+
+    @abstractmethod
+    def _laplace(
+        self, s: Fraction, j: int | None, below: Transform, factor: Enclosure
+    ) -> Enclosure:
+        """By parts, from `factor` times the integral of exp(−sx) times the function `below`."""
 
     # The outflow is constant, and as much fluid enters at each level as leaves it. So the delay
     # of a drop that enters is distributed as Q/drain given Q > 0.
@@ -168,6 +188,15 @@ class Unlimited(_Filling):
         factor = self._gain if j is None else self._background.geometric_factor(j)
         return times(times(self._slack, factor), state_moment(self._solution, n, j or 0))
 
+    def _laplace(
+        self, s: Fraction, j: int | None, below: Transform, factor: Enclosure
+    ) -> Enclosure:
+        w = self._solution.root(to_fmpq(s))
+        if isinstance(w, fmpq) and below.shift * w.height_bits() > MAX_EXACT_BITS:
+            w = arb(w)
+        value = w ** (below.shift + 1) * horner(below.numerator, w) / horner(below.denominator, w)
+        return times(factor, value if isinstance(value, arb) else to_fraction(value))
+
     def _tail(self) -> Transform:
         gain, slack = to_fmpq(self._gain), to_fmpq(self._slack)
         return self._solution.idle(-slack * gain, 1 + slack * (gain - 1))
@@ -214,6 +243,13 @@ class Limited(_Filling):
         whole = ball(self.moment(0, j)) * ball(self.capacity) ** n
         factor = self._scale * ball(self._background.geometric_factor(j or 0))
         return whole - factor * ball(self._at(self.capacity, (n, j), integral))
+
+    def _laplace(
+        self, s: Fraction, j: int | None, below: Transform, factor: Enclosure
+    ) -> Enclosure:
+        integral = self._solution.discounted_integral(below, to_fmpq(s))
+        inside = times(factor, self._at(self.capacity, ("laplace", s, j), lambda: integral))
+        return (ball(self.moment(0, j)) + ball(inside)) * ball(-s * self.capacity).exp()
 
     @cached_property
     def _scale(self) -> arb:

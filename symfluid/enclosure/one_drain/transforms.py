@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from symfluid.core.exact import to_fmpq
 from symfluid.core.one_drain import OneDrainRates
@@ -54,9 +54,21 @@ class TransformSolution:
         numerator = times * self._polynomials[0] * self._sw + plus * self.fill * self._denominator
         return Transform(numerator, self._denominator * self._sw)
 
-    def idle_slope(self) -> Transform:
-        """The derivative of U_0."""
-        return Transform(self._slope, self._denominator)
+    def slope(self, j: int) -> Transform:
+        """The derivative of `state(j)`. For j >= 1 it starts from 0, so that is a factor s."""
+        if j == 0:
+            return Transform(self._slope, self._denominator)
+        return Transform(self.state(j).numerator * self._sw / self.fill, self._denominator, j - 1)
+
+    def discounted_integral(self, of: Transform, rate: fmpq) -> Transform:
+        """∫ exp(rate·(x − y))·f(y) dy over [0, x], whose transform has the factor 1/(s − rate)."""
+        gap = self._sw - rate * self.fill * _W
+        return Transform(of.numerator * self.fill, of.denominator * gap, of.shift + 1)
+
+    def root(self, s: fmpq) -> Any:
+        """w at a real s >= 0, as an fmpq where it is rational and else as a ball."""
+        middle = self.lam + self.mu + self.fill * s
+        return 2 * self.mu / (middle + square_root(middle**2 - 4 * self.lam * self.mu))
 
     def weighted_integral(self, of: Transform, n: int, end: fmpq) -> Transform:
         """A function whose value at `end` is ∫ n·x^(n−1)·f(x) dx over [0, end], for n >= 1.
@@ -71,8 +83,13 @@ class TransformSolution:
         return Transform(of.numerator * total, of.denominator * self._sw**n, of.shift)
 
 
+def square_root(number: fmpq) -> Any:
+    """An fmpq where the root is rational, and else a ball."""
+    return number.sqrt() if number.p.is_square() and number.q.is_square() else arb(number).sqrt()
+
+
 def horner(polynomial: Any, series: Any) -> Any:
-    """A polynomial at a power series."""
+    """A polynomial at a number or a power series."""
     total = series * 0
     for coefficient in reversed(polynomial.coeffs()):
         total = total * series + coefficient

@@ -80,6 +80,17 @@ class Density:
             results.append(row)
         return self._spread(results)
 
+    def discounted(self, s: Any) -> Row:
+        """The integral of exp(−sx) times the density."""
+        if self.capacity is None:
+            return self.transform([wave.weights for wave in self.waves], s, 1)
+        rows = []
+        for wave in self.waves:
+            tilted = wave._replace(matrix=affine(wave.matrix, 1, s if wave.from_top else -s))
+            factor = self.mp.exp(-s * self.capacity) if wave.from_top else 1
+            rows += affine(self._integrals(wave.weights, tilted, self.capacity, 0), factor)
+        return self._spread(rows)
+
     def moment(self, n: int) -> Row:
         """The integral of xⁿ times the density."""
         mp, top = self.mp, self.capacity

@@ -110,8 +110,8 @@ class _Measures:
         inside = self.solution.mass(real(self.mp, x), self.solution.capacity)
         return self._share(inside) + self.overflow()
 
-    def pdf(self, x: Fraction) -> Any:
-        return self._share(self.solution.density(real(self.mp, x)))
+    def pdf(self, x: Fraction, j: int | None = None) -> Any:
+        return self._share(self.solution.density(real(self.mp, x)), j)
 
     def empty(self) -> Any:
         return self._share(self.solution.empty)
@@ -158,8 +158,9 @@ class _Measures:
 
     def laplace(self, s: Fraction, j: int | None = None) -> Any:
         solution = self.solution
-        inside = solution.transform([wave.weights for wave in solution.waves], real(self.mp, s), 1)
-        return self._share(solution.sum([solution.empty, inside]), j)
+        rate = real(self.mp, s)
+        at_top = self._share(solution.full, j) * self.mp.exp(-rate * (solution.capacity or 0))
+        return self._share(solution.sum([solution.empty, solution.discounted(rate)]), j) + at_top
 
     def _share(self, row: Row, j: int | None = None) -> Any:
         if j is not None and self.queue.labels:

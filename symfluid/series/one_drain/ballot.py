@@ -8,7 +8,8 @@ so the cost is linear in the number of terms.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import chain, count, repeat
+from itertools import accumulate, chain, count, repeat
+from operator import mul
 from typing import Any
 
 from symfluid.series.estimate import real
@@ -48,6 +49,18 @@ class BallotSeries:
         coefficients = chain(repeat(0, n), running_sums())
         mixture = self._mixture(j, end, coefficients, Majorant(self._growth, n + 1), delay=n)
         return mixture / real(self._iv, self._theta) ** n
+
+    def discounted_integral(self, j: int, s: Fraction, end: Fraction) -> Any:
+        """∫ exp(−sx)·U_j(x) dx over [0, end].
+
+        Term i integrates to θ^i/(θ + s)^(i+1) times P(Poisson((θ + s)·end) > i).
+        """
+        iv, pace = self._iv, self._theta + s
+        powers = accumulate(repeat(real(iv, self._theta / pace)), mul, initial=iv.one)
+        sums = accumulate(map(mul, self._coefficients(j), powers), initial=iv.zero)
+        stretched = end * pace / self._theta
+        mixture = self._mixture(j, stretched, sums, Majorant(self._growth, 2), delay=1)
+        return mixture / real(iv, pace)
 
     def _coefficients(self, j: int) -> Iterator[Any]:
         return (weighted for _, weighted in _sums(self._iv, self._lam, self._mu, self._rho, j))

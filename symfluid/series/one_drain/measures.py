@@ -65,8 +65,11 @@ class _Empty:
     def tail(self, x: Fraction) -> Any:
         return self.iv.zero
 
-    def pdf(self, x: Fraction) -> Any:
+    def pdf(self, x: Fraction, j: int | None = None) -> Any:
         return self.iv.zero
+
+    def laplace(self, s: Fraction, j: int | None = None) -> Any:
+        return self.moment(0, j)
 
     def empty(self) -> Any:
         return self.cdf(Fraction(0))
@@ -119,11 +122,33 @@ class _Measures(_Empty):
         between = self._excess(0, self.capacity) - self._excess(0, x)
         return self.overflow() + self._scale * self.r * between / self.fill
 
-    def pdf(self, x: Fraction) -> Any:
-        """From the equation of state 0, in which the constant parts of U cancel."""
-        part = self._excess if self._is_far(1, x) and self.slack > 0 else self._state
-        lam, mu = (real(self.iv, rate) for rate in self.queue[:2])
-        return self._scale * self.r * (lam * part(0, x) - mu * part(1, x)) / (self.c * self.fill)
+    def pdf(self, x: Fraction, j: int | None = None) -> Any:
+        """From the equation of state j, in which the constant parts of U cancel."""
+        if j is None:
+            return self.pdf(x, 0) * self.r / self.fill
+        rates = self.rates
+        part = self._excess if self._is_far(j + 1, x) and self.slack > 0 else self._state
+        column = {j: -rates.birth(j) - rates.death(j), j + 1: rates.death(j + 1)}
+        column |= {j - 1: rates.birth(j - 1)} if j else {}
+        change = sum(real(self.iv, rate) * part(i, x) for i, rate in column.items())
+        return self._scale * change / (self.fill if j else -self.c)
+
+    def laplace(self, s: Fraction, j: int | None = None) -> Any:
+        iv, top = self.iv, self.capacity
+        if s == 0:
+            return self.moment(0, j)
+        rate = real(iv, s)
+        if top is None:
+            inside = self._scale * rate * talbot.transform(iv, self.rates, j or 0)(rate)
+            at_top = iv.zero
+        else:
+            far = iv.exp(-real(iv, s * top))
+            integral = BallotSeries(iv, *self.queue).discounted_integral(j or 0, s, top)
+            inside = self._scale * rate * integral + far * self.background(j or 0)
+            at_top = far * self.overflow()
+        if j is None:
+            return (self.r * inside - self.c * self._scale) / self.fill + at_top
+        return inside
 
     def overflow(self) -> Any:
         if self.capacity is None:

@@ -19,7 +19,7 @@ MAX_DIGITS = 400
 def state(iv: Any, rates: OneDrainRates, j: int, x: Fraction) -> Any:
     """U_j(x) of an M/M/1 queue with ρ >= 1, where it grows at the rate λ/c − μ/r."""
     growth = rates.births[0] / rates.drain - rates.deaths[0] / (rates.drain + rates.fill)
-    return _invert(iv, x, growth, lambda mp: _transform(mp, rates, j))
+    return _invert(iv, x, growth, lambda mp: transform(mp, rates, j))
 
 
 def excess(iv: Any, rates: OneDrainRates, j: int, x: Fraction, limit: Fraction) -> Any:
@@ -28,13 +28,14 @@ def excess(iv: Any, rates: OneDrainRates, j: int, x: Fraction, limit: Fraction) 
     decay = context(coarse.dps).make_mpf(decay_rate(coarse, rates)._mpi_[0])
 
     def less_limit(mp: Any) -> Callable[[Any], Any]:
-        whole, constant = _transform(mp, rates, j), real(mp, limit)
+        whole, constant = transform(mp, rates, j), real(mp, limit)
         return lambda s: whole(s) - constant / s
 
     return _invert(iv, x, -fraction(decay), less_limit)
 
 
-def _transform(mp: Any, rates: OneDrainRates, j: int) -> Callable[[Any], Any]:
+def transform(mp: Any, rates: OneDrainRates, j: int) -> Callable[[Any], Any]:
+    """The Laplace transform of U_j."""
     last = rates.last_irregular
     births = [real(mp, rates.birth(i)) for i in range(last + 1)]
     deaths = [real(mp, rates.death(i)) for i in range(last + 2)]
@@ -63,9 +64,9 @@ def _invert(
 
     def run(digits: int) -> Any:
         mp = context(3 * digits)
-        transform, shift, level = transform_in(mp), real(mp, rate), real(mp, x)
+        image, shift, level = transform_in(mp), real(mp, rate), real(mp, x)
         mp.dps = digits
-        value = mp.invertlaplace(lambda s: transform(s + shift), level, method="talbot")
+        value = mp.invertlaplace(lambda s: image(s + shift), level, method="talbot")
         return iv.make_mpf((value._mpf_, value._mpf_))
 
     try:

@@ -69,17 +69,17 @@ class Definitions:
     def add_parameter(self, name: str, value: Value, rests_on: Collection[str] = ()) -> None:
         """A name with a value, perhaps itself, that no sum over the same name can vary."""
         place = Source(name, name), 0
-        free = sorted({free for entry in entries(value) for free in entry.names})
+        free = sorted({free for entry in entries_of(value) for free in entry.names})
         self._values[name] = Parsed(value, dict.fromkeys([name, *free, *rests_on], place))
 
 
-def entries(value: Value) -> Iterator[Expr]:
+def entries_of(value: Value) -> Iterator[Expr]:
     """The expression itself, or all those in a vector or a matrix."""
     if isinstance(value, Expr):
         yield value
     else:
         for part in value:
-            yield from entries(part)
+            yield from entries_of(part)
 
 
 def as_source(label: str, value: Any) -> Source:

@@ -1,0 +1,1 @@
+"""The parts of reading a formula file. `checker.formula_file` puts them together."""

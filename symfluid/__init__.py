@@ -10,6 +10,7 @@ from symfluid.core.errors import (
     CertificationError,
     InputError,
     LimitError,
+    RepairWarning,
     SymfluidError,
     UnstableError,
 )
@@ -37,6 +38,7 @@ __all__ = [
     "LimitError",
     "Markov",
     "OnOff",
+    "RepairWarning",
     "SymfluidError",
     "UnstableError",
     "Value",

@@ -6,12 +6,12 @@ from typing import Any
 
 from symfluid.core.errors import InputError
 from symfluid.core.exact import exact_text
+from symfluid.core.formats.number_spellings import TypedNumber, read_number
 from symfluid.core.query import Query
 from symfluid.models.model import Model
 from symfluid.oracle.grade import PASS, UNDERFLOW, Tolerance, finding, grade
 from symfluid.oracle.grid import describe
 from symfluid.oracle.suites import suite_points
-from symfluid.oracle.tables.number_spellings import TypedNumber, read_number
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
 

@@ -3,13 +3,12 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
-from itertools import islice
 from typing import TYPE_CHECKING
 
 import click
 
 from symfluid.cli import table_options as options
-from symfluid.cli.arguments import digits_option, names_a_file, read_assignments, read_model
+from symfluid.cli.arguments import digits_option, files_read, read_assignments, read_model
 from symfluid.core.errors import InputError, OutOfReachError
 from symfluid.core.precision import DEFAULT_DIGITS
 from symfluid.oracle.columns import LOWER, UPPER, VALUE, PointCells, input_columns, value_cells
@@ -31,6 +30,7 @@ _UNREACHED_LISTED = 20
 @digits_option(DEFAULT_DIGITS)
 @options.format_option(options.TABLE_FORMATS, "table")
 @options.output_option
+@options.matrices_option
 @options.plot_option
 @click.option("--cross-check", is_flag=True, help="Confirm each value by the mpmath route.")
 @options.jobs_option
@@ -41,38 +41,45 @@ def command(
     digits: int,
     table_format: str | None,
     output: str | None,
+    matrices: str | None,
     plot: str | None,
     cross_check: bool,
     jobs: int,
 ) -> None:
     """Certified values of a measure, at a point or over a grid.
 
-    MODEL is a family or a model file. x=1,2,5 and x=0:10:0.5 (start:stop:step, ends included)
-    sweep an argument or a parameter, and several sweeps make a grid. rates=[-1,2] is one vector.
+    MODEL is a family or a model file, and MEASURE may be several, as in tail,pdf,mean. x=1,2,5
+    and x=0:10:0.5 (start:stop:step, ends included) sweep an argument or a parameter, and several
+    sweeps make a grid. rates=[-1,2] is one vector, and generator=Q.csv a matrix from a file.
 
     \b
       symfluid eval mm1 tail lam=2 mu=5 r=2 c=1 x=0:10:2 --digits 50
+      symfluid eval markov tail,mean generator='[-1 1; 3 -3]' rates=[-1,2] x=1,2
     """
     if "=" in measure:
         raise InputError("the measure is missing; write symfluid eval MODEL MEASURE name=value…")
     model_class, from_file = read_model(model)
-    grid = Grid(model_class, measure, read_assignments(words, input_names(model_class)), from_file)
+    assignments = read_assignments(words, input_names(model_class))
+    grid = Grid(model_class, measure, assignments, from_file)
     if not grid.size:
         empty = next(name for name, sweep in grid.swept.items() if not sweep.size)
         raise InputError(f"{empty} has no values; write {empty}=1,2,5")
     table_format = table_format or options.format_of(output, options.TABLE_FORMATS, "table")
-    options.require_distinct(model=model if names_a_file(model) else None, output=output, plot=plot)
-    columns = [*input_columns(islice(grid.points(), 1)), VALUE, LOWER, UPPER]
+    if plot is not None and len(grid.measures) > 1:
+        raise InputError("--plot draws one measure; give one, or leave --plot out")
+    options.require_distinct(files_read(model, assignments), output=output, plot=plot)
+    columns = [*input_columns(grid.first_points()), VALUE, LOWER, UPPER]
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
+        point_cells = PointCells(options.matrix_folder(matrices, output))
         curves = _start_curves(stack, grid, plot) if plot is not None else None
         executor = stack.enter_context(process_pool(min(jobs, grid.size)))
-        progress = stack.enter_context(Progress(grid.measure, grid.size))
+        progress = stack.enter_context(Progress(", ".join(grid.measures), grid.size))
         results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
         unreached = _Unreached(progress)
         rows = unreached.noting(progress.counting(stack.enter_context(closing(results))))
         rows = curves.recording(rows) if curves else rows
-        progress.write(stream, render(table_format, columns, _cells(rows)))
+        progress.write(stream, render(table_format, columns, _cells(rows, point_cells)))
     if unreached.count:
         raise OutOfReachError(
             f"cross-check undecided: {unreached.count:,} of {grid.size:,} values are out of the "
@@ -89,8 +96,7 @@ def _start_curves(stack: ExitStack, grid: Grid, path: str) -> "Curves":
     return stack.enter_context(drawn(Curves(grid), path))
 
 
-def _cells(rows: Iterable[Row]) -> Iterator[dict[str, str]]:
-    point_cells = PointCells()
+def _cells(rows: Iterable[Row], point_cells: PointCells) -> Iterator[dict[str, str]]:
     for row in rows:
         yield point_cells(row.model, row.measure, row.arguments) | value_cells(row.value)
 

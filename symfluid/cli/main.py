@@ -3,6 +3,9 @@
 import importlib
 import os
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -14,9 +17,26 @@ from symfluid.cli.exit_codes import (
     EXIT_UNDECIDED,
 )
 from symfluid.cli.supervisor import run_supervised
-from symfluid.core.errors import CrossCheckError, InputError, SymfluidError
+from symfluid.core.errors import CrossCheckError, InputError, RepairWarning, SymfluidError
 
 COMMANDS = ("check", "compare", "eval", "formula", "prove", "suite")
+
+
+@contextmanager
+def _repairs_as_notes() -> Iterator[None]:
+    """Each note once, however many models of a grid or a table share the repaired input."""
+    show_other, noted = warnings.showwarning, set()
+
+    def show(message: Any, category: type[Warning], *where: Any) -> None:
+        if category is not RepairWarning:
+            show_other(message, category, *where)
+        elif str(message) not in noted:
+            noted.add(str(message))
+            click.echo(f"note: {message}", err=True)
+
+    with warnings.catch_warnings(action="always", category=RepairWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 class _Commands(click.Group):
@@ -34,7 +54,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
-                return super().invoke(ctx)
+                with _repairs_as_notes():
+                    return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
         except InputError as error:

@@ -4,11 +4,12 @@ import click
 
 from symfluid.cli import table_options as options
 from symfluid.cli.arguments import digits_option
+from symfluid.core.errors import InputError
 from symfluid.oracle import columns
 from symfluid.oracle.grid import evaluate
 from symfluid.oracle.parallel import process_pool
 from symfluid.oracle.progress import Progress
-from symfluid.oracle.suites import SUITE_DIGITS, suite_points, suite_sizes
+from symfluid.oracle.suites import SUITE_DIGITS, SuiteFilter, suite_points, suite_sizes
 from symfluid.oracle.writers import render
 
 
@@ -16,17 +17,30 @@ from symfluid.oracle.writers import render
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--no-values", is_flag=True, help="Leave the value column for a backend to fill.")
 @click.option("--list", "only_list", is_flag=True, help="List the suites and their sizes.")
+@click.option(
+    "--measure", "measures", multiple=True, metavar="NAMES", help="Keep only these, as in tail,cdf."
+)
+@click.option(
+    "--without",
+    multiple=True,
+    metavar="NAMES",
+    help="Leave out rows with these parameters, arguments, measures or families, as in B,t.",
+)
 @digits_option(SUITE_DIGITS)
 @options.format_option(options.TABLE_FORMATS, "csv")
 @options.output_option
+@options.matrices_option
 @options.jobs_option
 def command(
     names: tuple[str, ...],
     no_values: bool,
     only_list: bool,
+    measures: tuple[str, ...],
+    without: tuple[str, ...],
     digits: int,
     table_format: str | None,
     output: str | None,
+    matrices: str | None,
     jobs: int,
 ) -> None:
     """Write cases for another backend, from everyday to hard.
@@ -35,18 +49,22 @@ def command(
 
     \b
       symfluid suite --no-values | your-solver | symfluid compare -
+      symfluid suite markov --measure tail,cdf --without B,t --format json-numbers
     """
+    keep = SuiteFilter.read(measures, without)
     default_format = "table" if only_list else "csv"
     table_format = table_format or options.format_of(output, options.TABLE_FORMATS, default_format)
     if only_list:
-        sizes = [{"suite": name, "size": str(size)} for name, size in suite_sizes().items()]
+        sizes = [{"suite": name, "size": str(size)} for name, size in suite_sizes(keep).items()]
         with options.destination(output) as stream:
             stream.writelines(render(table_format, ["suite", "size"], sizes))
         return
-    chosen = suite_points(names)
+    chosen = suite_points(names, keep)
+    if not chosen:
+        raise InputError("--measure and --without leave no row of these suites")
     points = [(point.model, point.query) for point in chosen]
     header = [columns.SUITE, columns.CASE, *columns.input_columns(points), columns.VALUE]
-    point_cells = columns.PointCells()
+    point_cells = columns.PointCells(options.matrix_folder(matrices, output))
     rows = [
         {columns.SUITE: suite, columns.CASE: case, columns.VALUE: ""}
         | point_cells(model, query.measure, query.arguments)

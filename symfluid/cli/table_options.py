@@ -1,7 +1,7 @@
 """The options that `eval`, `suite` and `compare` share, and where their tables go."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
@@ -12,11 +12,12 @@ from symfluid.cli.supervisor import stopping_if_stdout_closes
 from symfluid.core.errors import InputError
 from symfluid.core.exact import integer
 from symfluid.core.files import replacing
+from symfluid.oracle.columns import MatrixFolder
 from symfluid.oracle.parallel import MAX_JOBS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-TABLE_FORMATS = ("table", "csv", "json", "latex")
+TABLE_FORMATS = ("table", "csv", "json", "json-numbers", "latex")
 _SUFFIXES = {".txt": "table", ".dat": "table", ".csv": "csv", ".json": "json", ".tex": "latex"}
 _SUFFIXES |= {".xml": "junit", ".tsv": "tsv", ".jsonl": "jsonl", ".xlsx": "xlsx", ".xls": "xls"}
 
@@ -25,6 +26,11 @@ output_option = click.option(
 )
 plot_option = click.option(
     "--plot", metavar="FILE", help="Also draw a picture (.png, .svg or .pdf); needs matplotlib."
+)
+matrices_option = click.option(
+    "--matrices",
+    metavar="FOLDER",
+    help="Write each vector and matrix once, to a file in FOLDER, and its name in the rows.",
 )
 jobs_option = click.option(
     "--jobs",
@@ -64,10 +70,15 @@ def destination(output: str | None) -> Iterator[TextIO]:
         yield file
 
 
-def require_distinct(**paths: str | None) -> None:
+def matrix_folder(folder: str | None, output: str | None) -> MatrixFolder | None:
+    return None if folder is None else MatrixFolder(folder, None if output == "-" else output)
+
+
+def require_distinct(read: Mapping[str, str], **written: str | None) -> None:
     """Refuse to write one file over another that the same command reads or writes."""
-    roles: dict[Path, str] = {}
-    for role, path in paths.items():
-        if path not in (None, "-") and roles.setdefault(Path(str(path)).resolve(), role) != role:
-            other = roles[Path(str(path)).resolve()]
+    roles = {Path(path).resolve(): role for role, path in read.items()}
+    for role, path in written.items():
+        if path is None or path == "-":
+            continue
+        if (other := roles.setdefault(Path(path).resolve(), role)) != role:
             raise InputError(f"{path} is both the {other} and the {role}; choose another name")

@@ -1,4 +1,4 @@
-"""Every error that symfluid raises on purpose."""
+"""Every error and warning that symfluid raises on purpose."""
 
 
 class SymfluidError(Exception):
@@ -27,3 +27,7 @@ class CrossCheckError(SymfluidError):
 
 class OutOfReachError(SymfluidError):
     """The second route cannot reach a point, so that point is not cross-checked."""
+
+
+class RepairWarning(UserWarning):
+    """An input missed an exact sum only by its rounding, and was repaired."""

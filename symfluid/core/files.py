@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_PICK = re.compile(r"(.+\.(?:mat|npz|xlsx|txt|dat)):([^:/\\]+)", re.IGNORECASE)
 _BARE_KEY = re.compile(r"^([ \t]*)([^\W\d]\w*(?:\([\w, ]*\))?)(?=[ \t]*=(?!=))", re.MULTILINE)
 
 # Told of each draft before it is made, so that it can be removed if this process is killed.
@@ -40,7 +41,17 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def split_pick(name: str) -> tuple[str, str | None]:
+    """A file, and the variable or sheet that follows its name.
+
+    >>> split_pick("model.mat:Q"), split_pick("Q.csv")
+    (('model.mat', 'Q'), ('Q.csv', None))
+    """
+    match = _PICK.fullmatch(name)
+    return (match[1], match[2]) if match else (name, None)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -48,6 +59,11 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise LimitError(f"{path} is past the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    data = read_bytes(path)
     try:
         text = data.decode(detect_encoding(data))
     except UnicodeDecodeError:

@@ -18,13 +18,13 @@ from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import (
     checked_generator,
     checked_subgenerator,
+    excuse_rounding,
     miss,
     require_irreducible,
     require_length,
     require_size,
     require_sizes,
     shown,
-    sums_to_zero,
 )
 from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import measures_in
@@ -144,7 +144,7 @@ class EnergyQueue(FiniteModel):
         values["A"] = checked_subgenerator(values["A"], "A")
         require_length(alpha, "alpha", len(values["A"]), "one for each row of A")
         total = miss(alpha)
-        if not sums_to_zero([*alpha, Fraction(-1)]):
+        if excuse_rounding([[*alpha, Fraction(-1)]], "alpha", "it is scaled to 1") is not None:
             raise InputError(f"alpha holds probabilities, so must sum to 1; got {shown(total)}")
         return values | {"alpha": tuple(p / total for p in alpha)}
 

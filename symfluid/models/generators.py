@@ -1,17 +1,24 @@
-"""Checks on generators, and the repair of diagonals that double precision has rounded."""
+"""Checks on generators, and the repair of diagonals that have been rounded."""
 
+import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
 
-from symfluid.core.errors import InputError, LimitError
-from symfluid.core.exact import as_list, brief, to_fmpq, to_fraction
+from symfluid.core.errors import InputError, LimitError, RepairWarning
+from symfluid.core.exact import as_list, brief, exact_text, to_fmpq, to_fraction
 from symfluid.core.graphs import classes, edges, members, reachable
+from symfluid.core.limits import MAX_STATES
 from symfluid.models.chain import Matrix, Vector
 
-MAX_STATES = 500
+# Entries that show fewer digits than this are taken to have lost only trailing zeros.
+_FEWEST_SAVED_DIGITS = 8
+# Fixed decimal places may leave a small rate with few digits. Its diagonal must keep five.
+_LARGEST_RELATIVE_REPAIR = Fraction(1, 10**5)
+_REPAIR = "each diagonal entry is taken as minus the sum of the rest of its row"
 
 
 def require_size(states: int, what: str) -> None:
@@ -28,7 +35,7 @@ def require_sizes(**given: Any) -> None:
         elif hasattr(value, "rows") and hasattr(value, "cols"):
             require_size(max(value.rows, value.cols), name)
         elif isinstance(value, str):
-            require_size(value.count("[") - 1, name)
+            require_size(max(map(value.count, "[;")) - 1, name)
         elif hasattr(value, "__len__"):
             require_size(
                 len(value) if isinstance(value, range) else len(as_list(value) or ()), name
@@ -63,31 +70,59 @@ def sums_to_zero(entries: Sequence[Any]) -> bool:
     return bool(abs(total) * 2**53 <= (len(entries) + 45) * miss([abs(x) for x in entries]))
 
 
+def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> int | None:
+    """The first row that misses zero by more than rounding explains, or None.
+
+    Where it takes more than the rounding of doubles, a `RepairWarning` tells of `repair`.
+    """
+    missing = [i for i, row in enumerate(rows) if not sums_to_zero(row)]
+    if not missing:
+        return None
+    decimals = {entry: _decimal(entry) for row in rows for entry in set(row)}
+    written = [number.as_tuple() for number in decimals.values() if number]
+    digits = max([_FEWEST_SAVED_DIGITS, *(len(number.digits) for number in written)])
+    places = max((-int(number.exponent) for number in written), default=0)
+    for i in missing:
+        if not is_numeric(rows[i]):
+            return i
+        rounded = [number for entry in rows[i] if (number := decimals[entry])]
+        # Each decimal is off by less than half a unit in its last place, as by %.8g or by %.8f.
+        allowed = sum(Fraction(10) ** (each.adjusted() + 1 - digits) for each in rounded) / 2
+        if places >= _FEWEST_SAVED_DIGITS:
+            largest = _LARGEST_RELATIVE_REPAIR * max(map(abs, rows[i]))
+            allowed = max(allowed, min(Fraction(len(rounded), 2 * 10**places), largest))
+        if abs(miss(rows[i])) >= allowed:
+            return i
+    worst = brief(max(abs(miss(rows[i])) for i in missing))
+    message = f"{name} misses its exact sum by up to {worst}, as rounding explains; {repair}"
+    warnings.warn(message, RepairWarning, stacklevel=2)
+    return None
+
+
 def checked_generator(matrix: Matrix, name: str) -> Matrix:
     """The generator with rows that sum to exactly zero, or an InputError."""
     _require_square_with_rates(matrix, name)
-    for i, row in enumerate(matrix):
-        if sums_to_zero(row):
-            continue
+    if (i := excuse_rounding(matrix, f"a row of {name}", _REPAIR)) is not None:
         remedy = "each diagonal entry must be minus the sum of the rest of its row"
-        if all(map(sums_to_zero, zip(*matrix, strict=True))):
+        if all(map(_nearly_sums_to_zero, zip(*matrix, strict=True))):
             remedy = "its columns do, so it looks transposed; entry [i][j] is the rate from i to j"
-        raise InputError(f"row {i} of {name} sums to {shown(miss(row))}, not to 0: {remedy}")
+        elif _nearly_sums_to_zero(matrix[i]):
+            remedy += f"; if it was rounded, save it with {_FEWEST_SAVED_DIGITS} digits or more"
+        raise InputError(f"row {i} of {name} sums to {shown(miss(matrix[i]))}, not to 0: {remedy}")
     return tuple(_balanced(row, i) for i, row in enumerate(matrix))
 
 
 def checked_subgenerator(matrix: Matrix, name: str) -> Matrix:
     """The matrix of a phase-type law: no row sums above zero, and every phase leads to an end."""
     _require_square_with_rates(matrix, name)
-    rows = []
-    for i, row in enumerate(matrix):
-        gains = is_numeric(row) and miss(row) > 0
-        if gains and not sums_to_zero(row):
-            raise InputError(
-                f"row {i} of {name} sums to {shown(miss(row))}, but must sum to 0 or less: "
-                "minus the sum is the rate at which the vacation ends"
-            )
-        rows.append(_balanced(row, i) if gains else row)
+    gains = [is_numeric(row) and miss(row) > 0 for row in matrix]
+    gaining = [row if gain else () for row, gain in zip(matrix, gains, strict=True)]
+    if (i := excuse_rounding(gaining, f"a row of {name}", _REPAIR)) is not None:
+        raise InputError(
+            f"row {i} of {name} sums to {shown(miss(matrix[i]))}, but must sum to 0 or less: "
+            "minus the sum is the rate at which the vacation ends"
+        )
+    rows = [_balanced(row, i) if gains[i] else row for i, row in enumerate(matrix)]
     exits = sum(1 << i for i, row in enumerate(rows) if miss(row) != 0)
     endless = [i for i, seen in enumerate(reachable(edges(rows))) if not seen & exits]
     if endless:
@@ -149,6 +184,21 @@ def _require_square_with_rates(matrix: Matrix, name: str) -> None:
                     f"row {i} of {name} has the negative rate {brief(entry)} from state {i} to "
                     f"state {j}; only the diagonal may be negative"
                 )
+
+
+def _nearly_sums_to_zero(entries: Sequence[Any]) -> bool:
+    """Only to word a message."""
+    total = miss(entries)
+    return bool(total == 0 or (is_numeric(entries) and 1000 * abs(total) < max(map(abs, entries))))
+
+
+def _decimal(entry: Any) -> Decimal | None:
+    """An entry without its trailing zeros, or None if it is no decimal and so was not rounded."""
+    if not isinstance(entry, Fraction) or "/" in (text := exact_text(entry)):
+        return None
+    sign, figures, exponent = Decimal(text).as_tuple()
+    kept = len(bytes(figures).rstrip(b"\0"))
+    return Decimal((sign, figures[:kept], int(exponent) + len(figures) - kept))
 
 
 def _balanced(row: Vector, diagonal: int) -> Vector:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from symfluid.core.errors import InputError
-from symfluid.core.exact import Scalar, as_list
+from symfluid.core.exact import Scalar
 from symfluid.models.chain import FiniteChain, Matrix, Vector
 from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import (
@@ -15,15 +15,14 @@ from symfluid.models.generators import (
     require_sizes,
 )
 from symfluid.models.measures import measures_in
-from symfluid.models.parameters import CAPACITY, Parameter
+from symfluid.models.parameters import CAPACITY, Parameter, is_list
 
 
 class _Flow(Parameter):
     """One rate a state, or one number for all states."""
 
     def read(self, value: object) -> Any:
-        is_list = as_list(value) is not None or (isinstance(value, str) and "[" in value)
-        return super().read(value) if is_list else self._entry(value, self.name)
+        return super().read(value) if is_list(value) else self._entry(value, self.name)
 
 
 class Markov(FiniteModel):

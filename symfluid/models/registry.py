@@ -36,7 +36,7 @@ def read_model_file(path: str | os.PathLike[str]) -> tuple[type[Model], dict[str
     if len(names) != 1 or not isinstance(names[0], str):
         raise InputError(f'{path} must name its family once, as in model = "markov"')
     model_class = family(names[0])
-    known = [parameter.name for parameter in model_class._parameters]
+    known = {parameter.name: parameter for parameter in model_class._parameters}
     parameters: dict[str, Any] = {}
     for key, value in entries:
         reserved = match_name(key, ["model", "format", "parameters"])
@@ -49,5 +49,5 @@ def read_model_file(path: str | os.PathLike[str]) -> tuple[type[Model], dict[str
             name = resolve_name(typed, known, f"{model_class._family} parameter")
             if name in parameters:
                 raise InputError(f"{path} gives {name} twice")
-            parameters[name] = item
+            parameters[name] = known[name].loaded(item, os.path.dirname(path))
     return model_class, parameters

@@ -1,29 +1,68 @@
 """The one table shape that `eval` and `suite` write and `compare` reads."""
 
+import hashlib
+import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from symfluid.core.brackets import brackets_text
+from symfluid.core.errors import InputError
+from symfluid.core.files import replacing
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.models.model import Model
-from symfluid.oracle.writers import Bracketed
+from symfluid.oracle.cell_text import Bracketed
 
 SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
 VALUE, LOWER, UPPER = "value", "lower", "upper"
+
+_KEPT_IN_FILES = ("vector", "matrix", "matrices")
+
+
+class MatrixFolder:
+    """Keeps each vector and matrix once, in a CSV file that is named after its contents."""
+
+    def __init__(self, folder: str, table: str | None) -> None:
+        self._folder = Path(folder)
+        # A cell gives the way from the table to the file.
+        self._prefix = Path(os.path.relpath(folder, Path(table).parent) if table else folder)
+        try:
+            self._folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+    def cell(self, name: str, value: Any, rank: int) -> str:
+        if rank > 2:
+            return Bracketed(f"[{','.join(self.cell(name, item, rank - 1) for item in value)}]")
+        rows = value if rank == 2 else [value]
+        text = "".join(brackets_text(row)[1:-1] + "\n" for row in rows).encode()
+        file = self._folder / f"{name}-{hashlib.sha256(text).hexdigest()[:12]}.csv"
+        if not (file.is_file() and file.read_bytes() == text):
+            with replacing(file) as draft:
+                draft.write_bytes(text)
+        return (self._prefix / file.name).as_posix()
 
 
 class PointCells:
     """Turns points into cells. Neighbouring rows share a model, whose text is made once."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: MatrixFolder | None = None) -> None:
+        self._folder = folder
         self._model: Model | None = None
         self._model_cells: dict[str, str] = {}
 
     def __call__(self, model: Model, measure: str, arguments: Mapping[str, Any]) -> dict[str, str]:
         if model is not self._model:
-            self._model, self._model_cells = model, _texts(model._values)
+            self._model, self._model_cells = model, self._parameter_cells(model)
         return {MODEL: model._family, MEASURE: measure, **self._model_cells, **_texts(arguments)}
+
+    def _parameter_cells(self, model: Model) -> dict[str, str]:
+        cells = _texts(model._values)
+        for each in model._parameters:
+            if self._folder and each.name in cells and each.shape in _KEPT_IN_FILES:
+                cells[each.name] = self._folder.cell(each.name, model._values[each.name], each.rank)
+        return cells
 
 
 def value_cells(value: Value) -> dict[str, str]:

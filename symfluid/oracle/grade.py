@@ -10,6 +10,7 @@ from flint import arb, fmpq
 from symfluid.core.balls import ball, magnitude, working_precision
 from symfluid.core.errors import CertificationError, InputError, LimitError
 from symfluid.core.exact import brief, rational, to_fmpq, to_fraction
+from symfluid.core.formats.number_spellings import TypedNumber
 from symfluid.core.limits import MAX_DIGITS, MAX_NUMBER_DIGITS
 from symfluid.core.names import quoted
 from symfluid.core.precision import target_bits
@@ -18,7 +19,6 @@ from symfluid.core.rounding import Rounded, round_ball, round_rational, scaled_t
 from symfluid.core.value import Value
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
-from symfluid.oracle.tables.number_spellings import TypedNumber
 
 # An fmpq where that is of reasonable size, else an arb. A comparison is true only if certain.
 Real: TypeAlias = Any

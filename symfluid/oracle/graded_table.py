@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from html import escape
 
 from symfluid.core.exact import exact_text
-from symfluid.oracle.columns import CASE, MEASURE, MODEL, VALUE, PointCells
+from symfluid.oracle.cell_text import printable
+from symfluid.oracle.columns import CASE, MEASURE, MODEL, VALUE, MatrixFolder, PointCells
 from symfluid.oracle.grade import (
     FAIL,
     PASS,
@@ -19,20 +20,22 @@ from symfluid.oracle.grade import (
     finding,
 )
 from symfluid.oracle.tables.entries import Entry
-from symfluid.oracle.writers import printable, render
+from symfluid.oracle.writers import render
 
 _FIGURES = ("digits", "rel_error", "ulps")
 _WIDEST_VECTOR = 32
+# TeX has fixed room for a line and for a table.
+_WIDEST_LATEX_CELL = 200
 
 
 class GradedTable:
     """The rows wait in a temporary database, which sorts any number of them in fixed memory."""
 
-    def __init__(self, tolerance: Tolerance) -> None:
+    def __init__(self, tolerance: Tolerance, folder: MatrixFolder | None) -> None:
         self._tolerance = tolerance
         self._store = sqlite3.connect("")
         self._store.execute("CREATE TABLE graded (rank, log_error, cells)")
-        self._point_cells = PointCells()
+        self._point_cells = PointCells(folder)
         self._inputs: dict[str, None] = {}
         self._has_cases = False
         self._worst: dict[str, tuple[tuple[float, ...], str]] = {}
@@ -96,10 +99,11 @@ class GradedTable:
             yield f"\n{self.summary_line()}\n"
             return
         rtol, atol, as_printed = self._tolerance
+        rows = (cells | point for cells, point in self._rows())
         yield from render(
             report_format,
             [*front, *self._inputs, "note"],
-            (cells | point for cells, point in self._rows()),
+            map(_shortened, rows) if report_format == "latex" else rows,
             verdict=self.verdict,
             tolerance={
                 "rtol": exact_text(rtol),
@@ -135,6 +139,14 @@ def _size(text: str) -> tuple[float, ...]:
         return (float("-inf" if mantissa == "0" else "inf"),)
     leading, _, shift = f"{float(mantissa):e}".partition("e")
     return float(exponent or 0) + int(shift), float(leading)
+
+
+def _shortened(cells: dict[str, str]) -> dict[str, str]:
+    half = _WIDEST_LATEX_CELL // 2
+    return {
+        name: text if len(text) <= _WIDEST_LATEX_CELL else f"{text[:half]}…{text[-half:]}"
+        for name, text in cells.items()
+    }
 
 
 def _point_text(point: Mapping[str, str], widest: int) -> str:

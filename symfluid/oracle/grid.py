@@ -1,4 +1,4 @@
-"""One measure over a grid of parameters and arguments."""
+"""Measures over a grid of parameters and arguments."""
 
 import math
 from collections.abc import Generator, Iterable, Iterator, Mapping
@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from symfluid.core.brackets import read_brackets
+from symfluid.core.brackets import is_bracketed, read_brackets
 from symfluid.core.errors import InputError, LimitError, OutOfReachError, SymfluidError
 from symfluid.core.exact import brief
 from symfluid.core.limits import MAX_POINTS
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 
 def grid(
     model: Model | type[Model] | str,
-    measure: str,
+    measure: str | Iterable[str],
     *,
     digits: int = DEFAULT_DIGITS,
     executor: "Executor | None" = None,
@@ -48,10 +48,11 @@ def grid(
 ) -> Iterator[Row]:
     """Stream a measure over a grid, as rows with `model`, `measure`, `arguments` and `value`.
 
-    `model` is a model, a family's class or its name. A sequence, or text such as "0:10:0.5",
-    sweeps an argument or a scalar parameter. Arguments move faster than parameters, and among
-    either the last named moves fastest. Any `concurrent.futures` executor gives the same rows
-    in the same order, and only a bounded number of them is computed ahead of the reader.
+    `model` is a model, a family's class or its name. `measure` may be several, each of which
+    takes the arguments that it knows. A sequence, or text such as "0:10:0.5", sweeps an argument
+    or a scalar parameter. Parameters move slowest, then measures, then arguments, of which the
+    last named moves fastest. Any `concurrent.futures` executor gives the same rows in the same
+    order, and only a bounded number of them is computed ahead of the reader.
 
     >>> for row in symfluid.grid(MM1(lam=2, mu=5, r=2, c=1), "tail", lam=[1, 2], x=[10], digits=6):
     ...     print(row.model.lam, row.arguments["x"], row.value)
@@ -66,6 +67,14 @@ def grid(
     return (row for row, _ in evaluate(plan.points(), read_digits(digits), executor))
 
 
+def read_measures(measures: str | Iterable[str]) -> list[str]:
+    """From "tail", "tail,cdf" or a list."""
+    names = measures.split(",") if isinstance(measures, str) else list(measures)
+    if not names:
+        raise InputError("the measure is missing; name at least one")
+    return list(dict.fromkeys(resolve_name(name, MEASURES, "measure") for name in names))
+
+
 def input_names(model_class: type[Model]) -> list[str]:
     return [parameter.name for parameter in model_class._parameters] + list(ARGUMENTS)
 
@@ -76,11 +85,11 @@ class Grid:
     def __init__(
         self,
         model_class: type[Model],
-        measure: str,
+        measures: str | Iterable[str],
         values: Mapping[str, object],
         fixed: Mapping[str, object] | None = None,
     ) -> None:
-        self.measure = resolve_name(measure, MEASURES, "measure")
+        self.measures = read_measures(measures)
         self._class = model_class
         self._fixed = dict(fixed or {})
         self._parameters: dict[str, Sweep] = {}
@@ -88,7 +97,8 @@ class Grid:
         self._sort(values)
         sweeps = self._parameters | self._arguments
         self.swept = {name: sweep for name, sweep in sweeps.items() if sweep.size != 1}
-        self.size = math.prod(sweep.size for sweep in sweeps.values())
+        self._taken = self._arguments_by_measure()
+        self.size = _size(self._parameters) * sum(map(_size, self._taken.values()))
         if self.size > MAX_POINTS:
             count = f"{self.size:,}" if self.size < 10**18 else "over 10^18"
             raise LimitError(
@@ -101,54 +111,78 @@ class Grid:
     def points(self) -> Iterator[Point]:
         for parameters in _product(self._parameters) if self.size else ():
             model = self._model(parameters)
-            for arguments in _product(self._arguments):
-                yield model, self._query(model, arguments)
+            for measure, sweeps in self._taken.items():
+                for arguments in _product(sweeps):
+                    yield model, self._query(model, measure, arguments)
+
+    def first_points(self) -> Iterator[Point]:
+        """One point of each measure. Together they have every column."""
+        return self._first_points(self._model(next(_product(self._parameters))))
+
+    def _first_points(self, model: Model) -> Iterator[Point]:
+        for measure, sweeps in self._taken.items():
+            yield model, self._query(model, measure, next(_product(sweeps)))
+
+    def _arguments_by_measure(self) -> dict[str, dict[str, Sweep]]:
+        """An argument that no measure takes goes to all, to be refused. So does t, since a
+        stationary value among transient ones would mislead.
+        """
+        known = {name for each in self.measures for name in MEASURES[each].arguments} - {"t"}
+        return {
+            measure: {
+                name: sweep
+                for name, sweep in self._arguments.items()
+                if name in MEASURES[measure].arguments or name not in known
+            }
+            for measure in self.measures
+        }
 
     def _sort(self, values: Mapping[str, object]) -> None:
-        shapes = {parameter.name: parameter.shape for parameter in self._class._parameters}
+        parameters = {parameter.name: parameter for parameter in self._class._parameters}
         seen = set()
         for typed, value in values.items():
             name = resolve_name(typed, input_names(self._class), "name")
             if name in seen:
                 raise InputError(f"{name} is given twice")
             seen.add(name)
-            is_bracketed = isinstance(value, str) and value.lstrip().startswith("[")
-            if name not in shapes:
+            if name not in parameters:
                 if value is not None:
-                    listed = read_brackets(str(value), name) if is_bracketed else value
+                    listed = read_brackets(str(value), name) if is_bracketed(value) else value
                     self._arguments[name] = Sweep.read(listed, name)
-            elif shapes[name] in ("vector", "matrix") or value is None:
-                self._fixed[name] = value
-            elif is_bracketed:
+            elif parameters[name].rank or value is None:
+                self._fixed[name] = parameters[name].loaded(value)
+            elif is_bracketed(value):
                 raise InputError(f"{name} is one number, not a list; sweep it as {name}=1,2,5")
             else:
                 self._parameters[name] = Sweep.read(value, name)
 
     def _check_landmarks(self) -> None:
         """Find bad input before the first row. Most of it shows at the ends of a sweep."""
-        first = next(_product(self._arguments))
         parameters = {name: sweep.landmarks() for name, sweep in self._parameters.items()}
         models = map(self._model, islice(_product(parameters), _MODELS_CHECKED_FIRST))
-        model = next(models)
-        self._query(model, first)
-        for name, sweep in self._arguments.items():
-            for number in sweep.landmarks():
-                self._query(model, first | {name: number})
+        for model, first in self._first_points(next(models)):
+            for name, sweep in self._taken[first.measure].items():
+                for number in sweep.landmarks():
+                    self._query(model, first.measure, first.arguments | {name: number})
         for model in models:
-            self._query(model, first)
+            list(self._first_points(model))
 
     def _model(self, parameters: Mapping[str, Fraction]) -> Model:
         return shared_model(self._class._build(self._fixed | dict(parameters)))
 
-    def _query(self, model: Model, arguments: Mapping[str, Fraction]) -> Query:
+    def _query(self, model: Model, measure: str, arguments: Mapping[str, Fraction]) -> Query:
         try:
-            return model._query(self.measure, arguments)
+            return model._query(measure, arguments)
         except InputError as error:
             swept = [name for name in self._parameters if name in self.swept]
             if not swept:
                 raise
             where = ", ".join(f"{name}={brief(model._values[name])}" for name in swept)
             raise type(error)(f"at {where}: {error}") from None
+
+
+def _size(sweeps: Mapping[str, Sweep]) -> int:
+    return math.prod(sweep.size for sweep in sweeps.values())
 
 
 def _product(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Fraction]]:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted, resolve_name
 from symfluid.core.query import Query
+from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
-from symfluid.models.registry import family
-from symfluid.oracle.grid import Grid, Point
+from symfluid.models.registry import FAMILIES, family
+from symfluid.oracle.grid import Grid, Point, read_measures
 from symfluid.oracle.suite_cases import SUITES, CaseSet
+from symfluid.oracle.tables.column_names import all_inputs
 
 SUITE_DIGITS = 20
 
@@ -22,7 +24,28 @@ class SuitePoint(NamedTuple):
     query: Query
 
 
-def suite_points(names: Iterable[str]) -> list[SuitePoint]:
+class SuiteFilter(NamedTuple):
+    """Keeps the rows that a backend can do."""
+
+    # All, if none is named.
+    measures: frozenset[str] = frozenset()
+    # Parameters, arguments, measures and families.
+    without: frozenset[str] = frozenset()
+
+    @classmethod
+    def read(cls, measures: Iterable[str], without: Iterable[str]) -> "SuiteFilter":
+        """Each text is one name, or several between commas."""
+        kept = frozenset(measure for text in measures for measure in read_measures(text))
+        typed = [name for text in without for name in text.split(",")]
+        known = dict.fromkeys([*all_inputs(), *MEASURES, *FAMILIES]) if typed else {}
+        return cls(kept, frozenset(resolve_name(name, known, "name") for name in typed))
+
+    def keeps(self, point: Point) -> bool:
+        is_wanted = not self.measures or point[1].measure in self.measures
+        return is_wanted and not self.without & _names(point)
+
+
+def suite_points(names: Iterable[str], keep: SuiteFilter | None = None) -> list[SuitePoint]:
     """The rows of the suites named as `mm1` (its latest version) or `mm1@1`; by default, all."""
     chosen = dict(map(_versioned, list(names) or ["default"]))
     return [
@@ -31,14 +54,12 @@ def suite_points(names: Iterable[str]) -> list[SuitePoint]:
         for case in cases
         for grid in _grids(case)
         for point in grid.points()
+        if keep is None or keep.keeps(point)
     ]
 
 
-def suite_sizes() -> dict[str, int]:
-    return {
-        name: sum(grid.size for case in cases for grid in _grids(case))
-        for name, cases in _all_versions().items()
-    }
+def suite_sizes(keep: SuiteFilter) -> dict[str, int]:
+    return {name: len(suite_points([name], keep)) for name in _all_versions()}
 
 
 class SuiteTally:
@@ -63,13 +84,36 @@ class SuiteTally:
     def notes(self) -> Iterator[str]:
         for name, times in self._times_seen.items():
             if (seen := len(+times)) < len(times):
-                yield f"suite {name} has {len(times)} rows, but only {seen} are in the table"
+                yield _shortfall(name, times) or (
+                    f"suite {name} has {len(times)} rows, but only {seen} are in the table"
+                )
         if self._altered:
             more = f" and {self._altered - 1:,} more" * (self._altered > 1)
             yield (
                 f"graded as they stand, but not as their suite has them: line "
                 f"{self._first_altered}{more}; was a column dropped, or an input rounded?"
             )
+
+
+def _names(point: Point) -> set[str]:
+    model, query = point
+    return {model._family, query.measure, *model._values, *query.arguments}
+
+
+def _shortfall(suite: str, times_seen: Counter[Point]) -> str:
+    """What was left out, if each missing row has a name that no row of the table has."""
+    present = {name for point in +times_seen for name in _names(point)}
+    missing = [point for point, times in times_seen.items() if not times]
+    if not present or any(_names(point) <= present for point in missing):
+        return ""
+    lacking: set[str] = set()
+    for model, query in missing:
+        if not lacking & _names((model, query)):
+            names = (model._family, query.measure, *model._values, *query.arguments)
+            lacking.add(next(name for name in names if name not in present))
+    return (
+        f"the table has all {len(+times_seen)} rows of {suite} without {', '.join(sorted(lacking))}"
+    )
 
 
 def _all_versions() -> dict[str, tuple[CaseSet, ...]]:

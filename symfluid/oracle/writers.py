@@ -4,34 +4,19 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import Any, TypeAlias
+from typing import Any
 
-Cells: TypeAlias = Mapping[str, str]
+from symfluid.core.formats.cells import BLANK
+from symfluid.oracle.cell_text import NUMBER, Bracketed, Cells, printable
+from symfluid.oracle.columns import CASE, SUITE
+from symfluid.oracle.latex_table import latex_lines
 
 TABLE_FORMAT = 1
-# Stands for an empty cell where spaces part the columns.
-BLANK = "-"
 
 _ROWS_ALIGNED_TOGETHER = 500
-_NUMBER = re.compile(r"([+-]?[0-9]+(?:\.[0-9]*)?(?:/[0-9]+)?)(?:[eE]([+-]?[0-9]+))?")
 _is_plain = re.compile(r"(?:\w[\w./-]*)?", re.ASCII).fullmatch
+_is_json_number = re.compile(r"-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?", re.ASCII).fullmatch
 _NEEDS_QUOTES = re.compile(r'[",;]')
-_LATEX_ESCAPES = str.maketrans(
-    {mark: "\\" + mark for mark in "&%$#_{}"}
-    | {mark: "{" + mark + "}" for mark in "[]*"}  # after \\, these would be its options
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
-
-
-class Bracketed(str):
-    """A vector or matrix that symfluid itself wrote. JSON gets it as lists of strings."""
 
 
 def render(
@@ -46,17 +31,12 @@ def render(
     rows = iter(rows)
     # If the first row fails, not even a header should have been written.
     rows = chain(list(islice(rows, 1)), rows)
-    if table_format == "json":
-        yield from _json(columns, rows, about)
+    if table_format.startswith("json"):
+        yield from _json(columns, rows, about, _as_string if table_format == "json" else _as_number)
     else:
-        yield from _WRITERS[table_format](columns, rows)
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelt out, so that a terminal or XML shows them."""
-    if text.isprintable():
-        return text
-    return "".join(mark if mark.isprintable() else ascii(mark)[1:-1] for mark in text)
+        yield from {"table": _aligned, "csv": _csv, "latex": latex_lines}[table_format](
+            columns, rows
+        )
 
 
 def _aligned(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
@@ -90,47 +70,45 @@ def _csv(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
 
 def _csv_cell(text: str) -> str:
     text = printable(text)
-    if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(text):
         text = "'" + text  # or a spreadsheet would run it as a formula
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _json(columns: Sequence[str], rows: Iterator[Cells], about: Mapping[str, Any]) -> Iterator[str]:
-    yield json.dumps({"format": TABLE_FORMAT, **about})[:-1] + ', "rows": [\n'
+def _json(
+    columns: Sequence[str],
+    rows: Iterator[Cells],
+    about: Mapping[str, Any],
+    spelling: Callable[[str], str],
+) -> Iterator[str]:
+    yield _json_text({"format": TABLE_FORMAT, **about}, spelling)[:-1] + ', "rows": [\n'
+    keys = {name: json.dumps(name) for name in columns}
     line = ""
     for row in rows:
         if line:
             yield line + ",\n"
-        pairs = [f'"{name}": {_json_cell(row[name])}' for name in columns if name in row]
+        pairs = [
+            f"{key}: {_json_text(row[name], _as_string if name in (SUITE, CASE) else spelling)}"
+            for name, key in keys.items()
+            if name in row
+        ]
         line = f"  {{{', '.join(pairs)}}}"
     yield line + "\n]}\n"
 
 
-def _json_cell(text: str) -> str:
-    return re.sub(r"[^][,]+", r'"\g<0>"', text) if isinstance(text, Bracketed) else json.dumps(text)
+def _json_text(item: Any, spelling: Callable[[str], str]) -> str:
+    if isinstance(item, Bracketed):
+        return re.sub(r"[^][,]+", lambda entry: spelling(entry[0]), item)
+    if isinstance(item, dict):
+        pairs = (f'"{name}": {_json_text(each, spelling)}' for name, each in item.items())
+        return f"{{{', '.join(pairs)}}}"
+    return spelling(item) if isinstance(item, str) else json.dumps(item)
 
 
-def _latex(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
-    yield f"\\begin{{tabular}}{{{'l' * len(columns)}}}\n\\hline\n"
-    yield " & ".join(map(_latex_cell, columns)) + " \\\\\n\\hline\n"
-    for row in rows:
-        yield " & ".join([_latex_cell(row.get(name, "")) for name in columns]) + " \\\\\n"
-    yield "\\hline\n\\end{tabular}\n"
+def _as_string(text: str) -> str:
+    return json.dumps(text)
 
 
-def _latex_cell(text: str) -> str:
-    if isinstance(text, Bracketed):
-        return f"${_NUMBER.sub(_latex_number, text)}$"
-    number = _NUMBER.fullmatch(text)
-    return f"${_latex_number(number)}$" if number else printable(text).translate(_LATEX_ESCAPES)
-
-
-def _latex_number(number: re.Match[str]) -> str:
-    return number[1] if number[2] is None else f"{number[1]}\\times10^{{{number[2]}}}"
-
-
-_WRITERS: dict[str, Callable[[Sequence[str], Iterator[Cells]], Iterator[str]]] = {
-    "table": _aligned,
-    "csv": _csv,
-    "latex": _latex,
-}
+def _as_number(text: str) -> str:
+    """With all its digits. JSON has no exact number for 1/3, which stays a string."""
+    return text if _is_json_number(text) else json.dumps(text or None)

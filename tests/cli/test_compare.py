@@ -16,7 +16,7 @@ def report(table_format, table=MIXED):
     return run(f"compare - on-off {SOURCE} --format {table_format}", stdin=table)
 
 
-@pytest.mark.parametrize("table_format", ["table", "csv", "json", "latex"])
+@pytest.mark.parametrize("table_format", ["table", "csv", "json", "json-numbers", "latex"])
 @pytest.mark.parametrize(
     "source",
     [
@@ -76,6 +76,16 @@ def test_the_users_text_stays_text():
     assert shown in ElementTree.fromstring(report("junit", table).stdout)[0][0].get("name")
     latex = report("latex", table).stdout
     assert r"\&\textbackslash{}input\{x\}\$\_\%" in latex
+
+
+def test_a_latex_report_is_ascii_and_of_a_size_that_tex_can_hold():
+    table = f"case,x,tail\nρ≤1 é ð 尾,0,7.5×10⁻¹\n{'a' * 300_000},0,0.75\n" + "a,0,0.75\n" * 500
+    latex = report("latex", table).stdout
+    assert latex.isascii()
+    assert max(map(len, latex.splitlines())) < 500
+    assert latex.count(r"\begin{tabular}") == 2
+    for spelling in (r"\rho", r"\leq", "U+00F0", "U+5C3E", "10$^{-1}$"):
+        assert spelling in latex
 
 
 def test_jobs_change_no_byte():

@@ -203,3 +203,32 @@ def test_a_point_out_of_reach_is_no_pass(monkeypatch):
     assert (result.exit_code, len(result.stdout.splitlines())) == (3, 4)
     assert "not cross-checked: tail(x=2)" in result.stderr
     assert "1 of 3" in result.stderr
+
+
+def test_several_measures_each_take_their_own_arguments():
+    rows = csv_rows(run(f"eval on-off tail,mean {SOURCE} x=0,2 --digits 4 --format csv").stdout)
+    assert [(row["measure"], row["x"], row["value"]) for row in rows] == [
+        ("tail", "0", "0.7500"),
+        ("tail", "2", "0.2759"),
+        ("mean", "", "1.500"),
+    ]
+    assert column(f"on-off mean,tail {SOURCE} B=1,2 x=0", "B") == ["1", "1", "2", "2"]
+    assert "does not take n" in refusal(f"eval on-off tail,mean {SOURCE} x=1 n=1")
+    assert "pdf does not take t" in refusal(f"eval on-off tail,pdf {SOURCE} x=1 t=1")
+
+
+def test_json_with_numbers_keeps_every_digit():
+    line = "eval markov empty generator=[[-1,1],[3,-3]] rates=[-1,1/3] --digits 30"
+    (row,) = json.loads(run(f"{line} --format json-numbers").stdout, parse_float=Decimal)["rows"]
+    assert (row["generator"], row["rates"]) == ([[-1, 1], [3, -3]], [-1, "1/3"])
+    assert row["value"] == Decimal("0." + "6" * 29 + "7")
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json", "a.tex", "a.txt"])
+def test_a_matrix_is_written_once_and_read_back(tmp_path, name):
+    line = "eval markov tail generator=[[-1/3,1/3],[3,-3]] rates=[-1,2] B=1,2 x=0:1:0.5"
+    run(f"{line} --matrices {tmp_path}/large_ones -o {tmp_path}/{name}")
+    files = sorted((tmp_path / "large_ones").iterdir())
+    assert [file.read_text() for file in files] == ["-1/3,1/3\n3,-3\n", "-1,2\n"]
+    assert (tmp_path / name).read_text().count(files[0].name) == 6
+    assert "PASS: 6 rows" in run("compare", tmp_path / name).stdout

@@ -88,3 +88,29 @@ def test_jobs_and_a_repeated_name_change_no_byte():
 def test_unknown_names():
     assert "did you mean 'markov'" in refusal("suite markof")
     assert "the latest is mm1@1" in refusal("suite mm1@2")
+
+
+def test_filters_keep_the_rows_that_a_backend_can_do():
+    whole = csv_rows(run("suite default@1 --no-values").stdout)
+    wanted = [
+        {name: cell for name, cell in row.items() if cell}
+        for row in whole
+        if row["measure"] in ("tail", "cdf") and row["model"] != "mm1" and not row["B"] + row["t"]
+    ]
+    kept = csv_rows(run("suite default@1 --no-values --measure tail,cdf --without B,t,mm1").stdout)
+    assert [{name: cell for name, cell in row.items() if cell} for row in kept] == wanted != []
+    assert "B" not in kept[0]
+    assert "leave no row" in refusal("suite transient --without t")
+    assert "did you mean 'tail'" in refusal("suite --measure tial")
+
+
+def test_a_filtered_suite_is_not_taken_for_one_that_was_cut_short():
+    table = run("suite on-off@1 --without B --format json-numbers").stdout
+    assert re.search(
+        r"has all \d+ rows of on-off@1 without B", run("compare -", stdin=table).stderr
+    )
+
+
+def test_a_value_that_is_left_to_the_backend_is_null():
+    row = json.loads(run("suite on-off@1 --no-values --format json-numbers").stdout)["rows"][0]
+    assert (row["x"], row["value"]) == (0.5, None)

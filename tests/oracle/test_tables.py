@@ -8,7 +8,7 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from symfluid.oracle.tables.number_spellings import read_input, read_number
+from symfluid.core.formats.number_spellings import read_input, read_number
 from tests.oracle.commands import graded, refusal, run
 
 LINE = "on-off tail mu=3 r0=-1 r1=2"

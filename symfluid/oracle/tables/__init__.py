@@ -1,1 +1,1 @@
-"""Reads tables as people save them: bytes, to lines, to cells, to points with a typed value."""
+"""From a table's cells to the points that it describes, each with the value that it reports."""

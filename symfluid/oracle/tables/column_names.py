@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
+from symfluid.core.formats.decoding import readings
+from symfluid.core.formats.markup import without_latex
 from symfluid.core.names import match_name
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.parameters import Parameter
@@ -12,11 +14,9 @@ from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, LOWER, MEASURE, MODEL, SUITE, UPPER, VALUE
 
 RESERVED = (SUITE, CASE, MODEL, MEASURE, VALUE, LOWER, UPPER)
+LONGEST_NAME = 120
 
-_LONGEST_NAME = 80
 _SPACING = re.compile(r"[\s_/\-]+")
-# The legacy code pages that hold λ and μ. Western text has µ alone.
-_CODE_PAGES = ("cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp737", "mac_roman")
 
 
 def known_name(text: str, known: Iterable[str]) -> str | None:
@@ -25,7 +25,7 @@ def known_name(text: str, known: Iterable[str]) -> str | None:
     >>> known_name("Decay  Rate", MEASURES), known_name("λ", ["lam"]), known_name("n", ["N", "n"])
     ('decay_rate', 'lam', 'n')
     """
-    if len(text) > _LONGEST_NAME or text[:1].isdigit():
+    if len(text) > LONGEST_NAME or text[:1].isdigit():
         return None
     return _known_name(text, tuple(known))
 
@@ -33,29 +33,23 @@ def known_name(text: str, known: Iterable[str]) -> str | None:
 @lru_cache(maxsize=4096)
 def _known_name(text: str, known: tuple[str, ...]) -> str | None:
     by_letters = {_SPACING.sub("", name): name for name in known}
-    for reading in _readings(text):
+    for reading in plain_readings(text):
         letters = _SPACING.sub("", unicodedata.normalize("NFKC", reading))
-        if match := match_name(letters, by_letters):
+        if match := match_name(letters, by_letters) or _by_greek_name(letters, by_letters):
             return by_letters[match]
     return None
 
 
-def _readings(text: str) -> list[str]:
-    if legible(text) == text:
-        return [text]
-    raw = text.encode("utf-8", "surrogateescape")
-    return [raw.decode(code_page, "replace") for code_page in _CODE_PAGES]
+def plain_readings(text: str) -> list[str]:
+    """What a name may say. People write LaTeX in the headers of every format."""
+    return [without_latex(each) if "$" in each or "\\" in each else each for each in readings(text)]
 
 
-def legible(text: str) -> str:
-    """Text whose bytes were not UTF-8, read as the commonest legacy code page."""
-    if text.isascii():
-        return text
-    return re.sub(
-        "[\udc80-\udcff]",
-        lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"),
-        text,
-    )
+def _by_greek_name(letters: str, known: Iterable[str]) -> str | None:
+    """θ for a parameter that its user has named theta."""
+    name = unicodedata.name(letters[0], "") if letters else ""
+    spelt_out = name.removeprefix("GREEK SMALL LETTER ").lower() + letters[1:]
+    return spelt_out if name.startswith("GREEK SMALL") and spelt_out in known else None
 
 
 @cache
@@ -70,27 +64,19 @@ def all_inputs() -> tuple[str, ...]:
 
 
 @cache
-def optional_inputs() -> frozenset[str]:
+def optional_inputs() -> tuple[str, ...]:
     """Names such as t and B, which turn a complete problem into another one."""
     arguments = (name for measure in MEASURES.values() for name in measure.optional)
-    return frozenset([*(each.name for each in _parameters() if each.optional), *arguments])
+    return tuple(sorted({*(each.name for each in _parameters() if each.optional), *arguments}))
 
 
 @lru_cache(maxsize=256)
-def rank(text: str) -> int:
-    """How many pairs of brackets the input that `text` names has: 1 if a vector, 2 if a matrix."""
-    name = known_name(text, all_inputs())
-    shape = next((each.shape for each in _parameters() if each.name == name), "scalar")
-    return {"vector": 1, "matrix": 2}.get(shape, 0)
+def rank(text: str, family_text: str = "") -> int:
+    """How many pairs of brackets the input that `text` names has, in that family if it is known."""
+    name, family_name = known_name(text, all_inputs()), known_name(family_text, FAMILIES)
+    parameters = family(family_name)._parameters if family_name else _parameters()
+    return min((each.rank for each in parameters if each.name == name), default=0)
 
 
 def names_input(text: str) -> bool:
     return known_name(text, all_inputs()) is not None
-
-
-def names_value(text: str) -> bool:
-    return known_name(text, (VALUE, *MEASURES)) is not None
-
-
-def names_column(text: str) -> bool:
-    return known_name(text, (*RESERVED, *MEASURES, *all_inputs())) is not None

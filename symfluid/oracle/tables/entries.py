@@ -1,12 +1,22 @@
-"""From a row's cells to the point that it describes and the value that it reports."""
+"""From a row's cells to the points that it describes and the values that it reports."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from symfluid.core.brackets import is_file_name
 from symfluid.core.errors import InputError
+from symfluid.core.files import split_pick
+from symfluid.core.formats.decoding import legible
+from symfluid.core.formats.number_spellings import (
+    TypedNumber,
+    read_input,
+    read_number,
+    require_computed,
+)
 from symfluid.core.names import quoted, resolve_name
 from symfluid.core.query import Query
 from symfluid.models.measures import MEASURES
@@ -14,14 +24,19 @@ from symfluid.models.model import Model
 from symfluid.models.parameters import CAPACITY
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, MEASURE, MODEL, SUITE, VALUE
-from symfluid.oracle.tables.column_names import RESERVED, known_name, legible, optional_inputs, rank
-from symfluid.oracle.tables.number_spellings import TypedNumber, read_input, read_number
-from symfluid.oracle.tables.records import Record, Skipped
+from symfluid.oracle.tables.column_names import known_name, optional_inputs
+from symfluid.oracle.tables.column_roles import input_columns, reserved_columns, value_columns
+from symfluid.oracle.tables.header import SKIP
+from symfluid.oracle.tables.headings import INFINITE, Heading
+from symfluid.oracle.tables.notes import ReadingNotes
+from symfluid.oracle.tables.records import Record
 
 _REMARK = re.compile(r"(?<!\s)\s+#.*", re.DOTALL)
 _ONE_NUMBER = re.compile(r"[\w./+-]+")
 # What R, MATLAB, pandas and Julia write back for the empty cells of a table of mixed families.
 _MISSING_MARKS = {"", "na", "n/a", "<na>", "nan", "null", "none", "missing"}
+# How a paper marks a cell of a wide table that has no value, as at an unstable setting.
+_DASHES = ("--", "---", "–", "—")
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,8 @@ class SharedInputs:
     measure: str | None = None
     assignments: Mapping[str, str] = field(default_factory=dict)
     from_file: Mapping[str, Any] = field(default_factory=dict)
+    # Where a file that a cell names is sought first.
+    folder: str = ""
 
 
 class Entry(NamedTuple):
@@ -46,10 +63,18 @@ class Entry(NamedTuple):
     number: TypedNumber | None
 
 
+class _Input(NamedTuple):
+    """A parameter or an argument as it was typed."""
+
+    text: str
+    decimal_marks: str = "."
+    folder: str = ""
+
+
 def read_entries(
-    records: Iterable[Record], given: SharedInputs, skipped: Skipped
+    records: Iterable[Record], given: SharedInputs, notes: ReadingNotes
 ) -> Iterator[Entry]:
-    reader = _Reader(given, skipped)
+    reader = _Reader(given, notes)
     for record in records:
         try:
             yield from reader.entries(record)
@@ -62,96 +87,141 @@ def read_entries(
 
 
 class _Reader:
-    def __init__(self, given: SharedInputs, skipped: Skipped) -> None:
-        self._given, self._skipped = given, skipped
+    def __init__(self, given: SharedInputs, notes: ReadingNotes) -> None:
+        self._given, self._notes = given, notes
         self.has_read, self.unused = False, set(given.assignments)
         # Rows that share their parameters share a model, and so its solution.
         self._model = lru_cache(maxsize=16)(self._build)
+        self._value = lru_cache(maxsize=64)(_value)
 
     def entries(self, record: Record) -> Iterator[Entry]:
-        self.has_read, roles = True, _roles(record.names)
-        model_class = self._family(_cell(record, roles.get(MODEL, ()), MODEL))
+        reserved = reserved_columns(record.names)
+        model_class = self._family(_cell(record, reserved.get(MODEL, ()), MODEL))
         suite, case = (
-            legible(record.cells[roles[name][0]]) if name in roles else "" for name in (SUITE, CASE)
+            legible(record.cells[reserved[name][0]]) if name in reserved else ""
+            for name in (SUITE, CASE)
         )
-        measured = self._measured(record, roles)
-        used = {index for name in RESERVED for index in roles.get(name, ())}
-        for measure, columns in measured.items():
-            inputs = _input_columns(record.names, model_class, measure)
-            model, query = self._point(record, model_class, measure, inputs)
-            text = _cell(record, columns, VALUE)
-            number = read_number(text, record.decimal_marks)
-            yield Entry(record.line, suite, case, model, query, text, number)
+        stated = _cell(record, reserved.get(MEASURE, ()), MEASURE)
+        measure = _settled(stated, self._given.measure, MEASURES, MEASURE)
+        used = {index for indices in reserved.values() for index in indices}
+        for heading, columns in value_columns(record.names, measure, _names(model_class)).items():
+            assert heading.measure is not None
+            takes = (*_names(model_class), *MEASURES[heading.measure].arguments)
+            inputs = input_columns(record.names, takes, heading.variables)
             used.update(columns, *inputs.values())
+            text = _cell(record, columns, VALUE)
+            require_computed(text, "the value")
+            if heading.settings and text in _DASHES:
+                self._notes.add(
+                    "dashes", f"skipped cells that hold a dash, first in line {record.line}"
+                )
+                continue
+            if heading.is_notation:
+                shown = legible(record.names[columns[0]])
+                self._notes.add(f"heading {shown}", f"read {quoted(shown)} as {_meaning(heading)}")
+            model, query = self._point(record, model_class, heading, takes, inputs)
+            self.has_read, number = True, read_number(text, record.decimal_marks)
+            yield Entry(record.line, suite, case, model, query, text, number)
         for index, name in enumerate(record.names):
-            if index not in used and record.cells[index].lower() not in _MISSING_MARKS:
-                self._skipped.columns[legible(name) or f"number {index + 1}"] = None
+            if (
+                index not in used
+                and name != SKIP
+                and record.cells[index].lower() not in _MISSING_MARKS
+            ):
+                self._notes.ignored_columns[legible(name) or f"number {index + 1}"] = None
 
     def _family(self, text: str) -> type[Model]:
         given = self._given.model_class
         name = _settled(text, given._family if given else None, FAMILIES, MODEL)
         if name is None:
             raise InputError("no model is named; add a column `model`, or give MODEL after FILE")
-        return family(name)
-
-    def _measured(
-        self, record: Record, roles: Mapping[str, tuple[int, ...]]
-    ) -> dict[str, tuple[int, ...]]:
-        """The measures that a row reports, each with the columns that hold its value."""
-        text = _cell(record, roles.get(MEASURE, ()), MEASURE)
-        measure = _settled(text, self._given.measure, MEASURES, MEASURE)
-        named = {name: columns for name, columns in roles.items() if name in MEASURES}
-        if measure is None and named and VALUE not in roles:
-            return named
-        if measure is None:
-            raise InputError(
-                "no measure is named; add a column `measure`, or give MEASURE after MODEL"
-            )
-        if named and measure not in named and VALUE not in roles:
-            raise InputError(f"there is no column `value` or `{measure}`, only {', '.join(named)}")
-        return {measure: roles.get(VALUE) or named.get(measure, ())}
+        return given or family(name)
 
     def _point(
         self,
         record: Record,
         model_class: type[Model],
-        measure: str,
+        heading: Heading,
+        takes: tuple[str, ...],
         columns: Mapping[str, tuple[int, ...]],
     ) -> tuple[Model, Query]:
-        cells = {name: _cell(record, indices, name) for name, indices in columns.items()}
-        marks = record.decimal_marks
-        texts = {name: (cell, marks) for name, cell in cells.items() if not _is_absent(name, cell)}
-        for name, text in self._assignments(model_class, measure).items():
-            if name not in texts:
-                texts[name] = (text, ".")
-            elif read_input(name, *texts[name]) != read_input(name, text, "."):
+        measure = str(heading.measure)
+        inputs: dict[str, _Input] = {}
+        for name, typed, place in self._inputs(record, heading, takes, columns):
+            if name not in takes:
                 raise InputError(
-                    f"{name} is {quoted(texts[name][0])} here but {quoted(text)} on the "
-                    "command line; give it in one place"
+                    f"{measure} of {model_class._family} does not take {name}; leave it out"
                 )
-        if foreign := texts.keys() - _takes(model_class, measure):
-            raise InputError(
-                f"{measure} of {model_class._family} does not take {min(foreign)}; leave it out"
-            )
+            first = inputs.setdefault(name, typed)
+            if first != typed and self._value(model_class, name, first) != self._value(
+                model_class, name, typed
+            ):
+                raise InputError(
+                    f"{name} is {quoted(first.text)} here but {quoted(typed.text)} {place}; "
+                    "give it in one place"
+                )
+        for name, letter in heading.variables:
+            if name not in inputs:
+                raise InputError(f"the header speaks of {letter}; add a column for it, or {name}=…")
         arguments = MEASURES[measure].arguments
-        model = self._model(model_class, tuple(i for i in texts.items() if i[0] not in arguments))
-        numbers = {name: read_input(name, *texts[name]) for name in arguments if name in texts}
+        model = self._model(model_class, tuple(i for i in inputs.items() if i[0] not in arguments))
+        numbers = {
+            name: read_input(name, *inputs[name][:2]) for name in arguments if name in inputs
+        }
         return model, model._query(measure, numbers)
 
-    def _assignments(self, model_class: type[Model], measure: str) -> dict[str, str]:
-        names, texts = tuple(self._given.assignments), list(self._given.assignments.values())
-        columns = _input_columns(names, model_class, measure)
-        self.unused -= {names[indices[0]] for indices in columns.values()}
-        return {name: texts[indices[0]] for name, indices in columns.items()}
+    def _inputs(
+        self,
+        record: Record,
+        heading: Heading,
+        takes: tuple[str, ...],
+        columns: Mapping[str, tuple[int, ...]],
+    ) -> Iterator[tuple[str, _Input, str]]:
+        """Each input that a point is given, and where."""
+        marks, folder = record.decimal_marks, self._given.folder
+        for name, indices in columns.items():
+            text = _cell(record, indices, name)
+            if not _is_absent(name, text) and (name in takes or not _is_infinite(name, text)):
+                yield name, _Input(text, marks, folder), "in its column"
+        letters = {letter: name for name, letter in heading.variables}
+        for typed, text in (*heading.settings, *record.settings):
+            name = letters.get(typed) or known_name(typed, takes) or typed
+            yield name, _Input(text, marks, folder), "in a heading"
+        names = tuple(self._given.assignments)
+        for name, (index, *_) in input_columns(names, takes, ()).items():
+            self.unused.discard(names[index])
+            yield name, _Input(self._given.assignments[names[index]]), "on the command line"
 
-    def _build(self, model_class: type[Model], texts: tuple[tuple[str, Any], ...]) -> Model:
-        values = {name: read_input(name, *text) for name, text in texts}
-        # MATLAB and R write a list of one number as that number.
-        single = {name for name, (text, _) in texts if _ONE_NUMBER.fullmatch(text)}
-        for name in single & {each.name for each in model_class._parameters if not each.optional}:
-            for _ in range(rank(name)):
-                values[name] = [values[name]]
+    def _build(self, model_class: type[Model], inputs: tuple[tuple[str, _Input], ...]) -> Model:
+        values = {name: self._value(model_class, name, typed) for name, typed in inputs}
         return model_class._build({**self._given.from_file, **values})
+
+
+def _value(model_class: type[Model], name: str, typed: _Input) -> Any:
+    if _is_infinite(name, typed.text):
+        return None
+    value = read_input(name, typed.text, typed.decimal_marks)
+    parameter = next((each for each in model_class._parameters if each.name == name), None)
+    if parameter is None:
+        return value
+    if _ONE_NUMBER.fullmatch(typed.text) and not (parameter.optional or is_file_name(value)):
+        for _ in range(parameter.rank):  # MATLAB and R write a list of one number as that number
+            value = [value]
+    is_elsewhere = is_file_name(value) and not os.path.exists(
+        os.path.join(typed.folder, split_pick(value)[0])
+    )
+    return parameter.loaded(value, "" if is_elsewhere else typed.folder)
+
+
+def _names(model_class: type[Model]) -> tuple[str, ...]:
+    return tuple(parameter.name for parameter in model_class._parameters)
+
+
+def _meaning(heading: Heading) -> str:
+    terms = [
+        f"{name}={term}" for name, term in (*heading.settings, *heading.variables) if name != term
+    ]
+    return " ".join([str(heading.measure), *terms])
 
 
 def _cell(record: Record, indices: Iterable[int], name: str) -> str:
@@ -164,10 +234,12 @@ def _cell(record: Record, indices: Iterable[int], name: str) -> str:
 
 
 def _is_absent(name: str, text: str) -> bool:
-    word = text.lower()
-    if word in _MISSING_MARKS:
-        return not text or name in optional_inputs()
-    return name == CAPACITY.name and word in ("inf", "infinity", "∞")
+    is_mark = text.lower() in _MISSING_MARKS or text in _DASHES
+    return not text or (is_mark and name in optional_inputs())
+
+
+def _is_infinite(name: str, text: str) -> bool:
+    return name == CAPACITY.name and text.lower() in INFINITE
 
 
 def _settled(text: str, given: str | None, known: Iterable[str], kind: str) -> str | None:
@@ -177,40 +249,3 @@ def _settled(text: str, given: str | None, known: Iterable[str], kind: str) -> s
     if given not in (None, name):
         raise InputError(f"the {kind} is {name} here but {given} on the command line")
     return name
-
-
-def _takes(model_class: type[Model], measure: str) -> tuple[str, ...]:
-    return *(parameter.name for parameter in model_class._parameters), *MEASURES[measure].arguments
-
-
-@lru_cache(maxsize=256)
-def _roles(names: tuple[str, ...]) -> dict[str, tuple[int, ...]]:
-    return _indices([known_name(name, (*RESERVED, *MEASURES)) for name in names])
-
-
-@lru_cache(maxsize=256)
-def _input_columns(
-    names: tuple[str, ...], model_class: type[Model], measure: str
-) -> dict[str, tuple[int, ...]]:
-    """The columns that bear on a point: what it takes, and what it would be wrong to ignore.
-
-    `N` stands for `n` only where the point takes no N and the table has no column `n`.
-    """
-    takes = _takes(model_class, measure)
-    meanings = [
-        known_name(name, takes) or known_name(name, sorted(optional_inputs())) for name in names
-    ]
-    return _indices(
-        [
-            None if meaning in names and name != meaning and name.swapcase() == meaning else meaning
-            for name, meaning in zip(names, meanings, strict=True)
-        ]
-    )
-
-
-def _indices(meanings: list[str | None]) -> dict[str, tuple[int, ...]]:
-    return {
-        name: tuple(index for index, meaning in enumerate(meanings) if meaning == name)
-        for name in meanings
-        if name
-    }

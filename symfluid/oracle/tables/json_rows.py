@@ -6,10 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from symfluid.core.errors import InputError, LimitError
+from symfluid.core.formats.cells import trimmed
+from symfluid.core.formats.number_spellings import is_number
 from symfluid.core.names import quoted
-from symfluid.oracle.tables.column_names import known_name, names_column, names_value, rank
-from symfluid.oracle.tables.number_spellings import is_number
-from symfluid.oracle.tables.records import Record, trimmed
+from symfluid.oracle.columns import MODEL
+from symfluid.oracle.tables.column_names import known_name, rank
+from symfluid.oracle.tables.headings import names_column, names_value
+from symfluid.oracle.tables.records import Record
 from symfluid.oracle.writers import TABLE_FORMAT
 
 _GAP = re.compile(r"(?:\s+|(?:#|//|```).*)*+")
@@ -34,17 +37,21 @@ def is_json(head: str) -> bool:
     return bool(_START.match(head))
 
 
-def json_records(text: str) -> Iterator[Record]:
+def json_records(text: str, columns: tuple[str, ...], family: str) -> Iterator[Record]:
     """A list of rows, an object that holds one, a row a line, or columns. Numbers stay text."""
     line, counted = 1, 0
     try:
-        for position, shared in _Scanner(text).rows():
+        for position, shared in _Scanner(text, takes_lists=bool(columns)).rows():
             line, counted = line + text.count("\n", counted, position), position
-            own = _flat(_DECODER.raw_decode(text, position)[0])
-            pairs = [pair for pair in shared if pair[0] not in dict(own)] + own
-            for row in _rows_of(_as_columns(pairs), line):
-                cells = [trimmed(_text(value)) for _, value in row]
-                yield Record(str(line), tuple(name for name, _ in row), cells)
+            item = _DECODER.raw_decode(text, position)[0]
+            own = _flat(item) if isinstance(item, _Object) else [("", cell) for cell in item]
+            if rows := _frame_rows(own, columns, line):
+                own = []
+            shared = [pair for pair in shared if pair[0] not in dict(own)]
+            for row in rows or [_renamed(own, columns, line)]:
+                for pairs in _rows_of(shared + row, line, family):
+                    cells = [trimmed(_text(value)) for _, value in pairs]
+                    yield Record(str(line), tuple(name for name, _ in pairs), cells)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -54,8 +61,8 @@ def json_records(text: str) -> Iterator[Record]:
 class _Scanner:
     """Walks the outer levels itself, since `json` tells no positions and builds all at once."""
 
-    def __init__(self, text: str) -> None:
-        self._text, self._position = text, 0
+    def __init__(self, text: str, *, takes_lists: bool) -> None:
+        self._text, self._position, self._takes_lists = text, 0, takes_lists
 
     def rows(self) -> Iterator[tuple[int, _Pairs]]:
         """Where each row starts, and the names that its enclosing object sets for all rows."""
@@ -92,8 +99,11 @@ class _Scanner:
 
     def _list_of_rows(self) -> Iterator[int]:
         for _ in self._members("[", "]"):
-            if self._next() != "{":
-                raise self._error('expected a row such as {"x": 1, "value": 0.5}')
+            if self._next() not in ("{", "[" if self._takes_lists else "{"):
+                raise self._error(
+                    'expected a row such as {"x": 1, "value": 0.5}; '
+                    "for rows such as [1, 0.5], add --columns x,value"
+                )
             start = self._position
             self._value()
             yield start
@@ -142,34 +152,64 @@ def _flat(pairs: Iterable[tuple[str, Any]]) -> _Pairs:
     ]
 
 
-def _as_columns(pairs: _Pairs) -> _Pairs:
-    """pandas' two layouts, names beside the data and columns keyed by row, as plain lists."""
+def _frame_rows(pairs: _Pairs, columns: tuple[str, ...], line: int) -> list[_Pairs]:
+    """The rows of pandas' layouts `split`, `columns` and `index`, of a frame or of a series."""
     named = dict(pairs)
-    names, data = named.get("columns"), named.get("data")
-    if type(names) is list and type(data) is list:
+    names, data = named.get("columns", [named.get("name") or ""]), named.get("data")
+    keyed = [(name, dict(item)) for name, item in pairs if isinstance(item, _Object) and item]
+    if type(names) is list and type(data) is list and {"columns", "index"} & named.keys():
+        data = data if "columns" in named else [[cell] for cell in data]
         if any(type(row) is not list or len(row) != len(names) for row in data):
             raise InputError('each row of "data" needs one cell for each name in "columns"')
-        others = [pair for pair in pairs if pair[0] not in ("columns", "data")]
-        return others + [(_text(name), [row[i] for row in data]) for i, name in enumerate(names)]
-    for name, column in pairs:
-        if isinstance(column, _Object) and names_value(name):
-            keys = [key for key, _ in column]
-            return [(each, _unkeyed(value, keys)) for each, value in pairs]
-    return pairs
+        labels = named["index"] if type(named.get("index")) is list else [""] * len(data)
+        if len(labels) != len(data):
+            raise InputError('each row of "data" needs one label in "index"')
+        rows = [list(zip(map(_text, names), row, strict=True)) for row in data]
+        others = [pair for pair in pairs if pair[0] not in ("columns", "data", "index", "name")]
+    elif _is_by_index(pairs, keyed, columns):
+        labels, rows, others = [label for label, _ in pairs], [row for _, row in pairs], []
+    elif keyed and (columns or any(names_value(name) for name, _ in keyed)):
+        labels = list(max(keyed, key=lambda pair: names_value(pair[0]))[1])
+        keyed = [(name, column) for name, column in keyed if column.keys() == set(labels)]
+        rows = [[(name, column[label]) for name, column in keyed] for label in labels]
+        others = [pair for pair in pairs if pair[0] not in dict(keyed)]
+    elif columns and pairs and all(is_number(label) for label, _ in pairs):
+        labels, rows, others = [label for label, _ in pairs], [[pair] for pair in pairs], []
+    else:
+        return []
+    # JSON loses the name of the index, so only --columns can say that it holds an input.
+    has_index = bool(rows) and len(columns) == len(rows[0]) + 1
+    return [
+        others + _renamed([("", label)] * has_index + row, columns, line)
+        for label, row in zip(labels, rows, strict=True)
+    ]
 
 
-def _unkeyed(value: Any, keys: list[str]) -> Any:
-    is_column = isinstance(value, _Object) and [key for key, _ in value] == keys
-    return [cell for _, cell in value] if is_column else value
+def _is_by_index(pairs: _Pairs, keyed: _Pairs, columns: tuple[str, ...]) -> bool:
+    """Whether each entry is a row under its label, and not a column under its name."""
+    if not keyed or len(keyed) < len(pairs) or any(names_value(name) for name, _ in keyed):
+        return False
+    label, first = keyed[0]
+    is_labelled = is_number(label) and not any(map(is_number, first))
+    return any(map(names_value, first)) or (bool(columns) and is_labelled)
 
 
-def _rows_of(pairs: _Pairs, line: int) -> Iterator[_Pairs]:
+def _renamed(pairs: _Pairs, columns: tuple[str, ...], line: int) -> _Pairs:
+    if not columns:
+        return pairs
+    if len(pairs) != len(columns):
+        raise InputError(f"line {line} has {len(pairs)} cells, but --columns names {len(columns)}")
+    return [(name, value) for name, (_, value) in zip(columns, pairs, strict=True)]
+
+
+def _rows_of(pairs: _Pairs, line: int, family: str) -> Iterator[_Pairs]:
     """One row for each value in a list of them. R writes even one number as a list."""
     count = max((len(v) for name, v in pairs if type(v) is list and names_value(name)), default=0)
     if not count:
         yield pairs
         return
-    columns = [value if _is_column(name, value) else [value] for name, value in pairs]
+    family = next((_text(v).strip("[]") for name, v in pairs if name == MODEL), family)
+    columns = [value if _is_column(name, value, family) else [value] for name, value in pairs]
     for (name, _), column in zip(pairs, columns, strict=True):
         if len(column) not in (1, count):
             raise InputError(
@@ -180,11 +220,11 @@ def _rows_of(pairs: _Pairs, line: int) -> Iterator[_Pairs]:
         yield [(name, c[index % len(c)]) for (name, _), c in zip(pairs, columns, strict=True)]
 
 
-def _is_column(name: str, value: Any) -> bool:
+def _is_column(name: str, value: Any, family: str) -> bool:
     """Whether a list has an entry for each row, and is not one vector or matrix for all rows."""
     if type(value) is not list or not names_column(name):
         return False
-    whole = "[" * rank(name)
+    whole = "[" * rank(name, family)
     # An entry of a vector is a number, and an entry of a matrix is a list of numbers.
     return any(
         text.startswith(whole) or not (type(item) is list or is_number(text))

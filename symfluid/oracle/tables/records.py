@@ -1,31 +1,23 @@
-"""Finds the header among titles and comments, and pairs each later row with it."""
+"""Pairs each row of a grid of cells with the header above it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from symfluid.core.errors import InputError
+from symfluid.core.formats.cells import BLANK, COMMENT, Line, trimmed, width
+from symfluid.core.formats.delimited import SPACES, WIDE_SPACES
+from symfluid.core.formats.number_spellings import decimal_mark_of, is_number
 from symfluid.core.names import quoted
 from symfluid.models.measures import MEASURES
-from symfluid.models.registry import FAMILIES
 from symfluid.oracle.columns import MEASURE, MODEL
-from symfluid.oracle.tables.column_names import (
-    known_name,
-    names_column,
-    names_input,
-    names_value,
-    optional_inputs,
-)
-from symfluid.oracle.tables.delimited import COMMENT, SPACES, WIDE_SPACES, Line
-from symfluid.oracle.tables.number_spellings import decimal_mark_of, is_number
-from symfluid.oracle.writers import BLANK
+from symfluid.oracle.tables.column_names import known_name, names_input, optional_inputs
+from symfluid.oracle.tables.header import Header, holds_inputs, is_header, section_text
+from symfluid.oracle.tables.headings import Settings, names_column, names_value, read_settings
+from symfluid.oracle.tables.notes import ReadingNotes
 
-# The header is sought in this many lines, which also show the decimal mark.
-SAMPLE_LINES = 500
-
-_PADDING = " \t\r\n\0\x1a\xa0\u2007\u202f\u3000\u200b\ufeff\udca0"
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]*[!?]?#*")
-_COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
 
 
 class Record(NamedTuple):
@@ -35,169 +27,193 @@ class Record(NamedTuple):
     names: tuple[str, ...]
     cells: Sequence[str]
     decimal_marks: str = "."
+    # From a line such as B = 4 above the row, or from a label beside it.
+    settings: Settings = ()
 
 
-class Header(NamedTuple):
-    merit: tuple[int, ...]
-    number: int
-    names: tuple[str, ...]
+class Layout(NamedTuple):
+    header: Header
+    # The first lines, which show the decimal mark.
+    sample: Sequence[Line]
+    # Empty where the cells do not come from splitting lines.
+    delimiter: str = ""
+    # In print, a row leaves out its first cells where they repeat those above.
+    is_printed: bool = False
+    # What the user would call the line of that number, such as Sheet2!7.
+    place: Callable[[int], str] = str
+    # Numeric cells of a spreadsheet have a point whatever its language; text cells may not.
+    always_has_point: bool = False
 
 
-class Skipped:
-    """All that was passed over, so that nothing is passed over in silence."""
-
-    def __init__(self) -> None:
-        self.lines = 0
-        self.first_line = ""
-        self.sheets: list[str] = []
-        self.columns: dict[str, None] = {}
-
-    def add_line(self, line: str) -> None:
-        self.lines += 1
-        self.first_line = self.first_line or line
-
-    def notes(self) -> Iterator[str]:
-        if self.lines:
-            more = f" and {self.lines - 1:,} more" * (self.lines > 1)
-            yield f"skipped as titles or comments: line {self.first_line}{more}"
-        if self.sheets:
-            yield f"skipped sheets that have no header: {', '.join(map(quoted, self.sheets))}"
-        if self.columns:
-            yield f"ignored columns: {', '.join(map(quoted, self.columns))}"
+def records(lines: Iterable[Line], layout: Layout, notes: ReadingNotes) -> Iterator[Record]:
+    reader = _RowReader(layout, notes)
+    for line in lines:
+        cells = list(map(trimmed, line.cells))
+        if any(cells):
+            yield from reader.read(line._replace(cells=cells))
 
 
-def trimmed(cell: str) -> str:
-    cell = (_COLOUR_CODES.sub("", cell) if "\x1b" in cell else cell).strip(_PADDING)
-    return "" if cell == BLANK else cell
+class _RowReader:
+    def __init__(self, layout: Layout, notes: ReadingNotes) -> None:
+        self._layout, self._notes, self._header = layout, notes, layout.header
+        self._names, self._marks = layout.header.names, _decimal_marks(layout)
+        self._header_lines: set[tuple[str, ...]] = set()
+        self._section: dict[str, str] = {}
+        self._has_sections = any(
+            section_text(list(map(trimmed, line.cells)))
+            for line in layout.sample
+            if line.number >= self._header.lines.stop and not line.mark
+        )
+        self._first_row: list[str] = []
+        self._row_above: list[str] = []
+
+    def read(self, line: Line) -> Iterator[Record]:
+        place = self._layout.place(line.number)
+        if line.number in self._header.lines:
+            self._header_lines.add(tuple(line.cells))
+        elif line.number < self._header.lines.stop:
+            self._read_above_header(line, place)
+        elif tuple(line.cells) in self._header_lines:
+            self._names = self._header.names
+        elif not line.mark and (text := section_text(line.cells)):
+            self._section.update(read_settings(text))
+        elif not self._header.is_given and _is_next_header(line, self._names):
+            self._names, self._first_row = tuple(line.cells), []
+        elif line.mark and not _is_marked_row(line, self._names):
+            self._notes.skipped_line(place)
+        else:
+            yield from self._read_row([line.mark + line.cells[0], *line.cells[1:]], place)
+
+    def _read_above_header(self, line: Line, place: str) -> None:
+        cells, names = line.cells, self._names
+        text = "" if line.mark else section_text(cells)
+        if text and (self._has_sections or cells.count(text) > 1):
+            self._section.update(read_settings(text))
+            return
+        if self._header.is_given:
+            self._header_lines.add(tuple(cells))
+        elif not line.mark and len(cells) >= len(names) and holds_inputs(cells, names):
+            raise InputError(
+                f"line {place} looks like a row, but stands above the header in line "
+                f"{self._layout.place(self._header.lines[-1])}; "
+                "move the header up, or start the line with #"
+            )
+        self._notes.skipped_line(place)
+
+    def _read_row(self, cells: list[str], place: str) -> Iterator[Record]:
+        names = self._names
+        cells = self._with_repeats(self._fitted(cells, place), place)
+        settings = tuple(self._section.items())
+        for index in _unnamed(names):
+            if label := read_settings(cells[index]):
+                settings += label
+                cells[index] = ""
+        period = _period(names)
+        for start in range(0, len(names), period):
+            part = cells[start : start + period]
+            if any(part):
+                yield Record(place, names[start : start + period], part, self._marks, settings)
+
+    def _with_repeats(self, cells: list[str], place: str) -> list[str]:
+        """Fills the empty cells that start a printed row. In other tables they stay empty."""
+        self._first_row = self._first_row or list(cells)
+        for index, name in enumerate(self._names):
+            if cells[index] or names_value(name):
+                break
+            if not any(self._row_above[index : index + 1]):
+                continue
+            note = f"from line {place} on, an empty {quoted(name) if name else 'label'} is read as"
+            if self._layout.is_printed and self._first_row[index]:
+                cells[index] = self._row_above[index]
+                self._notes.add(name, f"{note} the one above")
+            elif known_name(name, optional_inputs()):
+                self._notes.add(name, f"{note} none, not as the one above")
+        self._row_above = list(cells)
+        return cells
+
+    def _fitted(self, cells: list[str], place: str) -> list[str]:
+        names, delimiter = self._names, self._layout.delimiter
+        if len(cells) == len(names):
+            return cells
+        source = "--columns" if self._header.is_given else "the header"
+        spare = cells[len(names) :]
+        if any(spare) and not COMMENT.match(spare[0]):
+            hint = "; a decimal comma needs quotes, or semicolons between cells" * (
+                delimiter == ","
+            )
+            raise InputError(
+                f"line {place} has {width(cells)} cells, but {source} names {len(names)}; every "
+                f"column needs a name, as in --columns _,x,value, where _ skips one{hint}"
+            )
+        missing = names[len(cells) :]
+        may_be_blank = any(known_name(name, optional_inputs()) for name in names)
+        only_value = len(missing) == 1 and names_value(missing[0]) and not may_be_blank
+        only_value = only_value and sum(map(names_value, names)) == 1
+        is_last_block = len(cells) % _period(names) == 0
+        if missing and delimiter in (SPACES, WIDE_SPACES) and not (only_value or is_last_block):
+            raise InputError(
+                f"line {place} has {len(cells)} cells, but {source} names {len(names)}, and "
+                f"spaces do not show which are missing; write {BLANK} for an empty cell"
+            )
+        return cells[: len(names)] + [""] * len(missing)
 
 
-def find_header(lines: Iterable[Line]) -> Header | None:
-    """A title too may hold the word "value"; the header is the line that the next row fits."""
-    best = None
-    following: Line | None = None
-    for line in reversed([line for line in lines if any(map(trimmed, line.cells))]):
-        names = _names(line)
-        if _is_header(names):
-            row = [trimmed(cell) for cell in following.cells] if following else []
-            has_data = any(is_number(cell) or known_name(cell, FAMILIES) for cell in row)
-            fits = has_data and (len(row) == len(names) or _width(row) == _width(names))
-            known = sum(map(names_column, names))
-            # Of two tables in one file, the first; of two lines above one table, the likelier.
-            start = following.number if following and fits else 0
-            merit = (fits, -start, has_data, known, known - _width(names), -line.number)
-            header = Header(merit, line.number, names)
-            best = max(best or header, header)
-        if not line.mark:
-            following = line
-    return best
+@lru_cache(maxsize=256)
+def _unnamed(names: tuple[str, ...]) -> list[int]:
+    return [index for index, name in enumerate(names) if not name]
 
 
-def decimal_marks(header: Header, sample: Iterable[Line], delimiter: str) -> str:
-    """The decimal marks that a cell such as 1,250 may be taken to have, from the first rows."""
-    used = [names_input(name) or names_value(name) for name in header.names]
+@lru_cache(maxsize=256)
+def _period(names: tuple[str, ...]) -> int:
+    """The width of one block, where a paper sets blocks such as x, tail, x, tail side by side."""
+    for period in range(2, len(names)):
+        repeats = all(name == names[index % period] for index, name in enumerate(names))
+        block = names[:period]
+        is_whole = len(names) % period in (0, width(block))
+        if (
+            repeats
+            and is_whole
+            and any(map(names_value, block))
+            and not all(map(names_value, block))
+        ):
+            return period
+    return len(names)
+
+
+def _decimal_marks(layout: Layout) -> str:
+    """The decimal marks that a cell such as 1,250 may be taken to have."""
+    used = [names_input(name) or names_value(name) for name in layout.header.names]
     marks = {
         decimal_mark_of(trimmed(cell))
-        for line in sample
-        if line.number > header.number and not line.mark
+        for line in layout.sample
+        if line.number >= layout.header.lines.stop and not line.mark
         for cell, is_used in zip(line.cells, used, strict=False)
         if is_used
     } - {""}
     if len(marks) == 1:
-        return marks.pop()
-    return ".," if delimiter == ";" else "."
+        return "." * layout.always_has_point + marks.pop()
+    return ".," if layout.delimiter == ";" else "."
 
 
-def records(
-    lines: Iterable[Line],
-    header: Header,
-    delimiter: str,
-    marks: str,
-    skipped: Skipped,
-    at: str = "",
-) -> Iterator[Record]:
-    names = header.names
-    for line in lines:
-        cells, place = [trimmed(cell) for cell in line.cells], f"{at}{line.number}"
-        if line.number == header.number or not any(cells):
-            continue
-        if line.number > header.number and _is_next_header(cells, bool(line.mark), names):
-            names = tuple(cells)
-        elif line.mark and not _is_marked_row(line, names):
-            skipped.add_line(place)
-        elif line.number > header.number:
-            cells[0] = line.mark + cells[0]
-            yield Record(place, names, _fitted(cells, names, delimiter, place), marks)
-        elif len(cells) >= len(names) and _holds_inputs(cells, names):
-            raise InputError(
-                f"line {place} looks like a row, but stands above the header in line "
-                f"{header.number}; move the header up, or start the line with #"
-            )
-        else:
-            skipped.add_line(place)
-
-
-def _names(line: Line) -> tuple[str, ...]:
-    return tuple(map(trimmed, line.cells))
-
-
-def _width(cells: Sequence[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
-
-
-def _is_header(names: Sequence[str]) -> bool:
-    return (
-        any(map(names_value, names))
-        and sum(map(names_column, names)) > sum(map(is_number, names))
-        and not any(known_name(name, FAMILIES) for name in names)
-    )
-
-
-def _is_next_header(names: Sequence[str], is_marked: bool, current: tuple[str, ...]) -> bool:
+def _is_next_header(line: Line, current: tuple[str, ...]) -> bool:
     """Files that were joined end to end each bring their own header."""
+    names = line.cells
     if tuple(names) == current:
         return True
-    if any(name[:1].isdigit() for name in names) or any(map(is_number, names)):
-        return False
-    if is_marked and not all(map(names_column, names)):
+    if any(map(is_number, names)) or (line.mark and not all(map(names_column, names))):
         return False
     is_row = any(
         known_name(name, [MEASURE]) and known_name(cell, MEASURES)
         for name, cell in zip(current, names, strict=False)
     )
-    return not is_row and _is_header(names) and sum(map(names_column, names)) >= 2
+    return not is_row and is_header(names) and sum(map(names_column, names)) >= 2
 
 
 def _is_marked_row(line: Line, names: Sequence[str]) -> bool:
     """#N/A in a first column of values, or #1 in a first column of labels, starts no comment."""
-    cells = _names(line)
+    cells = line.cells
     if line.mark.endswith(" ") or names_input(names[0]) or known_name(names[0], (MODEL, MEASURE)):
         return False
     if names_value(names[0]):
         return bool(_SPREADSHEET_ERROR.fullmatch(line.mark + cells[0]))
-    return _holds_inputs(cells, names) or (len(cells) == len(names) and any(map(is_number, cells)))
-
-
-def _holds_inputs(cells: Sequence[str], names: Sequence[str]) -> bool:
-    pairs = [(name, cell) for name, cell in zip(names, cells, strict=False) if cell]
-    inputs = [cell for name, cell in pairs if names_input(name)]
-    inputs = inputs or [cell for name, cell in pairs if names_value(name)]
-    return bool(inputs) and all(is_number(cell) or cell.startswith("[") for cell in inputs)
-
-
-def _fitted(cells: list[str], names: Sequence[str], delimiter: str, place: str) -> list[str]:
-    spare = cells[len(names) :]
-    if any(spare) and not COMMENT.match(spare[0]):
-        hint = "; a decimal comma needs quotes, or semicolons between cells" * (delimiter == ",")
-        raise InputError(
-            f"line {place} has {_width(cells)} cells, but the header names {len(names)}; "
-            f"every column needs a name, also one of row numbers{hint}"
-        )
-    missing = names[len(cells) :]
-    may_be_blank = any(known_name(name, optional_inputs()) for name in names) if missing else False
-    only_value = len(missing) == 1 and names_value(missing[0]) and not may_be_blank
-    if missing and delimiter in (SPACES, WIDE_SPACES) and not only_value:
-        raise InputError(
-            f"line {place} has {len(cells)} cells, but the header names {len(names)}, and spaces "
-            f"do not show which are missing; write {BLANK} for an empty cell"
-        )
-    return cells[: len(names)] + [""] * len(missing)
+    return holds_inputs(cells, names) or (len(cells) == len(names) and any(map(is_number, cells)))

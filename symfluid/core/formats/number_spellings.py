@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from flint import fmpz
 
-from symfluid.core.brackets import read_brackets
+from symfluid.core.brackets import is_bracketed, is_file_name, read_brackets
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import rational
+from symfluid.core.formats.cells import DATE, UNCOMPUTED
 from symfluid.core.limits import MAX_NUMBER_DIGITS
 from symfluid.core.names import quoted
 
+_ZERO = Fraction(0)
 _MAX_EXPONENT_DIGITS = 4 * MAX_NUMBER_DIGITS
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _MARKS = str.maketrans("−–‐‑×·⋅’", "----***'")
@@ -23,11 +25,14 @@ _REAL = re.compile(r"\(?([^() ]+) ?[+-] ?0\.?0*+(?:e[+-]?0+)?(?:im|[ij])\)?")
 _TYPED_VECTOR = re.compile(
     r"[A-Z]\w*+(?:\{[\w{}]*\})?(\[.*\])|(?:c|array)?(\((?=.*,).*\))", re.DOTALL
 )
+# Places in groups of three or five, as handbooks print them.
+_GROUPED_PLACES = re.compile(r"[+-]?\d*[.,](?:(?:\d{3} )+\d{1,4}|(?:\d{5} )+\d{1,5})", re.ASCII)
 _PLAIN = re.compile(r"-?[0-9]++\.?[0-9]*")
 _DECIMAL = re.compile(
     r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
     (?:``?[\d.]*+)?                                       # Mathematica's precision mark
-    (?:(?:[edqf]|\*\^|\ ?[*x]\ ?10(?:\^|\*\*))(?P<exponent>[+-]?\d+|\([+-]?\d+\))
+    (?:(?:[edqf]|\*\^|\ ?[*x]\ ?10\ ?(?:\^|\*\*))\ ?(?P<exponent>[+-]?\d+|\([+-]?\d+\))
+      |\ ?(?P<printed>\([+-]\d+\))                        # as tables print it: 3.4(-5)
       |(?<=[.\d]{2})(?P<bare>[+-]\d{3})                   # Fortran drops E before three digits
     )?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
@@ -63,7 +68,7 @@ def read_number(text: str, decimal_marks: str = ".") -> TypedNumber | None:
         if match["bare"] and "." not in text:
             return None
         units = _whole(match["sign"] + match["whole"] + match["places"])
-        exponent = _exponent(match["exponent"] or match["bare"])
+        exponent = _exponent(match["exponent"] or match["printed"] or match["bare"])
         return TypedNumber(Fraction(units), 10, exponent - len(match["places"]))
     if match := _HEXADECIMAL.fullmatch(text):
         sign, whole, places, shift = match.groups()
@@ -99,16 +104,56 @@ def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
     """
     if _PLAIN.fullmatch(text) and "." in decimal_marks:
         return rational(text, name)
+    if is_file_name(text):
+        return text
     if vector := _TYPED_VECTOR.fullmatch(text):  # Julia's Any[1, 2], R's c(1, 2), Python's (1, 2)
         text = (vector[1] or vector[2]).replace("(", "[").replace(")", "]")
-    if text.startswith(("[", "{")):
-        return _exact(read_brackets(_square_brackets(text, decimal_marks), name), name)
+    if is_bracketed(text):
+        text = _with_points_in_list(text, decimal_marks)
+        return exact_entries(read_brackets(text, name, depth=3), name)
     return _exact(_with_point(_plain(text), decimal_marks), name)
 
 
-def _exact(item: Any, name: str) -> Any:
-    if isinstance(item, list):
-        return [_exact(entry, name) for entry in item]
+def exact_entries(items: Any, name: str) -> Any:
+    """Nested lists of number texts, read exactly. The name of a file stays as it is."""
+    if isinstance(items, list):
+        return [exact_entries(item, name) for item in items]
+    if items in ("0", "0.0"):  # most of a large generator
+        return _ZERO
+    return _exact(items, name)
+
+
+def require_computed(text: str, name: str) -> None:
+    if text == UNCOMPUTED:
+        raise InputError(
+            f"for {name} the workbook holds a formula with no stored value; "
+            "open it in a spreadsheet program and save it again"
+        )
+
+
+def without_binary_noise(stored: str) -> str:
+    """A double 0.1 is stored as 0.10000000000000001. Other digits are left as they are."""
+    if len(_figures(stored)) <= 15:
+        return stored
+    double = float(stored)
+    short = f"{double:.15g}"
+    is_noise = any(_figures(stored) == _figures(f"{double:.{digits}e}") for digits in (15, 16))
+    return short if is_noise and float(short) == double else stored
+
+
+def _figures(number: str) -> str:
+    return number.lower().partition("e")[0].replace(".", "").lstrip("-").strip("0")
+
+
+def _exact(item: str, name: str) -> Any:
+    if is_file_name(item):
+        return item
+    require_computed(item, name)
+    if item.startswith(DATE):
+        raise InputError(
+            f"{name} must be a number; got {quoted(DATE.strip())}, {item.removeprefix(DATE)}. "
+            "A spreadsheet takes 1/3 for a day, unless its cell is formatted as text"
+        )
     typed = read_number(item)
     if typed is None:
         return rational(item, name)  # reads 0.5/3, and says what is wrong with the rest
@@ -119,19 +164,18 @@ def _exact(item: Any, name: str) -> Any:
     return rational(typed.units * Fraction(typed.base or 1) ** typed.exponent, name)
 
 
-def _square_brackets(text: str, decimal_marks: str) -> str:
-    """Mathematica's {{1,2},{3,4}} and MATLAB's [1 2; 3 4] as [[1,2],[3,4]]."""
-    text = text.replace("{", "[").replace("}", "]")
+def _with_points_in_list(text: str, decimal_marks: str) -> str:
+    """A comma is a decimal mark only where something else parts the entries."""
     if decimal_marks == "," and re.search(r"\d *;|\d +[-+\d]", text):
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)  # something else parts the entries
-    if ";" in text and text.count("[") == 1:
-        return f"[{text.replace(';', '],[')}]"
-    return text.replace(";", ",")
+        return re.sub(r"(?<=\d),(?=\d)", ".", text)
+    return text
 
 
 def _plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
+    if _GROUPED_PLACES.fullmatch(text):
+        return text.replace(" ", "")
     for wrapping in (_BOXED, _WRAPPED, _REAL):
         if wrapped := wrapping.fullmatch(text):
             text = "".join(wrapped.groups(""))

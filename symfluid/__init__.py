@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from symfluid.models.infinite_birth_death import InfiniteBirthDeath
     from symfluid.models.markov import Markov
     from symfluid.models.mm1 import MM1
+    from symfluid.models.multi_regime import MultiRegime
     from symfluid.models.on_off import OnOff
     from symfluid.oracle.grid import grid
 
@@ -37,6 +38,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Markov",
+    "MultiRegime",
     "OnOff",
     "RepairWarning",
     "SymfluidError",

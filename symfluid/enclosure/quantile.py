@@ -77,6 +77,8 @@ class _Equation:
         if self.law.capacity is not None and x >= self.law.capacity:
             return arb(-1), unknown()
         mass = ball(self.law.tail(x) if self.from_tail else self.law.cdf(x))
+        if mass.is_zero():  # outside the levels that the buffer takes
+            return arb(-1 if self.from_tail else 1), unknown()
         gap = (mass / self.target).log()
         return (gap if self.from_tail else -gap), mass
 

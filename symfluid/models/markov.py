@@ -1,9 +1,17 @@
 """The fluid queue driven by any finite irreducible Markov chain."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from symfluid.core.errors import InputError
 from symfluid.core.exact import Scalar
+from symfluid.core.names import resolve_name
+from symfluid.core.query import Query
+from symfluid.enclosure.finite.noise import NoisyLaw, NoisySystem
+from symfluid.enclosure.finite.regime_system import RegimeSystem
+from symfluid.enclosure.finite.system import System
+from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Matrix, Vector
 from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import (
@@ -12,14 +20,19 @@ from symfluid.models.generators import (
     require_irreducible,
     require_length,
     require_one_regime,
+    require_size,
     require_sizes,
 )
-from symfluid.models.measures import measures_in
+from symfluid.models.measures import MEASURES, measures_in
 from symfluid.models.parameters import CAPACITY, Parameter, is_list
+from symfluid.models.regimes import checked_end_generator, regime_estimate, require_one_long_run
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
 
 
-class _Flow(Parameter):
-    """One rate a state, or one number for all states."""
+class _ByState(Parameter):
+    """One number a state, or one number for all states."""
 
     def read(self, value: object) -> Any:
         return super().read(value) if is_list(value) else self._entry(value, self.name)
@@ -28,9 +41,12 @@ class _Flow(Parameter):
 class Markov(FiniteModel):
     """A chain with any irreducible `generator`, and net `rates` or an `inflow` and an `outflow`.
 
-    `boundary_generator` is in force while the buffer is empty; `B` is an optional capacity.
+    `B` is an optional capacity. `boundary_generator` is in force while the buffer is empty, and
+    `full_generator` while it is full. `variances` add Brownian noise, reflected at both ends.
 
     >>> Markov([[-1, 1], [3, -3]], inflow=[0, 3], outflow=1).delay_moment(n=1).exact
+    2
+    >>> Markov([[0]], rates=[-1], variances=[4]).mean().exact
     2
     """
 
@@ -38,10 +54,18 @@ class Markov(FiniteModel):
     _parameters = (
         Parameter("generator", "transition rates", "matrix", "real"),
         Parameter("rates", "net rate in each state", "vector", "real", optional=True),
-        _Flow("inflow", "inflow rate in each state", "vector", "nonnegative", optional=True),
-        _Flow("outflow", "outflow rate in each state", "vector", "nonnegative", optional=True),
+        _ByState("inflow", "inflow rate in each state", "vector", "nonnegative", optional=True),
+        _ByState("outflow", "outflow rate in each state", "vector", "nonnegative", optional=True),
         Parameter("boundary_generator", "rates while empty", "matrix", "real", optional=True),
         CAPACITY,
+        Parameter("full_generator", "rates while full", "matrix", "real", optional=True),
+        _ByState(
+            "variances",
+            "variance of the noise in each state",
+            "vector",
+            "nonnegative",
+            optional=True,
+        ),
     )
     _measures = measures_in("buffer", "delay")
 
@@ -51,6 +75,8 @@ class Markov(FiniteModel):
     outflow: Vector | None
     boundary_generator: Matrix | None
     B: Scalar | None
+    full_generator: Matrix | None
+    variances: Vector | None
 
     def __init__(
         self,
@@ -60,6 +86,8 @@ class Markov(FiniteModel):
         outflow: Any = None,
         boundary_generator: Any = None,
         B: Any = None,
+        full_generator: Any = None,
+        variances: Any = None,
     ) -> None:
         lists = {
             "generator": generator,
@@ -67,9 +95,13 @@ class Markov(FiniteModel):
             "inflow": inflow,
             "outflow": outflow,
             "boundary_generator": boundary_generator,
+            "full_generator": full_generator,
+            "variances": variances,
         }
         require_sizes(**lists)
         super().__init__(**lists, B=B)
+        if not self._is_symbolic and self._extensions:
+            require_one_long_run(RegimeSystem([self._system]))
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
         generator = values["generator"] = checked_generator(values["generator"], "generator")
@@ -80,25 +112,87 @@ class Markov(FiniteModel):
                 "markov needs either net rates=[…], or both inflow=[…] and outflow=[…]; "
                 f"got {' and '.join(given) or 'none of them'}"
             )
-        for name in given:
+        variances = values["variances"]
+        for name in given if variances is None else (*given, "variances"):
             if not isinstance(values[name], tuple):
                 values[name] = (values[name],) * len(generator)
             require_length(values[name], name, len(generator), "one for each row of generator")
-        if values["boundary_generator"] is not None:
-            boundary = checked_generator(values["boundary_generator"], "boundary_generator")
-            if len(boundary) != len(generator):
-                raise InputError(
-                    f"boundary_generator has {len(boundary)} rows but needs {len(generator)}, "
-                    "as generator has"
-                )
-            if is_numeric(_net_rates(values)):
-                require_one_regime(boundary, _net_rates(values))
-            values["boundary_generator"] = boundary
+        noisy = sum(variance != 0 for variance in values["variances"] or ())
+        require_size(len(generator) + noisy, "the chain, with each noisy state counted twice,")
+        for name in ("boundary_generator", "full_generator"):
+            values[name] = checked_end_generator(values, name, len(generator))
+        if values["boundary_generator"] and not noisy and is_numeric(_net_rates(values)):
+            require_one_regime(values["boundary_generator"], _net_rates(values))
         return values
 
     def _chain(self) -> FiniteChain:
-        rates = _net_rates(self._values)
-        return FiniteChain(self.generator, rates, self.B, self.boundary_generator)
+        return FiniteChain(
+            self.generator,
+            _net_rates(self._values),
+            self.B,
+            self.boundary_generator,
+            full_generator=self.full_generator,
+            variances=self.variances,
+        )
+
+    @cached_property
+    def _extensions(self) -> str:
+        """What takes the model beyond the plain equations, in words; empty if nothing does."""
+        return " and ".join(self._chain().extensions())
+
+    @cached_property
+    def _is_noisy(self) -> bool:
+        return any(variance != 0 for variance in self.variances or ())
+
+    @cached_property
+    def _system(self) -> System:
+        chain = self._chain()
+        ends = chain.capacity, chain.boundary_generator, chain.full_generator
+        if chain.variances and self._is_noisy:
+            return NoisySystem(chain.generator, chain.rates, chain.variances, *ends)
+        return System(chain.generator, chain.rates, *ends)
+
+    def _measure(self, name: str) -> str:
+        measure = resolve_name(name, MEASURES, "measure")
+        if MEASURES[measure].group != "buffer" and measure in self._measures and self._extensions:
+            raise InputError(
+                f"{measure} is not available with {self._extensions}; such a model has "
+                f"{', '.join(measures_in('buffer'))}"
+            )
+        return super()._measure(name)
+
+    def _stationary_law(self, bits: int) -> StationaryLaw:
+        if self._is_noisy:
+            return NoisyLaw(self._system, None, bits)
+        return super()._stationary_law(bits)
+
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        if self._extensions:
+            return regime_estimate(self._chain(), query, digits)
+        return super()._estimate(query, digits)
+
+    def _require_transient(self, query: Query) -> None:
+        if self._is_noisy:
+            raise InputError(
+                "a model with Brownian noise has stationary measures only; leave t out"
+            )
+        super()._require_transient(query)
+
+    def _closed_form(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        if self._extensions:
+            raise InputError(
+                f"no closed form of {measure} is known with {self._extensions}; "
+                "eval gives the values"
+            )
+        return super()._closed_form(measure, arguments)
+
+    def _require_return_matrices(self) -> None:
+        if self._is_noisy:
+            raise InputError(
+                "Ψ and K are over the states that raise or lower the level, and Brownian noise "
+                "does both; leave variances out"
+            )
+        super()._require_return_matrices()
 
     def _flows(self) -> tuple[Vector, Vector] | None:
         return (self.inflow, self.outflow) if self.inflow and self.outflow else None

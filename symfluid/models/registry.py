@@ -16,6 +16,7 @@ FAMILIES = {
     "on-off": "OnOff",
     "birth-death": "BirthDeath",
     "markov": "Markov",
+    "multi-regime": "MultiRegime",
     "energy": "EnergyQueue",
     "chain-sequence": "ChainSequence",
 }

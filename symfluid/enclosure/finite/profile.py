@@ -1,6 +1,5 @@
 """The stationary law as two atoms and a density, found from the conditions at the boundaries."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -53,16 +52,23 @@ class Mode:
         rows = self._from(low, high).bernstein(high - low, degree)
         return (rows if self.top is None else flipped(rows)) * self.spread
 
-    def moment(self, order: int, capacity: Fraction | None) -> Mat:
+    def moment(self, order: int, capacity: Fraction | None, offset: Fraction) -> Mat:
+        """The integral against (offset + x)^order."""
+        low = to_fmpq(offset)
         if capacity is not None:
-            rows = self.bernstein(Fraction(0), capacity, order)  # the last is (x/capacity)^order
-            return block(rows, [order], range(rows.ncols())) * to_fmpq(capacity) ** order
-        total, row = self.orbit.exponential.total, self.orbit.start
+            # That power has the Bernstein coefficients low^(order − k)·high^k.
+            high = low + to_fmpq(capacity)
+            powers = [
+                low ** (order - k) * high**k if low or k == order else 0 for k in range(order + 1)
+            ]
+            return from_rows([powers]) * self.bernstein(Fraction(0), capacity, order)
+        total, start = self.orbit.exponential.total, self.orbit.start
         if is_exact(total) and order * height(total) * total.nrows() > _EXACT_MOMENT_BITS:
             total = arb_mat(total)
-        for _ in range(order + 1):
-            row = row * total
-        return row * self.spread * math.factorial(order)
+        row = start * total
+        for k in range(1, order + 1):  # by parts
+            row = (start * low**k + row * k) * total
+        return row * self.spread
 
     def transform(self, s: Fraction, capacity: Fraction | None) -> Mat:
         """The integral against exp(−sx), which adds ∓s to the diagonal of K."""
@@ -120,9 +126,10 @@ class Profile:
         """P(low < Q < capacity)."""
         return sum((mode.mass(low, self.capacity) for mode in self.modes), self._nothing())
 
-    def inside_moment(self, order: int) -> Mat:
-        """E[Q^order; 0 < Q < capacity]."""
-        return sum((mode.moment(order, self.capacity) for mode in self.modes), self._nothing())
+    def inside_moment(self, order: int, offset: Fraction = Fraction(0)) -> Mat:
+        """E[(offset + Q)^order; 0 < Q < capacity]."""
+        moments = (mode.moment(order, self.capacity, offset) for mode in self.modes)
+        return sum(moments, self._nothing())
 
     def transform(self, s: Fraction) -> Mat:
         """E[exp(−sQ)], for s > 0."""

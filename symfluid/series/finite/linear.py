@@ -74,12 +74,17 @@ def inverse(mp: Any, matrix: Rows) -> Rows:
     return [solve(unit) for unit in affine(matrix, 0, 1)]
 
 
-def echelon(matrix: Rows, rank: int) -> tuple[Rows, list[int]]:
-    """A basis of the row space that is the identity in the columns returned with it."""
+def echelon(matrix: Rows, rank: int, least: Any = 0) -> tuple[Rows, list[int]]:
+    """A basis of the row space that is the identity in the columns returned with it.
+
+    A pivot below `least` is taken for rounding noise, and so for a division by zero.
+    """
     rest, pivots = list(matrix), list[int]()
     basis: Rows = []
     for _ in range(rank):
-        _, i, j = max((abs(x), i, j) for i, row in enumerate(rest) for j, x in enumerate(row))
+        size, i, j = max((abs(x), i, j) for i, row in enumerate(rest) for j, x in enumerate(row))
+        if size < least:
+            raise ZeroDivisionError
         chosen = rest.pop(i)
         chosen = [entry / chosen[j] for entry in chosen]
         for rows in (rest, basis):
@@ -92,9 +97,9 @@ def echelon(matrix: Rows, rank: int) -> tuple[Rows, list[int]]:
     return basis, pivots
 
 
-def left_null(mp: Any, matrix: Rows) -> Row:
+def left_null(mp: Any, matrix: Rows, least: Any = 0) -> Row:
     """The row x with x·matrix = 0, which must be unique up to a factor."""
-    basis, pivots = echelon(transposed(matrix), len(matrix) - 1)
+    basis, pivots = echelon(transposed(matrix), len(matrix) - 1, least)
     (free,) = set(range(len(matrix))) - set(pivots)
     solution = {pivot: -row[free] for pivot, row in zip(pivots, basis, strict=True)}
     return [solution.get(i, mp.one) for i in range(len(matrix))]

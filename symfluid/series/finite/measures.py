@@ -50,7 +50,7 @@ def settled(
     values: list[Any] = []
     with _LOCK:
         for rung in range(_RUNGS):
-            if len(values) > 1 and precision * states > _MAX_WORK:
+            if rung > 1 and precision * states > _MAX_WORK:
                 break
             measures = measures_at(precision)
             try:

@@ -106,14 +106,16 @@ def _shortfall(suite: str, times_seen: Counter[Point]) -> str:
     missing = [point for point, times in times_seen.items() if not times]
     if not present or any(_names(point) <= present for point in missing):
         return ""
+    measures = {query.measure for _, query in +times_seen}
     lacking: set[str] = set()
     for model, query in missing:
-        if not lacking & _names((model, query)):
-            names = (model._family, query.measure, *model._values, *query.arguments)
+        if query.measure in measures and not lacking & _names((model, query)):
+            names = (model._family, *model._values, *query.arguments)
             lacking.add(next(name for name in names if name not in present))
-    return (
-        f"the table has all {len(+times_seen)} rows of {suite} without {', '.join(sorted(lacking))}"
-    )
+    note = f"the table has all {len(+times_seen)} rows of {suite}"
+    if any(query.measure not in measures for _, query in missing):
+        note += f" for {', '.join(sorted(measures))}"
+    return note + f" without {', '.join(sorted(lacking))}" * bool(lacking)
 
 
 def _all_versions() -> dict[str, tuple[CaseSet, ...]]:

@@ -123,6 +123,7 @@ WIDE = {
     ),
     "a corner": tabular(r"\diagbox{$x$}{$r_1$} & 1 & 2", *BODY),
     "a pivot": tabular("r1 & 1 & 2", "x & &", *BODY),
+    "a pivot under its measure": f",tail,tail\nr1,1,2\nx,,\n1,{C},{A}\n2,{D},{B}\n",
     "a printed pivot": f"r1        1        2\nx                   \n1   {C}  {A}\n2   {D}  {B}\n",
     "turned": f"x,1,2\nr1=1,{C},{D}\nr1=2,{A},{B}\n",
     "multirow": tabular(

@@ -122,6 +122,8 @@ def _is_row(line: Line, names: Sequence[str]) -> bool:
 def _merit(names: Sequence[str], stack: Sequence[Line], following: Line | None) -> Merit:
     row = following.cells if following else []
     has_data = any(is_number(cell) or known_name(cell, FAMILIES) for cell in row)
+    if row and names_input(row[0]) and not (len(row) == len(names) and names[0]):
+        has_data = False  # r1 and its settings, which belong to the header
     fits = has_data and (len(row) == len(names) or width(row) == width(names))
     known = sum(map(names_column, names))
     # An upper line belongs to the header only if it tells more than the lowest one does.

@@ -66,7 +66,9 @@ def _spelling(letter: str) -> str:
     from pylatexenc.latexencode import unicode_to_latex
 
     if _SPELLABLE.fullmatch(letter):
-        spelling: str = unicode_to_latex(letter, unknown_char_warning=False)
+        spelling: str = unicode_to_latex(
+            letter, replacement_latex_protection="none", unknown_char_warning=False
+        )
         if spelling.isascii():
             return f"{{{spelling}}}"
     return f"{{[}}U+{ord(letter):04X}{{]}}"

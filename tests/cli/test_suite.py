@@ -106,9 +106,9 @@ def test_filters_keep_the_rows_that_a_backend_can_do():
 
 
 def test_a_filtered_suite_is_not_taken_for_one_that_was_cut_short():
-    table = run("suite on-off@1 --measure tail --without B --format json-numbers").stdout
+    table = run("suite on-off@1 --measure mean --without B --format json-numbers").stdout
     assert re.search(
-        r"has all \d+ rows of on-off@1 for tail without B", run("compare -", stdin=table).stderr
+        r"has all \d+ rows of on-off@1 for mean without B", run("compare -", stdin=table).stderr
     )
 
 

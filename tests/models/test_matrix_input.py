@@ -116,6 +116,7 @@ def test_files_serve_every_command(tmp_path):
     ("name", "content", "cause"),
     [
         ("a.csv", "-1,1\n3,\n", "line 2 has empty or missing entries"),
+        ("a.csv", ",1,2\n3,-3,3\n1,1,-1\n", "line 1 has empty"),
         ("a.csv", "-1,l\n3,-3\n", "an entry in line 1 must be a finite number"),
         ("a.csv", ",on,off\noff,1,-1\non,-3,3\n", "different orders"),
         ("a.txt", "1.0e+03 *\n-0.001 0.001\n0.003 -0.003\n", "scaled or folded"),
@@ -125,7 +126,7 @@ def test_files_serve_every_command(tmp_path):
         ("a.npy", saved(np.save, np.array(Q) + 1j), "must be a finite number"),
         ("a.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 -1\n", "damaged"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_bad_file_is_refused_with_its_cause(name, content, cause, tmp_path):
     with pytest.raises(InputError, match=f"{name}: .*{cause}"):

@@ -75,6 +75,9 @@ NARROW = {
         "2 & % a remark\n $2.7591\\,(-1)$",
     ),
     "rows in one line": rf"$x$ & tail \\ \hline 1 & 4.5490e$-$01 \\[2pt] 2 & {{\bf {B}}} \\",
+    "words, and a footnote": tabular(
+        "Buffer level $u$ & $P(Q>u)$", f"1 & {A}", f"2 & {B}", r"\multicolumn{2}{l}{With 9 terms.}"
+    ),
     "two tabulars": tabular("x & tail", f"1 & {A}") + "\n" + tabular("tail & x", f"{B} & 2"),
     "turned": tabular("$x$ & 1 & 2", f"$P(Q>x)$ & {A} & {B}"),
     "turned csv": f"Run 7\nx,1,2\ntail,{A},{B}\n",
@@ -240,6 +243,7 @@ def test_what_only_looks_like_a_measure(text):
         (edited([["x", "tail"], [datetime.time(1, 30), 0]]), "", "(a date)', 01:30"),
         (workbook(a=[["x", "tail"], [1, "=A2/2"]]), "", "a formula with no stored value"),
         ("x  tail\n1  0.5 0.58\n2  1.0 0.45\n", "", "line 2 has 3 cells"),
+        ("x,tail\n#N/A,0.4\n2,0.2\n", "", "line 2: x must be"),
         ("x,ρ=0.5\n1,0.4\n", "", "does not take ρ"),
         ("x,r1=1\n1,0.4\n", "", "r1 is '1' here but '2' on the command line"),
         ("x,P(Q(t)>x)\n1,0.4\n", "", "the header speaks of t"),
@@ -254,7 +258,7 @@ def test_what_only_looks_like_a_measure(text):
         (saved(np.save, np.array([{}])), "--columns value", "holds more than numbers"),
         (saved(np.savez, x=[1, 2, 3], tail=[0, 0]), "", "'x' has 3 entries, but there are 2"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_what_could_be_misread_is_refused(table, options, cause):
     assert cause in refusal(f"compare - {LINE} r1=2 {options}", stdin=table)

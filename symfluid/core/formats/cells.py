@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-COMMENT = re.compile(r"\s*(?:[#%!]|//)+ *")
+# A spreadsheet's #N/A or #DIV/0! starts no comment.
+COMMENT = re.compile(r"\s*+(?!#N/A|#[A-Z/0]+[!?])(?:[#%!]|//)+ *")
 # Stands for an empty cell where spaces part the columns.
 BLANK = "-"
 # What a spreadsheet may hold in place of the number that was meant. The date itself follows.

@@ -108,24 +108,32 @@ def _numbers_in_last(rows: list[Line]) -> int:
 def _without_labels(rows: list[Line]) -> list[Line]:
     """pandas, R and people put the names of the states above a matrix, and before its rows."""
     top, body = rows[0].cells, rows[1:]
-    if not body:
-        return rows if is_number(top[0]) else [rows[0]._replace(cells=top[1:])]
-    side, across = [row.cells[0] for row in body], len(body[0].cells)
-    counting = [str(index) for index in range(len(body))]
-    is_header = not any(map(is_number, top))
-    # The corner is empty, or missing, or holds a word.
-    names = top if len(top) == across - 1 else top[1:]
-    has_corner = len(top) == across - 1 or not is_number(top[0])
-    if has_corner and len(names) > 1 and names != side and sorted(names) == sorted(side):
-        raise InputError("its rows and its columns name the states in different orders")
-    is_numbered = side in (counting, [*counting[1:], str(len(body))])
-    if not top[0] or (has_corner and (names == side or (is_header and is_numbered and names))):
+    if body and _has_both_labels(top, body):
         return [row._replace(cells=row.cells[1:]) for row in body]
-    if is_header or (top == counting and len(top) > 1):
+    if body and (not any(map(is_number, top)) or top == _counting(len(body)) != ["0"]):
         rows = body
     if not any(is_number(row.cells[0]) for row in rows):
         return [row._replace(cells=row.cells[1:]) for row in rows]
     return rows
+
+
+def _has_both_labels(top: list[str], body: list[Line]) -> bool:
+    """Whether the corner is missing, empty or a word, with names beside it and below it."""
+    has_corner = len(top) == len(body[0].cells)
+    if has_corner and is_number(top[0]):
+        return False
+    names, side = top[has_corner:], [row.cells[0] for row in body]
+    if names != side and sorted(names) == sorted(side):
+        raise InputError("its rows and its columns name the states in different orders")
+    are_words = bool(names) and not any(map(is_number, names))
+    if has_corner and not top[0]:
+        return names == side or are_words or names == _counting(len(names))
+    is_numbered = side in (_counting(len(side)), _counting(len(side) + 1)[1:])
+    return names == side or (are_words and is_numbered)
+
+
+def _counting(count: int) -> list[str]:
+    return [str(index) for index in range(count)]
 
 
 def _require_size(rows: int, most: int) -> None:

@@ -16,6 +16,11 @@ from symfluid.oracle.columns import CASE, LOWER, MEASURE, MODEL, SUITE, UPPER, V
 RESERVED = (SUITE, CASE, MODEL, MEASURE, VALUE, LOWER, UPPER)
 LONGEST_NAME = 120
 
+_WORD = "(?:buffer|fluid|content|level|size|capacity|time|state|arrival|service|rate|threshold)"
+_SYMBOL = r"([^\W\d](?:_?\d)?|lam|lambda|mu)"
+_DESCRIBED = re.compile(
+    rf"(?:{_WORD},? )+\(?{_SYMBOL}\)?|{_SYMBOL} \((?:{_WORD} ?)+\)", re.IGNORECASE
+)
 _SPACING = re.compile(r"[\s_/\-]+")
 
 
@@ -41,8 +46,13 @@ def _known_name(text: str, known: tuple[str, ...]) -> str | None:
 
 
 def plain_readings(text: str) -> list[str]:
-    """What a name may say. People write LaTeX in the headers of every format."""
-    return [without_latex(each) if "$" in each or "\\" in each else each for each in readings(text)]
+    """What a name may say, without LaTeX and without words such as those of "buffer size B"."""
+    plain = (
+        without_latex(each) if "$" in each or "\\" in each else each for each in readings(text)
+    )
+    return [
+        match[1] or match[2] if (match := _DESCRIBED.fullmatch(each)) else each for each in plain
+    ]
 
 
 def _by_greek_name(letters: str, known: Iterable[str]) -> str | None:

@@ -1,6 +1,5 @@
 """Pairs each row of a grid of cells with the header above it."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,8 +15,6 @@ from symfluid.oracle.tables.column_names import known_name, names_input, optiona
 from symfluid.oracle.tables.header import Header, holds_inputs, is_header, section_text
 from symfluid.oracle.tables.headings import Settings, names_column, names_value, read_settings
 from symfluid.oracle.tables.notes import ReadingNotes
-
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]*[!?]?#*")
 
 
 class Record(NamedTuple):
@@ -79,10 +76,16 @@ class _RowReader:
             self._section.update(read_settings(text))
         elif not self._header.is_given and _is_next_header(line, self._names):
             self._names, self._first_row = tuple(line.cells), []
-        elif line.mark and not _is_marked_row(line, self._names):
+        elif (line.mark and not _is_marked_row(line, self._names)) or self._is_footnote(line):
             self._notes.skipped_line(place)
         else:
             yield from self._read_row([line.mark + line.cells[0], *line.cells[1:]], place)
+
+    def _is_footnote(self, line: Line) -> bool:
+        """Words across all columns. With an equals sign they might change the rows below."""
+        text, *others = line.cells
+        is_across_all = not self._layout.delimiter and set(others) == {text}
+        return is_across_all and " " in text and "=" not in text and not is_number(text)
 
     def _read_above_header(self, line: Line, place: str) -> None:
         cells, names = line.cells, self._names
@@ -210,10 +213,10 @@ def _is_next_header(line: Line, current: tuple[str, ...]) -> bool:
 
 
 def _is_marked_row(line: Line, names: Sequence[str]) -> bool:
-    """#N/A in a first column of values, or #1 in a first column of labels, starts no comment."""
+    """#### in a first column of values, or #1 in a first column of labels, starts no comment."""
     cells = line.cells
     if line.mark.endswith(" ") or names_input(names[0]) or known_name(names[0], (MODEL, MEASURE)):
         return False
     if names_value(names[0]):
-        return bool(_SPREADSHEET_ERROR.fullmatch(line.mark + cells[0]))
+        return not (line.mark + cells[0]).strip("#")
     return holds_inputs(cells, names) or (len(cells) == len(names) and any(map(is_number, cells)))

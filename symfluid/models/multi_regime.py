@@ -22,7 +22,7 @@ from symfluid.models.generators import (
     require_sizes,
 )
 from symfluid.models.model import Model
-from symfluid.models.parameters import CAPACITY, Parameter
+from symfluid.models.parameters import CAPACITY, Parameter, Shape, is_list
 from symfluid.models.regimes import checked_end_generator, regime_estimate, require_one_long_run
 
 if TYPE_CHECKING:
@@ -69,24 +69,44 @@ class RegimeChain(Chain):
         return self.parts
 
 
+class _Thresholds(Parameter):
+    """A list, which may be empty, or one number."""
+
+    def read(self, value: object) -> Any:
+        value = self.loaded(value) if is_list(value) else [value]
+        return () if as_list(value) == [] else super().read(value)
+
+
+class _ByRegime(Parameter):
+    """One vector or matrix for each regime, or one for all regimes."""
+
+    def read(self, value: object) -> Any:
+        value = self.loaded(value)
+        if _depth(value) == self.rank - 1:
+            shape: Shape = "vector" if self.shape == "vectors" else "matrix"
+            return Parameter(self.name, self.meaning, shape, self.sign).read(value)
+        return super().read(value)
+
+
 class MultiRegime(Model):
     """Rising `thresholds` part the levels into regimes, each with its generator and net rates.
 
-    `generators` and `rates` list them from the lowest regime up. `B` is an optional capacity, and
-    `boundary_generator` and `full_generator` are in force while the buffer is empty or full.
+    `generators` and `rates` list them from the lowest regime up, or give one for all regimes.
+    `B` is an optional capacity, and `boundary_generator` and `full_generator` are in force while
+    the buffer is empty or full.
     Here a source that is on fills the buffer up to level 2 only:
 
     >>> source = [[-1, 1], [3, -3]]
-    >>> queue = symfluid.MultiRegime([2], [source, source], rates=[[-1, 3], [-1, -1]])
+    >>> queue = symfluid.MultiRegime([2], source, rates=[[-1, 3], [-1, -1]])
     >>> queue.empty().exact, queue.cdf(x=2).exact
     (1/4, 1)
     """
 
     _family = "multi-regime"
     _parameters = (
-        Parameter("thresholds", "levels between the regimes", "vector"),
-        Parameter("generators", "transition rates in each regime", "matrices", "real"),
-        Parameter("rates", "net rates in each regime", "vectors", "real"),
+        _Thresholds("thresholds", "levels between the regimes", "vector"),
+        _ByRegime("generators", "transition rates in each regime", "matrices", "real"),
+        _ByRegime("rates", "net rates in each regime", "vectors", "real"),
         CAPACITY,
         Parameter("boundary_generator", "rates while empty", "matrix", "real", optional=True),
         Parameter("full_generator", "rates while full", "matrix", "real", optional=True),
@@ -118,7 +138,11 @@ class MultiRegime(Model):
             require_one_long_run(self._system)
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
-        regimes, states = len(values["thresholds"]) + 1, len(values["generators"][0])
+        regimes = len(values["thresholds"]) + 1
+        for name, depth in (("generators", 3), ("rates", 2)):
+            if _depth(values[name]) < depth:
+                values[name] = (values[name],) * regimes
+        states = len(values["generators"][0])
         if regimes * states > MAX_REGIMES_TIMES_STATES:
             raise LimitError(
                 f"{regimes:,} regimes times {states:,} states is past the limit of "
@@ -160,8 +184,9 @@ class MultiRegime(Model):
 
     @cached_property
     def _system(self) -> RegimeSystem:
-        heights = [high - low for low, high in pairwise((Fraction(0), *self.thresholds))]
-        heights.append(None if self.B is None else self.B - self.thresholds[-1])
+        lows = (Fraction(0), *self.thresholds)
+        heights = [high - low for low, high in pairwise(lows)]
+        heights.append(None if self.B is None else self.B - lows[-1])
         return RegimeSystem(
             [
                 System(
@@ -178,7 +203,7 @@ class MultiRegime(Model):
         top = self._system.regimes[-1]
         if self.B is None and top.drift >= 0:
             raise UnstableError(
-                f"unstable: the mean drift above the last threshold is "
+                f"unstable: the mean drift in the highest regime is "
                 f"{brief(to_fraction(top.drift))}, which fails drift < 0 (that regime's net rates "
                 "weighted by its generator's stationary law); lower them or give a capacity B"
             )
@@ -200,16 +225,21 @@ class MultiRegime(Model):
         return regime_estimate(self._chain(), query, digits)
 
 
+def _depth(value: object) -> int:
+    """The pairs of brackets around the first entry, counted up to three."""
+    depth = 0
+    while depth < 3 and (items := as_list(value)):
+        depth, value = depth + 1, items[0]
+    return depth
+
+
 def _require_rising(thresholds: Vector, capacity: Scalar | None) -> None:
     for low, high in pairwise(thresholds):
         if is_numeric((low, high)) and low >= high:
             raise InputError(f"thresholds must rise, but {brief(high)} follows {brief(low)}")
-    if (
-        capacity is not None
-        and is_numeric((thresholds[-1], capacity))
-        and thresholds[-1] >= capacity
-    ):
-        raise InputError(
-            f"thresholds lie between the regimes, so below B = {brief(capacity)}; "
-            f"got {brief(thresholds[-1])}"
-        )
+    for last in thresholds[-1:]:
+        if capacity is not None and is_numeric((last, capacity)) and last >= capacity:
+            raise InputError(
+                f"thresholds lie between the regimes, so below B = {brief(capacity)}; "
+                f"got {brief(last)}"
+            )

@@ -158,6 +158,19 @@ def test_the_chain_shows_its_regimes():
     )
 
 
+def test_one_entry_serves_for_all_regimes():
+    spelt_out = MultiRegime([2], [SOURCE, SOURCE], [[-1, 3], [-1, 1]])
+    assert MultiRegime(2, "[[-1,1],[3,-3]]", [[-1, 3], [-1, 1]]) == spelt_out
+    assert MultiRegime("[2]", [SOURCE, EVEN], [-2, 1]).rates == ((-2, 1), (-2, 1))
+
+
+@pytest.mark.parametrize("capacity", [None, 3])
+def test_no_threshold_leaves_a_plain_chain(capacity):
+    model = MultiRegime([], [LOW], [[-3, 1, 2]], capacity, HIGH)
+    assert digits_of(model) == digits_of(Markov(LOW, [-3, 1, 2], None, None, HIGH, capacity))
+    assert MultiRegime("[]", LOW, [-3, 1, 2], capacity, HIGH) == model
+
+
 def test_a_model_is_a_value():
     model = MODELS["zero drift"]
     assert (
@@ -192,7 +205,7 @@ def test_bad_models(changes, cause):
 
 def test_what_is_refused():
     for rates in ([-1, 3], [1, 1]):
-        with pytest.raises(UnstableError, match="above the last threshold"):
+        with pytest.raises(UnstableError, match="in the highest regime"):
             MultiRegime([1], [SOURCE] * 2, [[-1, 1], rates]).mean()
     with pytest.raises(LimitError, match="regimes times"):
         MultiRegime(range(1, 400), [LOW] * 400, [[-1, 1, 1]] * 400)

@@ -1,7 +1,7 @@
 """Names as people type them."""
 
-import difflib
 import unicodedata
+from bisect import bisect
 from collections.abc import Collection
 
 from symfluid.core.errors import InputError
@@ -14,6 +14,8 @@ ALIASES = {
     "α": "alpha",
     "β": "beta",
 }
+# From each of these lengths on, a name may hold one slip more and still be recognised.
+_LENGTHS_PER_SLIP = (2, 5, 12)
 
 
 def _folded(name: str) -> str:
@@ -40,9 +42,35 @@ def resolve_name(name: str, known: Collection[str], kind: str) -> str:
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
-    by_folded = {_folded(candidate): candidate for candidate in known}
-    near = difflib.get_close_matches(_folded(name)[:100], by_folded, n=1, cutoff=0.5)
-    return f"; did you mean '{by_folded[near[0]]}'?" if near else ""
+    """A hint at the nearest known name, if it is only a slip of the keys away.
+
+    >>> [suggestion(name, ["tail", "variance"]) for name in ("tial", "laplace")]
+    ["; did you mean 'tail'?", '']
+    """
+    typed = _folded(name)[:100]
+    slips = {
+        candidate: min(_slips(typed, spelling) for spelling in {_folded(candidate), candidate})
+        for candidate in known
+    }
+    near = [
+        candidate
+        for candidate, count in slips.items()
+        if count <= bisect(_LENGTHS_PER_SLIP, max(len(typed), len(candidate)))
+    ]
+    return f"; did you mean '{min(near, key=slips.__getitem__)}'?" if near else ""
+
+
+def _slips(first: str, second: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with a neighbour."""
+    rows = [list(range(len(second) + 1))]
+    for i, a in enumerate(first, 1):
+        row = [i]
+        for k, b in enumerate(second, 1):
+            row.append(min(rows[-1][k] + 1, row[-1] + 1, rows[-1][k - 1] + (a != b)))
+            if i > 1 and k > 1 and (first[i - 2], a) == (b, second[k - 2]):
+                row[k] = min(row[k], rows[-2][k - 2] + 1)
+        rows.append(row)
+    return rows[-1][-1]
 
 
 def quoted(text: object, width: int = 40) -> str:

@@ -10,38 +10,26 @@ from symfluid.checker.reading.entries import (
     BOUNDS,
     Texts,
     Written,
-    listed,
     read_entries,
     with_relations,
 )
+from symfluid.checker.reading.formulas import Formula as Formula
+from symfluid.checker.reading.formulas import Formulas, Read
 from symfluid.checker.reading.model_names import ModelNames
 from symfluid.checker.reading.names import Names, in_order
-from symfluid.checker.reading.parameters import divides_by_zero, model_parameters
+from symfluid.checker.reading.parameters import model_parameters
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.files import read_document
 from symfluid.core.names import match_name, resolve_name
 from symfluid.language.definitions import Definitions, entries_of, read_heading
-from symfluid.language.scope import Parsed, Value, require_known
-from symfluid.language.size import rational_value
-from symfluid.language.syntax import Source
-from symfluid.language.tree import RELATIONS, Expr, substituted
+from symfluid.language.latex.tokens import is_latex
+from symfluid.language.scope import Value, require_known
+from symfluid.language.tree import Expr, substituted
 from symfluid.models.measures import ARGUMENTS
 from symfluid.models.model import Model
 from symfluid.models.registry import family
 
 FORMULA_FILE_FORMAT = 1
-
-
-class Formula(NamedTuple):
-    """`as_read` is in the author's names, with [let] and the given parameters written out.
-
-    `tree` is the same with a measure's arguments under our names, and is what gets evaluated.
-    """
-
-    label: str
-    text: str
-    as_read: Expr
-    tree: Expr
 
 
 class Identity(NamedTuple):
@@ -135,130 +123,97 @@ def read_formulas(document: Mapping[str, Any], changed: Mapping[str, str] = {}) 
     return replace(file, written=texts.written, _document=document)
 
 
-class _Read(NamedTuple):
-    source: Source
-    parsed: Parsed
-
-    def formula(self, renaming: Mapping[str, Expr] = {}) -> Formula:
-        value = self.parsed.value
-        assert isinstance(value, Expr)
-        return Formula(*self.source, value, substituted(value, renaming))
-
-
-def _number(label: str, value: Any, names: Names) -> _Read:
-    source = names.texts.source(label, value)
-    read = _Read(source, names.read(source, "number", keep=True))
-    if divides_by_zero(read.formula().as_read):
-        raise InputError(f"{label} has no value anywhere: it divides by zero")
-    return read
-
-
-def _conditions(entries: Mapping[str, Any], names: Names) -> list[_Read]:
-    """Those that the values given do not settle."""
-    conditions = []
-    for item in entries["assume"]:
-        source = names.texts.source("assume", item)
-        read = _Read(source, names.read(source, "condition"))
-        truth = _truth(read.formula().as_read)
-        if truth is False:
-            source.fail(0, "this is false with the values given, so there is nothing to check")
-        conditions += [] if truth else [read]
-    return conditions
-
-
-def _truth(condition: Expr) -> bool | None:
-    """Of a condition that comparisons between rational numbers settle."""
-    if condition.op in RELATIONS:
-        difference = rational_value(condition.args[0] - condition.args[1])
-        if difference is None:
-            return None
-        return (difference > 0) - (difference < 0) in RELATIONS[condition.op]
-    truths = [_truth(part) for part in condition.args]
-    if condition.op == "not":
-        return None if truths[0] is None else not truths[0]
-    if condition.op in ("and", "or"):
-        deciding = condition.op == "or"
-        return deciding if deciding in truths else None if None in truths else not deciding
-    return condition.op == "True"
-
-
 def _identity_file(entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
     if "arguments" in entries:
         raise InputError("[arguments] names the arguments of a measure; an [identity] has none")
-    lets = entries.get("let", {})
-    names = Names(entries, [*entries["parameters"], *lets.items()], texts)
-    symbols = [name for name in names.declared if name not in names.abbreviations]
-    names.definitions = Definitions(variables=[*symbols, *names.integers])
-    first = [read_heading(key)[0] for key, _ in entries["parameters"]]
-    needs = names.needs_of_abbreviations()
-    needs |= {name: names.mentions(names.abbreviations[name].source) for name in first}
-    for name in dict.fromkeys([*in_order(first, needs), *names.abbreviations]):
-        names.define(name)
-
-    left, *rights = _sides(entries["identity"])
-    sides = [_number(label, text, names) for label, _, text in (left, *rights)]
+    names = _identity_names(entries, texts)
+    formulas = Formulas(names, entries["assume"])
+    stated = _relations(entries["identity"], formulas)
+    sides = [side for left, _, right in stated for side in (left, right)]
     for side in sides:
         names.require_no_late_use(side.parsed)
+    symbols = tuple(name for name in names.declared if name not in names.abbreviations)
     known = {*symbols, *names.integers}.union(*(side.parsed.names for side in sides))
-    conditions = _conditions(entries, names)
-    for _ in conditions:
+    for _ in formulas.conditions:
         # A name that is tied to a variable is one more variable; any other is likely a slip.
-        known.update(*(c.parsed.names for c in conditions if known & c.parsed.names.keys()))
-    for condition in conditions:
+        known.update(
+            *(c.parsed.names for c in formulas.conditions if known & c.parsed.names.keys())
+        )
+    for condition in formulas.conditions:
         require_known(condition.parsed, sorted(known), names.abbreviations)
-    left_side, *right_sides = (side.formula() for side in sides)
-    assume = tuple(condition.formula() for condition in conditions)
-    free = frozenset[str]().union(*(f.tree.names for f in (left_side, *right_sides, *assume)))
+    free = sorted({name for read in [*sides, *formulas.conditions] for name in read.value.names})
+    if "i" in free and "i" not in names.definitions and any(is_latex(s.text) for s in sides):
+        formulas.notes.append(r"i was read as a real variable. The imaginary unit is \mathrm{i}.")
     return FormulaFile(
-        identities=tuple(
-            Identity(left_side, relation, right)
-            for (_, relation, _), right in zip(rights, right_sides, strict=True)
-        ),
-        assume=assume,
+        identities=tuple(Identity(a.formula(), sign, b.formula()) for a, sign, b in stated),
+        assume=tuple(condition.formula() for condition in formulas.conditions),
         integers=tuple(names.integers),
-        free=tuple(sorted(free)),
-        symbols=tuple(symbols),
+        free=tuple(free),
+        symbols=symbols,
         let=tuple(names.let),
+        notes=tuple(formulas.notes),
     )
 
 
-def _sides(given: Mapping[str, Any]) -> list[tuple[str, str, Any]]:
-    """The left side, then each formula that it is held against."""
-    table = {resolve_name(k, ["left", "right", *BOUNDS], "entry"): v for k, v in given.items()}
+def _identity_names(entries: Mapping[str, Any], texts: Texts) -> Names:
+    """Without a model, a parameter is an abbreviation that may use any other."""
+    names = Names(entries, [*entries["parameters"], *entries.get("let", {}).items()], texts)
+    symbols = [name for name in names.declared if name not in names.abbreviations]
+    names.definitions = Definitions(variables=[*symbols, *names.integers])
+    names.know(names.integers)
+    parameters = [read_heading(key)[0] for key, _ in entries["parameters"]]
+
+    def needs(name: str) -> list[str]:
+        used = names.needs(name, sees_all=name in parameters)
+        return [other for other in names.abbreviations if other in used]
+
+    for name in dict.fromkeys([*in_order(parameters, needs), *names.abbreviations]):
+        names.define(name)
+    return names
+
+
+def _relations(given: Mapping[str, Any], formulas: Formulas) -> list[tuple[Read, str, Read]]:
+    keys = ["left", "right", *BOUNDS, "equation"]
+    table = {resolve_name(key, keys, "entry"): value for key, value in given.items()}
+    if len(given) == 1 and "equation" in table:
+        return formulas.equation("equation", table["equation"])
     bounds = [(key, relation, table[key]) for key, relation in BOUNDS.items() if key in table]
-    if len(table) != len(given) or "left" not in table or ("right" in table) == bool(bounds):
+    if "left" not in table or len(given) != 1 + (len(bounds) or "right" in table) or len(given) < 2:
         raise InputError(
-            "[identity] needs left and right, once each; at_most or at_least may replace right"
+            "[identity] needs left and right, once each, or else an equation; "
+            "at_most and at_least may take the place of right"
         )
-    return [("left", "==", table["left"]), *(bounds or with_relations("right", table["right"]))]
+    left = formulas.side("left", table["left"])
+    rights = bounds or with_relations("right", table["right"])
+    return [(left, relation, formulas.side(label, text)) for label, relation, text in rights]
 
 
 def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
     names, given = ModelNames(model, entries, texts), _by_measure(model, entries["claim"])
-    conditions = _conditions(entries, names)
+    formulas = Formulas(names, entries["assume"])
+    stated = [
+        (measure, relation, isinstance(value, list), formulas.claims(label, value))
+        for measure, item in given.items()
+        for label, relation, value in with_relations(measure, item)
+    ]
+    conditions = formulas.conditions
     assumed = [name for condition in conditions for name in condition.parsed.names]
     arguments = Arguments(entries.get("arguments", {}), names, given, assumed)
-    reads, claims = list(conditions), []
-    for measure, stated in given.items():
-        for label, relation, value in with_relations(measure, stated):
-            by_state = isinstance(value, list)
-            labels = [f"{label}[{state}]" for state in range(len(value))] if by_state else [label]
-            if not labels:
-                raise InputError(f"{measure} is an empty list; give one formula for each state")
-            parts = [_number(*item, names) for item in zip(labels, listed(value), strict=True)]
-            for part in parts:
-                arguments.require_known(part.parsed, [measure])
-            formulas = tuple(part.formula(arguments.renaming) for part in parts)
-            claims.append(MeasureClaim(measure, relation, formulas, by_state))
-            reads += parts
+    claims, reads = [], list(conditions)
+    for measure, relation, by_state, parts in stated:
+        for part in parts:
+            arguments.require_known(part.parsed, [measure])
+        trees = tuple(part.formula(arguments.renaming) for part in parts)
+        claims.append(MeasureClaim(measure, relation, trees, by_state))
+        reads += parts
     for condition in conditions:
         arguments.require_known(condition.parsed, given)
     names.require_all_known([*names.known, *names.declared, *ARGUMENTS, *arguments.renaming])
 
     values = names.all_values({name for read in reads for name in read.parsed.names})
     values = {name: _renamed(value, arguments.renaming) for name, value in values.items()}
-    trees = [entry for value in values.values() for entry in entries_of(value)]
-    free = [*(name for entry in trees for name in sorted(entry.names)), *arguments.further]
+    numbers = [entry for value in values.values() for entry in entries_of(value)]
+    free = [*(name for entry in numbers for name in sorted(entry.names)), *arguments.further]
     parameters, irrational = model_parameters(values, [*free, *ARGUMENTS])
     return FormulaFile(
         model=model,
@@ -271,7 +226,7 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
         symbols=names.symbols,
         let=tuple(names.let),
         own_names=arguments.own_names,
-        notes=tuple(names.notes()),
+        notes=(*names.notes(), *formulas.notes),
     )
 
 

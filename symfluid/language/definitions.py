@@ -1,6 +1,7 @@
 """The names that a file or a statement defines, in order, and formulas read against them."""
 
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpz
@@ -8,6 +9,7 @@ from flint import fmpz
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted
 from symfluid.language import tree
+from symfluid.language.latex.tokens import is_latex
 from symfluid.language.parser import read, read_syntax
 from symfluid.language.scope import Parsed, Scope, Template, Value
 from symfluid.language.syntax import Node, Source, canonical_name
@@ -46,12 +48,14 @@ class Definitions:
         assert isinstance(value, Expr)
         return value
 
-    def read(self, source: Source, kind: str) -> Parsed:
-        return read(source, self.scope, kind)
+    def read(self, source: Source, kind: str, syntax: Node | None = None) -> Parsed:
+        return read(source, self.scope, kind, syntax)
 
-    def syntax(self, source: Source) -> Node:
+    def syntax(
+        self, source: Source, result: str | None = None, formals: Iterable[str] = ()
+    ) -> Node:
         """The text as it was written, with the place of each part."""
-        return read_syntax(source, self.scope)
+        return read_syntax(source, replace(self.scope, formals=tuple(formals)), result)
 
     def add(self, key: str, text: Any) -> None:
         """An abbreviation `name` or `name(a, b)`. Names that it leaves open are judged in use."""
@@ -61,10 +65,11 @@ class Definitions:
             was = "defined above" if is_repeated else "a parameter or a variable"
             raise InputError(f"[let] cannot define {name}: it is {was}")
         source = as_source(f"[let] {name}", text)
+        syntax = self.syntax(source, name, formals or ())
         if formals is None:
-            self._values[name] = self.abbreviations[name] = self.read(source, "value")
+            self._values[name] = self.abbreviations[name] = self.read(source, "value", syntax)
         else:
-            self._templates[name] = Template(formals, source, self.syntax(source), self.scope)
+            self._templates[name] = Template(formals, source, syntax, self.scope)
 
     def add_parameter(self, name: str, value: Value, rests_on: Collection[str] = ()) -> None:
         """A name with a value, perhaps itself, that no sum over the same name can vary."""
@@ -99,6 +104,17 @@ def read_name(value: Any, label: str) -> str:
 def read_heading(key: str) -> tuple[str, tuple[str, ...] | None]:
     """The name that a [let] entry defines, and its arguments if it has brackets."""
     source = Source(f"[let] {quoted(key)}", key)
+    if is_latex(key):
+        name, bracket, rest = (
+            key.strip("$ ").replace(r"\left", "").replace(r"\right", "").partition("(")
+        )
+        names = [
+            read_name(f"${part}$", source.label)
+            for part in (name, *rest.rstrip(")").split(","))
+            if part
+        ]
+        key = names[0] + f"({', '.join(names[1:])})" * bool(bracket) if names else ""
+        source = source._replace(text=key)
     head = read_syntax(source, Scope())
     formals = tuple(part.words[0] for part in head.parts if part.kind == "name")
     if head.kind not in ("name", "call") or head.marks or len(set(formals)) != len(head.parts):

@@ -20,6 +20,8 @@ _TOKEN = re.compile(
 )
 # What Greek letters turn into when a file is in a legacy code page.
 _GARBLED = re.compile("[¦À-ÖØ-öø-ÿ\ufffd]")
+# What \beta, \frac, \theta or \right turn into between double quotes.
+_EATEN_BACKSLASH = re.compile(r"[\b\f][a-z]|\t(heta\b|imes\b|ext\{|au\b)|[\r\n](ight\W|ho\b)")
 SIGNS = {
     "**": "^",
     "−": "-",
@@ -63,10 +65,18 @@ def read_plain(source: Source) -> Node:
     return tree
 
 
-def _tokens(source: Source) -> Iterator[_Token]:
+def require_not_garbled(source: Source) -> None:
+    if eaten := _EATEN_BACKSLASH.search(source.text):
+        problem = (
+            "a backslash was lost; in TOML put LaTeX in 'single quotes', and in JSON write \\\\"
+        )
+        source.fail(eaten.start(), problem)
     if garbled := _GARBLED.search(source.text):
         problem = f"unexpected {quoted(garbled.group())}; for Greek letters, save the file as UTF-8"
         source.fail(garbled.start(), problem)
+
+
+def _tokens(source: Source) -> Iterator[_Token]:
     start = 0
     while start < len(source.text):
         match = _TOKEN.match(source.text, start)

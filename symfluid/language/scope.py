@@ -39,6 +39,8 @@ class Scope:
     templates: Mapping[str, Template] = field(default_factory=dict)
     # Unknown functions, which may be called but have no definition.
     functions: frozenset[str] = frozenset()
+    # The arguments of the template whose text is being read.
+    formals: tuple[str, ...] = ()
 
 
 def require_known(parsed: Parsed, known: Collection[str], defined: Collection[str] = ()) -> None:

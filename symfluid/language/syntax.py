@@ -7,6 +7,8 @@ from typing import NamedTuple, NoReturn
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.names import ALIASES, quoted
+from symfluid.language.tree import LOOPS
+from symfluid.language.vocabulary import SPELLINGS
 
 
 class PlacedError(InputError):
@@ -27,7 +29,7 @@ class Source(NamedTuple):
         before = self.text[:position]
         line, column = before.count("\n") + 1, position - before.rfind("\n")
         place = f"line {line}, column {column}" if "\n" in self.text else f"column {column}"
-        near = quoted(self.text[max(position - 15, 0) :].strip())
+        near = quoted(self.text[max(position - 15, 0) :].strip()).replace("\\\\", "\\")
         error = PlacedLimitError if is_limit else PlacedError
         raise error(f"{self.label}, {place}: {problem} (in {near})")
 
@@ -43,8 +45,13 @@ class Node(NamedTuple):
     | call                            | the name of the function  | its arguments          |
     | entry                           |                           | a name and its indices |
     | list                            |                           | its items              |
+    | constant (no name can hide it)  | its name                  |                        |
+    | derivative (as in f″(x))        |                           | a call, and the order  |
+    | qualified (as in "…, x > 0")    |                           | a formula, a condition |
 
     `marks` holds the position of each operator: one for each sign of a chain, or that of `^`.
+    For factors side by side it is the start of the second, and for \\frac that of the macro.
+    A call with a mark is notation, such as n! or \\sqrt, whose meaning no definition changes.
     """
 
     kind: str
@@ -63,6 +70,18 @@ class Node(NamedTuple):
         yield self
         for part in self.parts:
             yield from part.walk()
+
+    def indices(self) -> set[str]:
+        """The names that it binds, if it is a sum, a product or an integral."""
+        if self.kind != "call" or SPELLINGS.get(self.words[0], self.words[0]) not in LOOPS:
+            return set()
+        firsts = [part.parts[0] for part in self.parts[1:] if part.kind == "list" and part.parts]
+        return {first.words[0] for first in firsts if first.kind == "name"}
+
+    def free_names(self) -> set[str]:
+        if self.kind == "name":
+            return {self.words[0]}
+        return set[str]().union(*(part.free_names() for part in self.parts)) - self.indices()
 
 
 def canonical_name(name: str) -> str:

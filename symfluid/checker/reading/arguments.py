@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from symfluid.checker.reading.model_names import ModelNames
+from symfluid.checker.reading.names import mentions
 from symfluid.core.errors import InputError
 from symfluid.core.names import resolve_name
 from symfluid.language import tree
-from symfluid.language.parser import is_condition
+from symfluid.language.builder import is_condition
 from symfluid.language.scope import Parsed, require_known
 from symfluid.language.syntax import Source
 from symfluid.language.tree import Expr, substituted
@@ -51,7 +52,7 @@ class Arguments:
 
     def _tie(self, ours: str, source: Source) -> None:
         names = self._names
-        names.require_not_hiding(names.mentions(source) & {*names.free})
+        names.require_not_hiding(mentions(names.syntax(source)) & {*names.free})
         value = names.read(source, "number").value
         assert isinstance(value, Expr)
         new = [*value.names - {*names.free, *self._ties}]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from symfluid.checker.reading.entries import Texts
-from symfluid.checker.reading.names import Names, in_order
+from symfluid.checker.reading.names import Names, in_order, mentions
 from symfluid.core.brackets import read_brackets
 from symfluid.core.errors import InputError
 from symfluid.core.names import resolve_name
@@ -28,6 +28,9 @@ class ModelNames(Names):
         super().__init__(entries, entries.get("let", {}).items(), texts)
         self._model, self._ours = model, {p.name: p for p in model._parameters}
         self._given = self._sources(entries["parameters"])
+        self.know(
+            self._ours, (name for name, given in self._given.items() if isinstance(given, list))
+        )
         # The names in each parameter's text.
         self._ties = {name: self._mentions_in(given) for name, given in self._given.items()}
         self._left_out = [
@@ -67,7 +70,7 @@ class ModelNames(Names):
 
     def _mentions_in(self, given: Any) -> set[str]:
         if isinstance(given, Source):
-            return self.mentions(given)
+            return mentions(self.outline(given))
         return set().union(*map(self._mentions_in, given))
 
     def _define_all(self) -> None:
@@ -79,14 +82,18 @@ class ModelNames(Names):
                 )
         # A parameter that one of the author's names hides needs a key of its own.
         keys = {n: f"[parameters] {n}" if n in self.declared else n for n in self._given}
-        needs = {
-            keys[name]: set() if self._is_itself(name) else ties
-            for name, ties in self._ties.items()
-        }
-        needs |= self.needs_of_abbreviations()
-        order = in_order(keys.values(), needs, _HINT)
-        self._tied = set[str]().union(*(needs[key] for key in order))
         parameters = {key: name for name, key in keys.items()}
+        # The names in the parameters' texts, and in the abbreviations that those use.
+        self._tied: set[str] = set()
+
+        def needs(key: str) -> list[str]:
+            if key in parameters and self._is_itself(parameters[key]):
+                return []
+            used = self._ties[parameters[key]] if key in parameters else self.needs(key)
+            self._tied |= used
+            return [other for other in [*parameters, *self.abbreviations] if other in used]
+
+        order = in_order(parameters, needs, _HINT)
         for key in order:
             self._define_parameter(parameters[key]) if key in parameters else self.define(key)
         self.values = {name: self.values[name] for name in self._given}
@@ -100,7 +107,7 @@ class ModelNames(Names):
 
     def _is_itself(self, name: str) -> bool:
         given = self._given[name]
-        is_bare = isinstance(given, Source) and self._all.syntax(given).kind == "name"
+        is_bare = isinstance(given, Source) and self.outline(given).kind == "name"
         return is_bare and self._ties[name] == {name} and name not in self.abbreviations
 
     def _define_parameter(self, name: str) -> None:

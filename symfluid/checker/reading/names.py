@@ -1,7 +1,9 @@
 """The names of a formula file: its symbols, its abbreviations, and the order to define them in."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from symfluid.checker.reading.entries import Texts, Written
@@ -9,8 +11,6 @@ from symfluid.core.errors import InputError
 from symfluid.language.definitions import Definitions, read_heading, read_name
 from symfluid.language.scope import Parsed, require_known
 from symfluid.language.syntax import Node, Source
-from symfluid.language.tree import LOOPS
-from symfluid.language.vocabulary import SPELLINGS
 
 
 class Abbreviation(NamedTuple):
@@ -40,50 +40,50 @@ class Names:
         # The names in all the texts read so far.
         self.mentioned: set[str] = set()
         self._indices: set[str] = set()
-        functions = [name for name, let in self.abbreviations.items() if let.formals is not None]
-        self._all = Definitions(functions, {*self.declared, *self.abbreviations} - {*functions})
 
-    def mentions(self, source: Source) -> set[str]:
-        """The names that a text itself uses, before any is written out."""
+    def know(self, names: Iterable[str], vectors: Iterable[str] = ()) -> None:
+        """Further names of the file, which LaTeX must know of before any has a value."""
+        indexed = {*vectors} | {
+            name
+            for name, let in self.abbreviations.items()
+            if let.formals is not None or re.match(r"\s*\[.*,", let.source.text)
+        }
+        self._outline = Definitions(
+            indexed, {*names, *self.declared, *self.abbreviations} - indexed
+        )
+
+    def outline(self, source: Source, result: str | None = None) -> Node:
+        """The syntax of a text, before the names in it are defined."""
         self.texts.require_time()
-        return set(self._free(self._all.syntax(source)))
+        return self._outline.syntax(source, result)
 
-    def read(self, source: Source, kind: str, *, keep: bool = False) -> Parsed:
-        """With `keep`, the text is among those that are `written`."""
-        self._note(source, keep=keep)
-        return self.definitions.read(source, kind)
+    def needs(self, name: str, *, sees_all: bool = False) -> set[str]:
+        """The names in an abbreviation, which as a rule sees only the abbreviations above it."""
+        _, formals, source = self.abbreviations[name]
+        below = () if sees_all else dropwhile(lambda other: other != name, self.abbreviations)
+        return mentions(self.outline(source, name)) - {*below, *(formals or ())}
 
-    def _note(self, source: Source, *, keep: bool) -> None:
+    def syntax(
+        self, source: Source, result: str | None = None, formals: Iterable[str] = ()
+    ) -> Node:
+        """With `result`, as `read_latex` takes it, the text is kept among those `written`."""
         self.texts.require_time()
-        syntax = self.definitions.syntax(source)
-        self.mentioned.update(self._free(syntax))
-        if keep:
+        syntax = self.definitions.syntax(source, result, formals)
+        self.mentioned |= mentions(syntax)
+        if result is not None:
             self.texts.written[source.label] = Written(source.text, syntax)
         for part in syntax.walk():
+            self._indices |= part.indices()
             if part.kind == "call" and part.words == ("Limit",) and "Limit" not in self.definitions:
                 source.fail(part.start, "a formula file cannot hold a Limit; give its value")
+        return syntax
 
-    def _free(self, node: Node) -> Iterator[str]:
-        bound = set()
-        if node.kind == "call" and SPELLINGS.get(node.words[0], node.words[0]) in LOOPS:
-            ranges = [part for part in node.parts[1:] if part.kind == "list" and part.parts]
-            bound = {part.parts[0].words[0] for part in ranges if part.parts[0].kind == "name"}
-            self._indices |= bound
-        if node.kind == "name" or (node.kind == "call" and node.words[0] in self.abbreviations):
-            yield node.words[0]
-        yield from (name for part in node.parts for name in self._free(part) if name not in bound)
-
-    def needs_of_abbreviations(self) -> dict[str, set[str]]:
-        """Each sees only the abbreviations above it."""
-        needs, below = {}, set(self.abbreviations)
-        for name, let in self.abbreviations.items():
-            needs[name] = self.mentions(let.source) - below - set(let.formals or ())
-            below.remove(name)
-        return needs
+    def read(self, source: Source, kind: str) -> Parsed:
+        return self.definitions.read(source, kind, self.syntax(source))
 
     def define(self, name: str) -> None:
-        key, _, source = self.abbreviations[name]
-        self._note(source, keep=True)
+        key, formals, source = self.abbreviations[name]
+        self.syntax(source, name, formals or ())
         self.definitions.add(key, source.text)
         self.let.append((key, source.text))
 
@@ -102,15 +102,19 @@ def _distinct(items: Iterable[Any], label: str) -> list[str]:
     return list(dict.fromkeys(read_name(item, label) for item in items))
 
 
-def in_order(
-    first: Iterable[str], needs: Mapping[str, Collection[str]], hint: str = ""
-) -> list[str]:
+def mentions(syntax: Node) -> set[str]:
+    """The names that a text itself uses, those of functions included."""
+    calls = (part for part in syntax.walk() if part.kind == "call" and not part.marks)
+    return syntax.free_names() | {call.words[0] for call in calls}
+
+
+def in_order(first: Iterable[str], needs: Callable[[str], list[str]], hint: str = "") -> list[str]:
     """The `first` and all that they need, each after what it needs. A circle is refused."""
     graph: dict[str, list[str]] = {}
     waiting = list(first)
     for name in waiting:
         if name not in graph:
-            graph[name] = [other for other in needs if other in needs[name]]
+            graph[name] = needs(name)
             waiting += graph[name]
     try:
         return list(TopologicalSorter(graph).static_order())

@@ -7,10 +7,14 @@ from typing import Any
 import sympy
 
 from symfluid.core.errors import InputError
+from symfluid.core.names import quoted
 from symfluid.language.scope import Value
 from symfluid.language.size import rational_value
 from symfluid.language.tree import Expr, fresh
+from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose
 from symfluid.symbolic.trees import to_sympy
+
+_BITS = 64
 
 
 def model_parameters(
@@ -27,7 +31,7 @@ def model_parameters(
             return [convert(name, item) for item in value]
         if divides_by_zero(value):
             raise InputError(f"{name} has no value: it divides by zero")
-        if (number := rational_value(value)) is not None:
+        if (number := _exact_value(value)) is not None:
             return number
         if not _is_rational_function(value):
             symbol = fresh(name, {*taken, *stand_ins.values()}).value
@@ -39,6 +43,19 @@ def model_parameters(
 
     parameters = {name: convert(name, value) for name, value in values.items()}
     return parameters, {name: value for value, name in stand_ins.items()}
+
+
+def _exact_value(expr: Expr) -> Fraction | None:
+    """Also of a constant such as sqrt(4) or binomial(4, 2)."""
+    if expr.names or rational_value(expr) is not None:
+        return rational_value(expr)
+    try:
+        value = enclose(expr, {}, _BITS)
+    except TooMuchWork:
+        return None
+    except Undefined as error:
+        raise InputError(f"a parameter is {quoted(expr)}, which has no value: {error}") from None
+    return value if isinstance(value, Fraction) else None
 
 
 def _is_rational_function(expr: Expr) -> bool:

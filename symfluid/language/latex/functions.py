@@ -1,0 +1,118 @@
+"""Functions that are written by name, such as \\sin, and the table of those with a letter."""
+
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+from symfluid.core.names import suggestion
+from symfluid.language.latex.spelling import ACCENTS, GREEK, OPENING, SIGNS
+from symfluid.language.latex.tokens import Gap, Token
+from symfluid.language.syntax import Node
+from symfluid.language.vocabulary import FUNCTIONS, SPELLINGS
+
+if TYPE_CHECKING:
+    from symfluid.language.latex.grammar import Reader
+
+_NOTATION = re.compile(r"\\?(?:mathrm\{)?(\w+?)\}?(?:_\{([#\d, ]+)\})?(?:\^\{\((.+?)\)\})?\((.+)\)")
+
+
+class Shape(NamedTuple):
+    """A letter, and how many arguments it has below it, above it in brackets, and after it."""
+
+    letter: str
+    below: int
+    above: int
+    after: int
+
+
+def _notations() -> dict[Shape, tuple[str, list[int]]]:
+    """For each, the function and the places of its arguments in the order written."""
+    found = {}
+    for function in FUNCTIONS.values():
+        for match in filter(None, map(_NOTATION.fullmatch, function.latex)):
+            places = [re.findall(r"#(\d)", part or "") for part in match.groups()[1:]]
+            shape = Shape(match[1], *map(len, places))
+            found[shape] = function.name, [int(place) for part in places for place in part]
+    return found
+
+
+NOTATIONS = _notations()
+
+
+def refuse_inverse(reader: "Reader", name: str, exponent: Node) -> None:
+    if exponent.parts[0].words == ("1",):
+        reader.refuse_ambiguity(exponent.start, f"1/{name}(…)", f"the inverse function of {name}")
+
+
+def named_function(reader: "Reader", first: Token, name: str) -> Node:
+    """One such as \\sin or \\operatorname{erf}, whose argument may have no brackets."""
+    if SPELLINGS.get(name, name) not in FUNCTIONS:
+        known = [
+            *FUNCTIONS,
+            *GREEK,
+            *SIGNS,
+            *ACCENTS,
+            "frac",
+            "binom",
+            "sum",
+            "prod",
+            "int",
+            "infty",
+        ]
+        hint = suggestion(name, known).replace("'", "'\\", 1)
+        reader.source.fail(first.start, f"'{reader.typed(first.start)}' cannot be read{hint}")
+    name, power = SPELLINGS.get(name, name), None
+    base: list[Node] = []
+    while reader.peek().sign in ("^", "_"):
+        if name == "log" and not base and reader.takes("_"):
+            base = [reader.argument(is_script=True)]
+        elif power is None and reader.peek().sign == "^":
+            power = reader.take(), reader.argument(is_script=True)
+        else:
+            reader.refuse_next(f"expected the argument of {name}")
+    if power and power[1].kind == "negate":
+        refuse_inverse(reader, name, power[1])
+    head = reader.typed(first.start)
+    if reader.peek().sign == "{" and [t.sign for t in reader.inside()] == ["(", ")"]:
+        reader.take()
+        arguments = reader.items()
+        reader.expect("}")
+    elif reader.peek().sign in (*OPENING, "{"):
+        start, arguments = reader.peek().start, reader.items()
+        if name == "log" and reader.peek().sign == "^":
+            inner, power_start = reader.typed(start), reader.take().start
+            reader.argument(is_script=True)
+            raised = reader.typed(power_start)
+            reader.refuse_ambiguity(
+                first.start, f"({head}{inner}){raised}", f"{head}({inner}{raised})"
+            )
+    else:
+        arguments = [_bare_argument(reader, head)]
+    tree = reader.node("call", first.start, (name,), *arguments, *base)
+    return reader.raised(tree, first.start, *power) if power else tree
+
+
+def _bare_argument(reader: "Reader", head: str) -> Node:
+    """As in sin 2πx: numbers and letters, up to a space, an operator or the next function."""
+    start = reader.peek().start
+    factors, signs = [reader.factor()], []
+    while reader.peek().sign == "/" or (reader.starts_factor() and reader.peek().gap < Gap.THIN):
+        token, so_far = reader.peek(), reader.typed(start)
+        if (
+            token.kind in ("macro", "word")
+            and SPELLINGS.get(token.text, token.text) in FUNCTIONS
+            and token.text != "sqrt"
+        ):
+            break
+        reader.takes("/")
+        factors.append(reader.factor())
+        signs.append(Token("sign", "*", token.start, token.start))
+        if (
+            token.kind != "letter"
+            or factors[-1].kind != "name"
+            or factors[-2].kind not in ("name", "number")
+        ):
+            rest = " " * (token.sign != "/") + reader.typed(token.start)
+            reader.refuse_ambiguity(
+                token.start, f"{head}({so_far}){rest}", f"{head}({so_far}{rest})"
+            )
+    return reader.chained("multiply", start, factors, signs)

@@ -1,0 +1,266 @@
+"""The tokens of a LaTeX formula that carry meaning. Layout leaves only the gap before each."""
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from symfluid.core.names import quoted
+from symfluid.language import plain
+from symfluid.language.latex.spelling import GREEK, KEYWORDS, SIGNS, SYNONYMS
+from symfluid.language.syntax import Source, canonical_name
+
+
+class Gap(IntEnum):
+    NONE = 0
+    BLANK = 1
+    # Space that the reader of the page can see.
+    THIN = 2
+    # A quad, an alignment mark or a new line.
+    WIDE = 3
+
+
+class Token(NamedTuple):
+    """`kind` is letter, word (an upright name), digit, sign, macro or end."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+    gap: Gap = Gap.NONE
+
+    @property
+    def sign(self) -> str:
+        return self.text if self.kind == "sign" else ""
+
+
+_GAPS = {
+    **dict.fromkeys([*",;:> \n", "thinspace", "enspace", "hspace", "mspace", "~"], Gap.THIN),
+    **dict.fromkeys(("quad", "qquad", "eqno", "hfill"), Gap.WIDE),
+    **dict.fromkeys(("!", "limits", "nolimits", "nonumber", "notag", "allowbreak"), Gap.BLANK),
+    **dict.fromkeys(("displaystyle", "textstyle", "scriptstyle", "mathstrut"), Gap.BLANK),
+    **dict.fromkeys(("tag", "label", "phantom", "hphantom", "vphantom"), Gap.BLANK),
+    **dict.fromkeys(("mathop", "boxed", "lefteqn", "eqalign", "smash"), Gap.BLANK),
+}
+_WITH_UNREAD_ARGUMENT = ("hspace", "mspace", "tag", "label", "phantom", "hphantom", "vphantom")
+_TEXT = ("text", "textrm", "textit", "textnormal", "mbox", "hbox")
+_UPRIGHT = ("mathrm", "operatorname", "mathit", "mathsf", "rm")
+_SIZE = re.compile(r"left|right|middle|[bB]igg?[lrm]?")
+_LAYOUT = re.compile(
+    r"(equation|align|aligned|alignat|alignedat|split|multline|multlined|gather|gathered"
+    r"|eqnarray|displaymath|math|array)\*?"
+)
+_GROUP = re.compile(r"\*?\s*\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}")
+_ONE_WORD = r"([^\W\d_](?:[^\W_]|\\_)*)"
+_WORD = re.compile(rf"\*?\s*\{{\s*{_ONE_WORD}\s*\}}")
+_OLD_WORD = re.compile(rf"\s*\\(?:rm|it)\s+{_ONE_WORD}\s*\}}")
+_IN_TEXT = re.compile(r"\$([^$]*)\$|\\\((.*?)\\\)|\\[ ,;]|~|([^\W\d_]\w*)|(\S)", re.DOTALL)
+_BARE_KEYWORD = re.compile(r"(?<=[\s&,$])(and|or|if|for|otherwise)(?=[\s\\$.,}]|$)")
+_ROW_HEIGHT = re.compile(r"\*?\[\s*-?[0-9.]+\s*[a-z]{2}\s*\]")
+
+
+def is_latex(text: str) -> bool:
+    """Plain text never holds a backslash, a brace or a dollar sign."""
+    return any(sign in text for sign in "\\{$")
+
+
+def read_tokens(source: Source) -> list[Token]:
+    tokens = _with_layout_resolved(source, list(_Scanner(source).scan(0, len(source.text))))
+    tokens = _without_equation_numbers(tokens)
+    while tokens and tokens[-1].sign in (",", ".", ";", "and"):
+        tokens.pop()
+    return tokens
+
+
+class _Scanner:
+    def __init__(self, source: Source) -> None:
+        # Imported here, so that a certificate in plain text is rechecked without it.
+        from pylatexenc import latexwalker, macrospec
+
+        self._source, self._text, self._library = source, source.text, latexwalker
+        # With no macros defined, the walker only cuts the text into tokens.
+        self._walker = latexwalker.LatexWalker(
+            source.text, latex_context=macrospec.LatexContextDb(), tolerant_parsing=False
+        )
+        self._state = self._walker.make_parsing_state()
+        self._position, self._gap = 0, Gap.NONE
+        self._greek: dict[str, str] = {}
+
+    def scan(self, start: int, end: int) -> Iterator[Token]:
+        self._position = start
+        while (raw := self._raw()) is not None and raw.pos < end:
+            self._position = raw.pos + raw.len
+            self._widen(Gap.BLANK if raw.pre_space else Gap.NONE)
+            if raw.tok == "macro":
+                yield from self._macro(raw.arg, raw.pos)
+                self._widen(Gap.BLANK if raw.post_space else Gap.NONE)
+            elif raw.tok.endswith("environment"):
+                yield from self._environment(raw.tok == "begin_environment", raw.arg, raw.pos)
+            elif raw.tok == "comment" or raw.tok.startswith("mathmode") or raw.arg.isspace():
+                self._widen(Gap.BLANK)
+            else:
+                yield from self._character(raw.arg, raw.pos)
+
+    def _raw(self) -> Any:
+        try:
+            return self._walker.get_token(self._position, parsing_state=self._state)
+        except self._library.LatexWalkerEndOfStream:
+            return None
+        except self._library.LatexWalkerError:
+            self._source.fail(self._position, r"syntax error: \begin and \end need a name")
+
+    def _widen(self, gap: Gap) -> None:
+        self._gap = max(self._gap, gap)
+
+    def _token(self, kind: str, text: str, start: int, end: int | None = None) -> Token:
+        gap, self._gap = self._gap, Gap.NONE
+        return Token(kind, text, start, end or len(self._text[: self._position].rstrip()), gap)
+
+    def _skips(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self._text, self._position):
+            self._position = match.end()
+        return match
+
+    def _character(self, char: str, start: int) -> Iterator[Token]:
+        if keyword := _BARE_KEYWORD.match(self._text, start):
+            self._position = keyword.end()
+            yield self._token("sign", KEYWORDS[keyword[0]], start)
+        elif char == "{" and (word := self._skips(_OLD_WORD)):
+            yield from self._word(word[1], start)
+        elif char == "~":
+            self._widen(Gap.THIN)
+        elif char in "0123456789":
+            yield self._token("digit", char, start)
+        elif char.isalpha() or char == "∞":
+            yield self._token("word" if char == "∞" else "letter", canonical_name(char), start)
+        elif char in "<>:" and self._skips(re.compile("=")):
+            yield self._token("sign", "==" if char == ":" else char + "=", start)
+        else:
+            yield self._token("sign", plain.SIGNS.get(char, char), start)
+
+    def _word(self, word: str, start: int, end: int | None = None) -> Iterator[Token]:
+        if word not in KEYWORDS:
+            yield self._token("word", canonical_name(word.replace("\\_", "_")), start, end)
+        elif KEYWORDS[word]:
+            yield self._token("sign", KEYWORDS[word], start, end)
+
+    def _macro(self, name: str, start: int) -> Iterator[Token]:
+        name = SYNONYMS.get(name, name)
+        if name in _GAPS:
+            self._widen(_GAPS[name])
+            if name in _WITH_UNREAD_ARGUMENT:
+                self._skips(_GROUP)
+        elif name in _TEXT and (group := self._skips(_GROUP)):
+            yield from self._prose(group, start)
+        elif name in _UPRIGHT:
+            if word := self._skips(_WORD) or self._skips(re.compile("([a-zA-Z])")):
+                yield from self._word(word[1], start)
+        elif (letter := name.removeprefix("var")) in GREEK:
+            if self._greek.setdefault(letter, name) != name:
+                self._source.fail(start, rf"\{letter} and \var{letter} are one name; rename one")
+            yield self._token("letter", canonical_name(letter), start)
+        elif name in ("ell", "infty"):
+            yield self._token(*(("letter", "ell") if name == "ell" else ("word", "oo")), start)
+        elif name in SIGNS:
+            token = self._token("sign", SIGNS[name], start)
+            if name == "\\":
+                self._skips(_ROW_HEIGHT)
+            yield token
+        else:
+            yield self._token("macro", name, start)
+
+    def _prose(self, group: re.Match[str], start: int) -> Iterator[Token]:
+        parts = list(_IN_TEXT.finditer(self._text, *group.span(1)))
+        for part in parts:
+            self._widen(Gap.BLANK)
+            if part[3]:
+                yield from self._word(
+                    part[3], *((start, group.end()) if len(parts) == 1 else part.span())
+                )
+            elif part.lastindex:
+                yield from self.scan(*part.span(part.lastindex))
+        self._position = group.end()
+
+    def _environment(self, begins: bool, name: str, start: int) -> Iterator[Token]:
+        if begins and name.startswith(("array", "alignat", "alignedat")):
+            self._skips(_GROUP)
+        if name.rstrip("*") in ("cases", "dcases"):
+            yield self._token("sign", "cases(" if begins else ")cases", start)
+        elif _LAYOUT.fullmatch(name):
+            yield self._token("macro", "begin" if begins else "end", start)
+        else:
+            problem = f"the environment {quoted(name)} cannot be read; a formula is one number"
+            self._source.fail(start, problem)
+
+
+def _with_layout_resolved(source: Source, tokens: list[Token]) -> list[Token]:
+    """Sized brackets become plain ones, and rows and columns stay only in a table of cases."""
+    kept: list[Token] = []
+    # The open \left brackets, each as its place in `kept`; and the closers of the open tables.
+    lefts: list[int | None] = []
+    tables: list[tuple[str, int]] = []
+    waiting, gap, depth = tokens[::-1], Gap.NONE, 0
+    while waiting:
+        token = waiting.pop()
+        gap, macro = max(gap, token.gap), token.text if token.kind == "macro" else ""
+        depth += (token.sign == "{") - (token.sign == "}")
+        following = waiting[-1] if waiting else token
+        if macro == "cases" and following.sign == "{":
+            tables.append(("}", depth))
+            token, depth = (
+                token._replace(kind="sign", text="cases(", end=waiting.pop().end),
+                depth + 1,
+            )
+        elif token.sign == "cases(":
+            tables.append((")cases", depth))
+        elif tables and tables[-1] == (token.text, depth):
+            tables.pop()
+            token = token._replace(kind="sign", text=")cases")
+        elif macro == "begin" and lefts and lefts[-1] == len(kept) - 1 and kept[-1].sign == "\\{":
+            tables.append(("end", depth))
+            kept[-1], lefts[-1] = kept[-1]._replace(text="cases("), None
+            continue
+        elif macro in ("begin", "end"):
+            continue
+        elif token.sign in ("&", "\\\\") and not tables:
+            gap = Gap.WIDE
+            continue
+        elif _SIZE.fullmatch(macro):
+            if following.kind != "sign":
+                source.fail(token.start, rf"syntax error: \{macro} needs a bracket after it")
+            token = _sized(macro, waiting.pop()._replace(start=token.start), kept, lefts)
+            if token.sign == ".":
+                continue
+        kept.append(token._replace(gap=gap))
+        gap = Gap.NONE
+    return [token for token in kept if token.sign != "(."]
+
+
+def _sized(size: str, bracket: Token, kept: list[Token], lefts: list[int | None]) -> Token:
+    """A dot for a bracket is no bracket, unless a bar closes it, as in \\left. f \\right|_{x=0}."""
+    opens, closes = size == "left" or size.endswith("l"), size == "right" or size.endswith("r")
+    if size == "left":
+        lefts.append(len(kept))
+        if bracket.sign == ".":
+            return bracket._replace(text="(.")
+    opening = lefts.pop() if size == "right" and lefts else None
+    if bracket.sign == "|" and opening is not None and kept[opening].sign == "(.":
+        kept[opening] = kept[opening]._replace(text="at(")
+        return bracket._replace(text=")at")
+    if bracket.sign == "|" and (opens or closes):
+        return bracket._replace(text="|(" if opens else ")|")
+    return bracket
+
+
+def _without_equation_numbers(tokens: list[Token]) -> list[Token]:
+    """Such as (3.1) or (A2), where it stands apart at the end of a line."""
+    outline = "".join(
+        ("\n" if token.gap == Gap.WIDE else " ") + (token.text if len(token.text) == 1 else "?")
+        for token in tokens
+    )
+    dropped: set[int] = set()
+    for match in re.finditer(
+        r"(\n|(?<=[,.]) )\(( [A-Z])?( [0-9.])+( [a-z])? \)(?=\n|( [,.])?$)", outline
+    ):
+        dropped.update(range(match.start() // 2, match.end() // 2))
+    return [token for place, token in enumerate(tokens) if place not in dropped]

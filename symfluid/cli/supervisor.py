@@ -40,9 +40,14 @@ def run_supervised(command: Callable[[], object]) -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, stops)
         _fork(stops)
 
+    is_stopped = False
+
     def unwind(*_: object) -> NoReturn:
+        nonlocal is_stopped
+        is_stopped = True
         # Ctrl-C arrives twice: from the terminal, and from the parent.
         _handle(stops, lambda *_: None)
+        sys.unraisablehook = lambda _: None  # in case it arrives within a finalizer
         raise SystemExit(EXIT_INTERRUPTED)
 
     _handle(stops, unwind)
@@ -50,6 +55,10 @@ def run_supervised(command: Callable[[], object]) -> None:
         if can_fork:
             signal.pthread_sigmask(signal.SIG_UNBLOCK, stops)
         command()
+    except Exception:
+        if is_stopped:  # a library that was interrupted may fail as it unwinds
+            raise SystemExit(EXIT_INTERRUPTED) from None
+        raise
     finally:
         _handle(stops, lambda *_: None)
 

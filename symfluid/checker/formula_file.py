@@ -27,7 +27,7 @@ from symfluid.language.scope import Value, require_known
 from symfluid.language.tree import Expr, substituted
 from symfluid.models.measures import ARGUMENTS
 from symfluid.models.model import Model
-from symfluid.models.registry import family
+from symfluid.models.registry import family, with_matrices_read
 
 FORMULA_FILE_FORMAT = 1
 
@@ -94,7 +94,7 @@ def is_formula_file(path: str | os.PathLike[str]) -> bool:
 def read_formula_file(path: str | os.PathLike[str]) -> FormulaFile:
     document = read_document(path)
     try:
-        return read_formulas(document)
+        return read_formulas(with_matrices_read(document, os.path.dirname(path)))
     except InputError as error:
         kind = LimitError if isinstance(error, LimitError) else InputError
         raise kind(f"{path}: {error}") from None

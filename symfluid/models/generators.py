@@ -1,15 +1,19 @@
 """Checks on generators, and the repair of diagonals that have been rounded."""
 
+import sys
 import warnings
+from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact
 from fractions import Fraction
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 
 from flint import fmpq
 
 from symfluid.core.errors import InputError, LimitError, RepairWarning
-from symfluid.core.exact import as_list, brief, exact_text, to_fmpq, to_fraction
+from symfluid.core.exact import as_list, brief, to_fmpq, to_fraction
 from symfluid.core.graphs import classes, edges, members, reachable
 from symfluid.core.limits import MAX_STATES
 from symfluid.models.chain import Matrix, Vector
@@ -18,6 +22,7 @@ from symfluid.models.chain import Matrix, Vector
 _FEWEST_SAVED_DIGITS = 8
 # Fixed decimal places may leave a small rate with few digits. Its diagonal must keep five.
 _LARGEST_RELATIVE_REPAIR = Fraction(1, 10**5)
+_LONG_DECIMALS = Context(prec=100, traps=[Inexact])
 _REPAIR = "each diagonal entry is taken as minus the sum of the rest of its row"
 
 
@@ -78,24 +83,25 @@ def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> in
     missing = [i for i, row in enumerate(rows) if not sums_to_zero(row)]
     if not missing:
         return None
-    decimals = {entry: _decimal(entry) for row in rows for entry in set(row)}
-    written = [number.as_tuple() for number in decimals.values() if number]
-    digits = max([_FEWEST_SAVED_DIGITS, *(len(number.digits) for number in written)])
-    places = max((-int(number.exponent) for number in written), default=0)
+    decimals = [list(filter(None, map(_decimal, row))) for row in rows]
+    # For each entry, the places of its first digit and of its last.
+    spans = {(d.adjusted(), int(d.as_tuple().exponent)) for row in decimals for d in row}
+    digits = max([_FEWEST_SAVED_DIGITS, *(first - last + 1 for first, last in spans)])
+    places = max((-last for _, last in spans), default=0)
+    worst = Fraction(0)
     for i in missing:
         if not is_numeric(rows[i]):
             return i
-        rounded = [number for entry in rows[i] if (number := decimals[entry])]
         # Each decimal is off by less than half a unit in its last place, as by %.8g or by %.8f.
-        allowed = sum(Fraction(10) ** (each.adjusted() + 1 - digits) for each in rounded) / 2
-        if places >= _FEWEST_SAVED_DIGITS:
-            largest = _LARGEST_RELATIVE_REPAIR * max(map(abs, rows[i]))
-            allowed = max(allowed, min(Fraction(len(rounded), 2 * 10**places), largest))
-        if abs(miss(rows[i])) >= allowed:
+        sizes = Counter(number.adjusted() for number in decimals[i])
+        allowed = sum(n * Fraction(10) ** (size + 1 - digits) for size, n in sizes.items()) / 2
+        if places >= _FEWEST_SAVED_DIGITS and decimals[i]:
+            largest = _LARGEST_RELATIVE_REPAIR * Fraction(max(map(abs, decimals[i])))
+            allowed = max(allowed, min(Fraction(len(decimals[i]), 2 * 10**places), largest))
+        if (gap := abs(miss(rows[i]))) >= allowed:
             return i
-    worst = brief(max(abs(miss(rows[i])) for i in missing))
-    message = f"{name} misses its exact sum by up to {worst}, as rounding explains; {repair}"
-    warnings.warn(message, RepairWarning, stacklevel=2)
+        worst = max(worst, gap)
+    _warn(f"{name} misses its exact sum by up to {brief(worst)}, as rounding explains; {repair}")
     return None
 
 
@@ -194,11 +200,19 @@ def _nearly_sums_to_zero(entries: Sequence[Any]) -> bool:
 
 def _decimal(entry: Any) -> Decimal | None:
     """An entry without its trailing zeros, or None if it is no decimal and so was not rounded."""
-    if not isinstance(entry, Fraction) or "/" in (text := exact_text(entry)):
+    if not isinstance(entry, Fraction):
         return None
-    sign, figures, exponent = Decimal(text).as_tuple()
-    kept = len(bytes(figures).rstrip(b"\0"))
-    return Decimal((sign, figures[:kept], int(exponent) + len(figures) - kept))
+    try:
+        return _LONG_DECIMALS.normalize(_LONG_DECIMALS.divide(entry.numerator, entry.denominator))
+    except Inexact:
+        return None
+
+
+def _warn(message: str) -> None:
+    """The warning points to the first caller outside symfluid."""
+    frames = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    inside = sum(1 for _ in takewhile(lambda module: module.startswith("symfluid."), frames))
+    warnings.warn(message, RepairWarning, stacklevel=inside + 1)
 
 
 def _balanced(row: Vector, diagonal: int) -> Vector:

@@ -66,7 +66,7 @@ class Parameter:
 
             value = read_matrix_file(os.path.join(folder, value), self.name, MAX_STATES)
             return value if isinstance(value, list) else [value] if rank == 1 else [[value]]
-        if rank > 1 and isinstance(value, list | tuple):
+        if rank > 1 and isinstance(value, list | tuple):  # each item may be a file
             return [self._loaded(item, folder, rank - 1) for item in value]
         return value
 

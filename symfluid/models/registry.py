@@ -2,9 +2,11 @@
 
 import importlib
 import os
+from fractions import Fraction
 from typing import Any
 
 from symfluid.core.errors import InputError
+from symfluid.core.exact import exact_text
 from symfluid.core.files import read_document
 from symfluid.core.names import match_name, resolve_name
 from symfluid.models.model import Model
@@ -28,6 +30,27 @@ def family(name: str) -> type[Model]:
     module = importlib.import_module(f"symfluid.models.{name.replace('-', '_')}")
     found: type[Model] = getattr(module, FAMILIES[name])
     return found
+
+
+def with_matrices_read(document: dict[str, Any], folder: str) -> dict[str, Any]:
+    """A formula file's entries, with each vector and matrix of its model as lists of texts."""
+    name = next((value for key, value in document.items() if match_name(key, ["model"])), None)
+    parameters = family(name)._parameters if isinstance(name, str) else ()
+    known = {parameter.name: parameter for parameter in parameters if parameter.rank}
+
+    def read(key: str, value: Any) -> Any:
+        if match_name(key, ["parameters"]) and isinstance(value, dict):
+            return {typed: read(typed, item) for typed, item in value.items()}
+        found = match_name(key, [parameter.name for parameter in parameters])
+        return _as_texts(known[found].loaded(value, folder)) if found in known else value
+
+    return {key: read(key, value) for key, value in document.items()}
+
+
+def _as_texts(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_as_texts, value))
+    return exact_text(value) if isinstance(value, Fraction) else value
 
 
 def read_model_file(path: str | os.PathLike[str]) -> tuple[type[Model], dict[str, Any]]:

@@ -9,6 +9,7 @@ import scipy.io
 import scipy.sparse
 
 from symfluid import InputError, LimitError, Markov, RepairWarning
+from symfluid.checker.formula_file import read_formula_file
 from symfluid.models.parameters import Parameter
 from tests.finite_cases import energy
 from tests.oracle.commands import csv_rows, graded, refusal, run
@@ -23,7 +24,7 @@ THIRDS = np.array(
 
 GENERATORS = {
     "Q.csv": "-0.1,0.1\n3,-3\n",
-    "semicolons.csv": "\ufeff-0,1;0,1\r\n3;-3\r\n",
+    "semicolons.csv": "\ufeff-0,1;0,1\r\n3,000;-3,000\r\n",
     "pandas.csv": ",0,1\n0,-0.1,0.1\n1,3.0,-3.0\n",
     "no-index.csv": "0,1\n-0.1,0.1\n3.0,-3.0\n",
     "named.csv": "state,off,on\noff,-0.1,0.1\non,3,-3\n",
@@ -112,6 +113,13 @@ def test_files_serve_every_command(tmp_path):
     )
 
 
+def test_a_formula_file_finds_its_matrices_beside_it(tmp_path):
+    written(tmp_path / "Q.csv", GENERATORS["Q.csv"])
+    text = 'model = "markov"\nrates = "diag([-1 r])"\n[parameters]\ngenerator = "Q.csv"\n[claim]\n'
+    file = read_formula_file(written(tmp_path / "f.toml", text + 'empty = "(30 - r)/31"'))
+    assert (file.parameters["generator"][0][1], file.free) == (Fraction(1, 10), ("r",))
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -151,8 +159,9 @@ def rounded(layout):
 
 @pytest.mark.parametrize("layout", ["%.7e", "%.8e", "%.8f", "%.12g"])
 def test_a_generator_saved_to_eight_digits_is_repaired_with_a_warning(layout):
-    with pytest.warns(RepairWarning, match="diagonal"):
+    with pytest.warns(RepairWarning, match="diagonal") as caught:
         model = Markov(rounded(layout), [-1, 1, -1])
+    assert caught[0].filename == __file__
     assert [sum(row) for row in model.generator] == [0, 0, 0]
     assert model.generator[1][2] == Fraction(layout % THIRDS[1][2])
 

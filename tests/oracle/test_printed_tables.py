@@ -272,3 +272,8 @@ def test_a_sheet_or_a_variable_can_be_picked(tmp_path):
     for name in ("a.xlsx:new", "a.mat:T"):
         assert run(f"compare {tmp_path / name} {LINE} r1=2 --columns x,value").exit_code == 0
     assert "only 'Q', 'T'" in refusal(f"compare {tmp_path}/a.mat:R {LINE}")
+
+
+def test_a_caption_with_settings_is_said_not_to_be_read():
+    table = "\\caption{For $B=4$.}\n" + NARROW["turned"]
+    assert "caption are not read" in run(f"compare - {LINE} r1=2", stdin=table).stderr

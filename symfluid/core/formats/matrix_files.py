@@ -17,7 +17,12 @@ from symfluid.core.formats.arrays import (
 from symfluid.core.formats.cells import COMMENT, Line, trimmed, width
 from symfluid.core.formats.decoding import HEAD_BYTES, text_lines
 from symfluid.core.formats.delimited import DELIMITERS, WIDE_SPACES, split_lines
-from symfluid.core.formats.number_spellings import exact_entries, is_number, read_input
+from symfluid.core.formats.number_spellings import (
+    decimal_mark_of,
+    exact_entries,
+    is_number,
+    read_input,
+)
 from symfluid.core.formats.tabular import is_latex, tabulars
 from symfluid.core.names import match_name, quoted
 
@@ -72,7 +77,8 @@ def _from_text(texts: list[str], name: str, most_rows: int) -> Any:
     if written := _ASSIGNMENT.fullmatch("\n".join(t for t in texts if not COMMENT.match(t))):
         _require_size(max(map(written[1].count, "[;")) - 1, most_rows)
         return read_input(name, written[1])
-    marks = [mark for mark in DELIMITERS if mark != WIDE_SPACES and mark in "".join(texts)]
+    text = "".join(texts)
+    marks = [mark for mark in DELIMITERS if mark != WIDE_SPACES and mark in text]
     return _matrix([list(split_lines(texts, mark)) for mark in marks or ","], name, most_rows)
 
 
@@ -85,11 +91,18 @@ def _matrix(readings: list[list[Line]], name: str, most_rows: int) -> Any:
         raise InputError("it holds no numbers")
     rows = _without_labels(rows)
     _require_size(max(len(rows), len(rows[0].cells)), most_rows)
+    with_comma = (cell for row in rows for cell in row.cells if "," in cell)
+    has_decimal_commas = any(decimal_mark_of(cell) == "," for cell in with_comma)
     matrix = []
     for number, cells, _ in rows:
         if len(cells) != len(rows[0].cells) or "" in cells:
             raise InputError(f"line {number} has empty or missing entries; write 0 for a zero")
-        matrix.append(exact_entries(cells, f"an entry in line {number}"))
+        entry = f"an entry in line {number}"
+        matrix.append(
+            [read_input(entry, cell, ",") for cell in cells]
+            if has_decimal_commas
+            else exact_entries(cells, entry)
+        )
     return matrix
 
 

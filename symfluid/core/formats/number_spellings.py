@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -14,7 +15,6 @@ from symfluid.core.formats.cells import DATE, UNCOMPUTED
 from symfluid.core.limits import MAX_NUMBER_DIGITS
 from symfluid.core.names import quoted
 
-_ZERO = Fraction(0)
 _MAX_EXPONENT_DIGITS = 4 * MAX_NUMBER_DIGITS
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _MARKS = str.maketrans("−–‐‑×·⋅’", "----***'")
@@ -27,6 +27,7 @@ _TYPED_VECTOR = re.compile(
 )
 # Places in groups of three or five, as handbooks print them.
 _GROUPED_PLACES = re.compile(r"[+-]?\d*[.,](?:(?:\d{3} )+\d{1,4}|(?:\d{5} )+\d{1,5})", re.ASCII)
+_SHORT_DECIMAL = re.compile(r"-?\d{1,40}(?:\.\d{0,40})?(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _PLAIN = re.compile(r"-?[0-9]++\.?[0-9]*")
 _DECIMAL = re.compile(
     r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
@@ -118,8 +119,8 @@ def exact_entries(items: Any, name: str) -> Any:
     """Nested lists of number texts, read exactly. The name of a file stays as it is."""
     if isinstance(items, list):
         return [exact_entries(item, name) for item in items]
-    if items in ("0", "0.0"):  # most of a large generator
-        return _ZERO
+    if _SHORT_DECIMAL.fullmatch(items):  # a large generator has 250,000 of them
+        return Fraction(Decimal(items))
     return _exact(items, name)
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from symfluid.core.brackets import is_file_name
@@ -105,8 +105,7 @@ class _Reader:
         measure = _settled(stated, self._given.measure, MEASURES, MEASURE)
         used = {index for indices in reserved.values() for index in indices}
         for heading, columns in value_columns(record.names, measure, _names(model_class)).items():
-            assert heading.measure is not None
-            takes = (*_names(model_class), *MEASURES[heading.measure].arguments)
+            takes = (*_names(model_class), *MEASURES[str(heading.measure)].arguments)
             inputs = input_columns(record.names, takes, heading.variables)
             used.update(columns, *inputs.values())
             text = _cell(record, columns, VALUE)
@@ -152,10 +151,11 @@ class _Reader:
                 raise InputError(
                     f"{measure} of {model_class._family} does not take {name}; leave it out"
                 )
-            first = inputs.setdefault(name, typed)
-            if first != typed and self._value(model_class, name, first) != self._value(
-                model_class, name, typed
-            ):
+            first, value_of = (
+                inputs.setdefault(name, typed),
+                partial(self._value, model_class, name),
+            )
+            if first != typed and value_of(first) != value_of(typed):
                 raise InputError(
                     f"{name} is {quoted(first.text)} here but {quoted(typed.text)} {place}; "
                     "give it in one place"
@@ -229,7 +229,10 @@ def _cell(record: Record, indices: Iterable[int], name: str) -> str:
     texts = {legible(_REMARK.sub("", cell)) for index in indices if (cell := record.cells[index])}
     if len(texts) > 1:
         shown = " and ".join(map(quoted, sorted(texts)))
-        raise InputError(f"two columns give {name}, as {shown}; rename one (letter case counts)")
+        raise InputError(
+            f"two columns give {name}, as {shown}; rename one (letter case counts), "
+            "or name them all with --columns"
+        )
     return texts.pop() if texts else ""
 
 

@@ -148,6 +148,8 @@ def _detail(names: Sequence[str]) -> int:
 def _stacks(lines: Sequence[Line], last: int) -> Iterator[Sequence[Line]]:
     """The line `last` alone, and with the lines above it that may be part of one header."""
     yield lines[last : last + 1]
+    if last and lines[last].cells[-1] and is_number(lines[last - 1].cells[-1]):
+        return  # an upper line holds numbers only in a pivot, whose lowest line is empty there
     for first in range(last - 1, max(-1, last - _MOST_HEADER_LINES), -1):
         upper, lower = lines[first], lines[first + 1]
         is_across_all = len(set(upper.cells)) == 1

@@ -23,6 +23,8 @@ Settings: TypeAlias = tuple[tuple[str, str], ...]
 INFINITE = ("inf", "infinity", "∞")
 
 _SETTING = re.compile(r"([^\W\d]\w*) *= *(\[[^=]*\]|(?:[^\s,;()\[\]]|,(?=\d)| ?[*×] ?)+)")
+# A number, in a text with no setting and no formula. This spares most cells a closer look.
+_IS_DATA = re.compile(r"(?=[^=(\[{$]*$)(?:.*[,;\s])?[-+]?[\d.]")
 _FILLER = re.compile(r"[,;:|()\[\]]|\b(?:for|at|with|and)\b")
 _SYNONYMS = {"ccdf": "tail", "survival": "tail", "tail_probability": "tail", "density": "pdf"}
 
@@ -44,7 +46,7 @@ def read_heading(text: str) -> Heading | None:
     >>> read_heading("tail (r1 = 2)")[:2], read_heading("P(Q > u), B=4")[:3]
     (('tail', (('r1', '2'),)), ('tail', (('B', '4'),), (('x', 'u'),)))
     """
-    if len(text) > LONGEST_NAME:
+    if len(text) > LONGEST_NAME or _IS_DATA.match(text):
         return None
     headings = [heading for reading in plain_readings(text) if (heading := _heading(reading))]
     # Of the code pages, the one in which the names are known.

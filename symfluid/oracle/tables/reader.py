@@ -59,7 +59,10 @@ def read_records(file: IO[bytes], hints: Hints, notes: ReadingNotes) -> Iterator
     if is_json("\n".join(sample)):
         return json_records("\n".join(chain(sample, texts)), hints.columns, hints.family)
     if is_latex(sample):
-        tables = {f"line {table[0].number}": table for table in tabulars([*sample, *texts])}
+        document = [*sample, *texts]
+        if any("\\caption" in text and "=" in text for text in document):
+            notes.add("captions", "settings in a caption are not read; give them as name=value")
+        tables = {f"line {table[0].number}": table for table in tabulars(document)}
         return _grid_records(tables, hints.columns, notes, is_workbook=False)
     return _text_records(sample, texts, hints.columns, notes)
 

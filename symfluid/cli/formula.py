@@ -7,8 +7,13 @@ import sympy
 
 from symfluid.cli.arguments import read_model
 from symfluid.cli.free_names import read_values_or_symbols
-from symfluid.models.formula_arguments import given_numbers
+from symfluid.cli.own_symbols import OwnSymbols
+from symfluid.core.exact import is_symbolic
+from symfluid.language import tree
+from symfluid.language.latex_printing import latex
+from symfluid.models.formula_arguments import given_numbers, substituted
 from symfluid.models.measures import ARGUMENTS, MEASURES
+from symfluid.models.model import Model
 from symfluid.symbolic.notation import sympy_text, term_order
 from symfluid.symbolic.python_code import python_code
 
@@ -29,41 +34,62 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
     """Print the closed form of MEASURE for MODEL, a family or a model file.
 
     Parameters and arguments that are left out stay symbols. Name B without a value for a free
-    capacity, and t for the transient law.
+    capacity, and t for the transient law. A value may be a formula in symbols of your own.
 
     \b
       symfluid formula mm1 mean
       symfluid formula mm1 joint lam=2 mu=5 r=2 c=1 --format latex
       symfluid formula on-off overflow B
+      symfluid formula on-off tail lam=beta mu=alpha r0=-c r1=R-c x=u
     """
     family, parameters = read_model(model)
     names = [parameter.name for parameter in family._parameters]
     given = read_values_or_symbols(words, [*names, *ARGUMENTS])
-    parameters |= {name: given.pop(name) for name in names if name in given}
-    queue = family._build(parameters, leave_free=True)
-    measure = queue._measure(measure)
-    values = given_numbers(measure, given).arguments
-    # States and orders can select a case; the other numbers go into the finished form.
-    whole = {name: v for name, v in (given | values).items() if name in ("i", "j", "n", "start")}
-    whole |= {"t": sympy.Symbol("t")} if "t" in given else {}
-    expression = _at(queue.formula(measure, **whole), values)
+    given |= {p.name: p.loaded(given[p.name]) for p in family._parameters if p.name in given}
+    stated = {name for name, value in given.items() if not is_symbolic(value)}
+    own = OwnSymbols(given, {*names} - {*parameters, *stated})
+    if (rounded := own.rounded) is not None:
+        # Only numbers have their signs and their stability checked.
+        _closed_form(family, parameters, measure, rounded)
+    measure, expression = _closed_form(family, parameters, measure, own.values)
+    expression = own.restored(expression)
     if style == "python":
         free = {str(symbol) for symbol in expression.free_symbols}
         takes = [*MEASURES[measure].required, *sorted({"j", "t"} & {*given, *free})]
-        arguments = [name for name in dict.fromkeys(takes) if name not in values]
-        arguments += [name for name in names if name in free]
-        summary = f"{measure} of {queue._family}, at mpmath's precision but not certified."
+        takes = [symbol for name in takes for symbol in own.standing_for(name)]
+        takes += [symbol for name in names for symbol in own.standing_for(name) if symbol in free]
+        arguments = list(dict.fromkeys(takes))
+        summary = f"{measure} of {family._family}, at mpmath's precision but not certified."
         click.echo(python_code(expression, measure, arguments, summary), nl=False)
     elif style == "latex":
-        greek = {sympy.Symbol("lam"): r"\lambda"}
+        greek = {s: latex(tree.name(s.name)) for s in expression.free_symbols if "lam" in s.name}
         click.echo(sympy.latex(expression, symbol_names=greek, order=term_order(expression)))
     else:
         click.echo(sympy_text(expression))
 
 
+def _closed_form(
+    family: type[Model], parameters: dict[str, Any], measure: str, stated: dict[str, Any]
+) -> tuple[str, Any]:
+    """The measure's proper name, and its formula at what the command line states."""
+    names = [parameter.name for parameter in family._parameters]
+    given = {name: value for name, value in stated.items() if name not in names}
+    queue = family._build(
+        parameters | {n: stated[n] for n in names if n in stated}, leave_free=True
+    )
+    measure = queue._measure(measure)
+    values = given_numbers(measure, given).arguments
+    # States and orders can select a case; the other numbers go into the finished form.
+    whole = {name: v for name, v in (given | values).items() if name in ("i", "j", "n", "start")}
+    whole |= {"t": sympy.Symbol("t")} if "t" in given else {}
+    rest = {
+        name: value for name, value in (given | values).items() if name == "t" or name not in whole
+    }
+    return measure, _at(queue.formula(measure, **whole), rest)
+
+
 def _at(expression: Any, values: dict[str, Any]) -> Any:
-    expression = expression.subs({sympy.Symbol(name): value for name, value in values.items()})
-    return expression.replace(_is_short_sum, lambda total: total.doit())
+    return substituted(expression, values).replace(_is_short_sum, lambda total: total.doit())
 
 
 def _is_short_sum(part: Any) -> bool:

@@ -1,5 +1,6 @@
 """A closed form as the source of a Python function that needs only mpmath."""
 
+import keyword
 from collections.abc import Sequence
 from typing import Any
 
@@ -79,6 +80,9 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
 
 def python_code(expression: Any, name: str, arguments: Sequence[str], summary: str) -> str:
     """A module that defines `name(*arguments)`. It works at mpmath's precision, uncertified."""
+    for argument in arguments:
+        if keyword.iskeyword(argument) or argument in ("mpmath", "series", "ballot"):
+            raise InputError(f"{argument} cannot name an argument in Python; choose another symbol")
     try:
         body = _Printer({"order": term_order(expression)}).doprint(expression)
     except NotImplementedError:

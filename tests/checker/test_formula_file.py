@@ -158,6 +158,13 @@ def test_an_irrational_parameter_has_a_stand_in():
     assert (trees(file), set(file.free)) == ([parse("sqrt(2)*exp(c)")], {"lam", "c"})
 
 
+def test_a_stand_in_keeps_the_rows_of_a_generator_at_zero():
+    lines = 'generator = [["-sqrt(2)", "sqrt(2)"], [3, -3]]\nrates = [-1, 1]'
+    file = read('model = "markov"', lines, MEAN)
+    assert sum(file.parameters["generator"][0]) == 0
+    assert [*file.irrational.values()] == [parse("sqrt(2)")]
+
+
 def test_ties_that_might_be_the_authors_own_names_are_noted():
     (note,) = read(MM1, '[parameters]\nlam = "mu"', MEAN).notes
     assert "mu was read as the model's own mu (service rate)" in note
@@ -190,7 +197,10 @@ def test_a_display_is_read_with_its_left_side_and_its_condition():
     )
     assert trees(file) == [parse("e^(-(lam + mu)/(r - c)*x)")]
     assert [condition.tree for condition in file.assume] == [parse("x >= 1")]
-    assert file.notes == ("The condition after tail was assumed: x >= 1.",)
+    assert file.notes == (
+        "The condition after tail was assumed: x >= 1.",
+        "Of the sides in tail, only the last was read.",
+    )
 
 
 def test_an_identity_may_be_one_equation():
@@ -225,7 +235,11 @@ def test_one_text_can_be_changed():
         ([MM1, '[claim]\nmean = "x"'], "unknown name 'x'"),
         ([MM1, "[claim]\nmean = { below = 1 }"], "unknown bound"),
         ([MM1, '[claim]\nmean = "Limit(1/y, (y, 1, oo))"'], "cannot hold a Limit"),
-        ([MM1, "[claim]", r"tail = '1 - F(x) = \rho'"], "unknown function|ambiguous"),
+        ([MM1, "[claim]", r"tail = '1 - F(x) = \rho'"], "expected a formula"),
+        ([MM1, "[claim]", r"tail = 'c F(x) = \rho'"], "expected a formula"),
+        ([MM1, "[claim]", r"tail = '\Pr(Q > x) \le \rho'"], "at_most"),
+        ([MM1, "[claim]", r"tail = 'G &= r \\ (r - c) x &= c'"], "second formula"),
+        ([MM1, "[claim]", r"tail = 'G &= r \\ -x &= c'"], "second formula"),
         ([MM1, "[parameters]\nr = 1\nc = 1", '[claim]\nmean = "1/(r - c)"'], "divides by zero"),
         ([MM1, '[parameters]\nr = "1/(c - c)"', MEAN], "divides by zero"),
         ([MM1, '[parameters]\nr = "sqrt(-2)"', MEAN], "no value"),

@@ -1,8 +1,13 @@
+import math
+from fractions import Fraction
+
 import mpmath
 import pytest
 from click.testing import CliRunner
 
 from symfluid.cli.main import cli
+from symfluid.language.parser import parse
+from symfluid.numerics.evaluate import enclose
 
 QUEUE = "lam=2 mu=5 r=2 c=1"
 
@@ -25,6 +30,25 @@ def test_numbers_give_an_exact_value():
 def test_missing_parameters_stay_free():
     assert formula("mm1 empty r=2 c=1").stdout == "-2*lam/mu + 1\n"
     assert "B" in formula(f"mm1 overflow B {QUEUE}").stdout
+
+
+def read_back(line, **point):
+    return enclose(parse(formula(line).stdout), point, 64)
+
+
+def test_values_may_be_formulas_in_the_users_own_symbols():
+    # P(Q > 2) at lam=1 mu=3 r0=-1 r1=2 is (3/4) exp(-1).
+    line = "on-off tail lam=mu mu=λ r0=-c r1=R-c x=u"
+    assert float(read_back(line, mu=1, lam=3, c=1, R=3, u=2)) == pytest.approx(0.75 / math.e)
+    line = "markov empty generator=[[-a,a],[b,-b]] rates=[-1,2]"
+    assert read_back(line, a=1, b=3) == Fraction(1, 4)
+    assert formula("mm1 empty lam=2 mu=3*lam r=sqrt(2) c=1").stdout == "1 - sqrt(2)/3\n"
+    assert formula("mm1 empty mu=4*lam r=2 c=1").stdout == "1/2\n"
+
+
+def test_the_indices_of_a_series_make_way_for_the_users_symbols():
+    series = function("mm1 joint lam=k mu=n r=2 c=1 x=u j=i")
+    assert abs(series(i=0, u=1, k=1, n=5) - 0.77988396886305097) < 1e-14
 
 
 def test_latex_spells_greek_letters():
@@ -67,6 +91,11 @@ def test_python_code_survives_cancellation():
         ("mm1 mean j=1", "takes no j"),
         ("mm1 joint j=0.5", "whole number"),
         ("on-off joint j=2", "not a state"),
+        ("mm1 tail lam=x", "clashes with the argument x"),
+        ("mm1 mean lam=sqrt(50) mu=5 r=2 c=1", "unstable"),
+        ("mm1 mean lam=-sqrt(2)", "must be positive"),
+        ("mm1 tail lam=2*", "lam, column 3"),
+        ("mm1 mean lam=def --format python", "cannot name an argument"),
         ("mm1 pdf t", "does not take t"),
     ],
 )

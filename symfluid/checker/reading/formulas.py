@@ -8,7 +8,7 @@ from symfluid.checker.reading.entries import listed
 from symfluid.checker.reading.names import Names
 from symfluid.checker.reading.parameters import divides_by_zero
 from symfluid.core.errors import InputError
-from symfluid.language.latex.display import ANY_RESULT, EQUATION, has_left_side
+from symfluid.language.latex.display import ANY_RESULT, EQUATION, count_equals_signs
 from symfluid.language.printing import text
 from symfluid.language.scope import Parsed
 from symfluid.language.syntax import Node, Source
@@ -86,7 +86,9 @@ class Formulas:
         source = self._names.texts.source(label, value)
         syntax = self._unqualified(source, result)
         read = self._part(source, syntax, "number")
-        is_whole = self._names.texts.written[label].syntax is syntax and not has_left_side(source)
+        if (equals_signs := count_equals_signs(source)) > 1:
+            self.notes.append(f"Of the sides in {label}, only the last was read.")
+        is_whole = self._names.texts.written[label].syntax is syntax and not equals_signs
         return self._valued(read._replace(text=source.text) if is_whole else read)
 
     def _valued(self, read: Read) -> Read:

@@ -8,9 +8,10 @@ import sympy
 
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted
+from symfluid.language import tree
 from symfluid.language.scope import Value
 from symfluid.language.size import rational_value
-from symfluid.language.tree import Expr, fresh
+from symfluid.language.tree import Expr
 from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose
 from symfluid.symbolic.trees import to_sympy
 
@@ -22,21 +23,24 @@ def model_parameters(
 ) -> tuple[dict[str, Any], dict[str, Expr]]:
     """Fractions, SymPy rational functions and lists of them; and the values of the stand-ins.
 
-    A model's solvers need rational functions, so any other value enters as a new symbol.
+    A model's solvers need rational functions, so any other part enters as a new symbol.
     """
     stand_ins: dict[Expr, str] = {}
+
+    def rational_function(part: Expr, stem: str) -> Expr:
+        if (number := _exact_value(part)) is not None:
+            return tree.number(number)
+        if part.op in ("name", "add", "mul", "neg", "div") or _is_whole_power(part):
+            return part.with_args(rational_function(arg, "w") for arg in part.args)
+        symbol = tree.fresh(stem, {*taken, *stand_ins.values()}).value
+        return tree.name(stand_ins.setdefault(part, symbol))
 
     def convert(name: str, value: Value) -> Any:
         if isinstance(value, tuple):
             return [convert(name, item) for item in value]
-        if divides_by_zero(value):
-            raise InputError(f"{name} has no value: it divides by zero")
-        if (number := _exact_value(value)) is not None:
+        if (number := rational_value(value)) is not None:
             return number
-        if not _is_rational_function(value):
-            symbol = fresh(name, {*taken, *stand_ins.values()}).value
-            return sympy.Symbol(stand_ins.setdefault(value, symbol))
-        formula = to_sympy(value)
+        formula = sympy.nan if divides_by_zero(value) else to_sympy(rational_function(value, name))
         if formula.has(sympy.zoo, sympy.nan):
             raise InputError(f"{name} has no value: it divides by zero")
         return Fraction(formula.p, formula.q) if formula.is_Rational else formula
@@ -49,6 +53,8 @@ def _exact_value(expr: Expr) -> Fraction | None:
     """Also of a constant such as sqrt(4) or binomial(4, 2)."""
     if expr.names or rational_value(expr) is not None:
         return rational_value(expr)
+    if expr.has("I"):
+        raise InputError(f"a parameter must be real; got {quoted(expr)}")
     try:
         value = enclose(expr, {}, _BITS)
     except TooMuchWork:
@@ -58,12 +64,9 @@ def _exact_value(expr: Expr) -> Fraction | None:
     return value if isinstance(value, Fraction) else None
 
 
-def _is_rational_function(expr: Expr) -> bool:
-    if expr.op == "pow":
-        count = rational_value(expr.args[1])
-        return count is not None and count.denominator == 1 and _is_rational_function(expr.args[0])
-    is_rational = expr.op in ("number", "name", "add", "mul", "neg", "div")
-    return is_rational and all(map(_is_rational_function, expr.args))
+def _is_whole_power(expr: Expr) -> bool:
+    count = rational_value(expr.args[1]) if expr.op == "pow" else None
+    return count is not None and count.denominator == 1
 
 
 def divides_by_zero(expr: Expr) -> bool:

@@ -1,10 +1,12 @@
 """A displayed formula: what it is a formula for, the formula, and where it is said to hold."""
 
 import re
+from itertools import pairwise
 
 from symfluid.language.latex import conditions
 from symfluid.language.latex.cursor import RELATIONS, Cursor
 from symfluid.language.latex.grammar import Reader
+from symfluid.language.latex.spelling import ACCENTS, BRACKETS
 from symfluid.language.latex.tokens import Gap, Token, is_latex, read_tokens
 from symfluid.language.scope import Scope
 from symfluid.language.syntax import Node, Source
@@ -14,7 +16,7 @@ ANY_RESULT = ""
 EQUATION = "="
 _INFIX = (*RELATIONS, "+", "-", "*", "/", "^", "_", "over", "choose", "mod", "in")
 # The outline of a left side such as F_j(x), \Pr\{Q > x\} or \lim_{t \to \infty} F(t, x).
-_HEADING = re.compile(r"(a|\{\}|[_^].|')*(\(\)(_(a|\{\}))?)?")
+_HEADING = re.compile(r"(L([_^].)*)*((a|\{\}|\(\))([_^].|')*(\(\))?)?")
 
 
 def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
@@ -26,7 +28,7 @@ def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
     tokens = read_tokens(source)
     whole = Reader(source, tokens, scope)
     level = list(whole.at_this_level())
-    end = _end_of_formula(level, len(tokens))
+    end = _end_of_formula(source, level, len(tokens))
     if (
         result is None and end == 1 and whole.peek(1).sign == "," and whole.peek(2).gap < Gap.WIDE
     ):  # as in x, t ≥ 0
@@ -37,6 +39,12 @@ def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
         heading = [token for place, token in level if place < signs[0][0]]
         if _names_result(heading, result):
             begin, signs = signs[-1][0] + 1, []
+    if signs and result == ANY_RESULT:
+        source.fail(
+            signs[-1][1].start,
+            "expected a formula, perhaps after a left side such as F(x) =; "
+            "a bound goes in at_most or at_least",
+        )
     is_condition = bool(signs) or _is_condition(Reader(source, tokens[begin:end], scope))
     if is_condition and result is None:
         return _entire(whole, is_condition=True)
@@ -45,14 +53,23 @@ def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
         return formula
     where = _entire(Reader(source, tokens[end:], scope), is_condition=True)
     for part in where.walk():
-        if part.words == ("==",) and part.parts[1].free_names():
+        if part.words == ("==",) and not _gives_value(part):
             source.fail(part.start, "this is a second formula; give it an entry of its own")
     return Node("qualified", formula.start, where.end, (), (formula, where))
 
 
-def has_left_side(source: Source) -> bool:
+def count_equals_signs(source: Source) -> int:
+    """Those of LaTeX, outside all brackets and before any condition."""
     tokens = read_tokens(source) if is_latex(source.text) else []
-    return any(token.sign == "==" for _, token in Cursor(source, tokens).at_this_level())
+    level = list(Cursor(source, tokens).at_this_level())
+    end = _end_of_formula(source, level, len(tokens))
+    return sum(token.sign == "==" for place, token in level if place < end)
+
+
+def _gives_value(equation: Node) -> bool:
+    """As in j = 0, or in the remainder that "n odd" stands for."""
+    left, right = equation.parts
+    return (left.kind == "name" or left.words == ("Mod",)) and not right.free_names()
 
 
 def _is_condition(reader: Reader) -> bool:
@@ -72,32 +89,42 @@ def _entire(reader: Reader, *, is_condition: bool) -> Node:
     return tree
 
 
-def _end_of_formula(level: list[tuple[int, Token]], count: int) -> int:
+def _end_of_formula(source: Source, level: list[tuple[int, Token]], count: int) -> int:
     """At a comma or a "for"; or where a relation follows a wide space with no operator."""
-    last_relation = max((p for p, token in level if conditions.has_relation([token])), default=0)
-    for position, (place, token) in enumerate(level[1:], 1):
+    relations = [place for place, token in level if conditions.has_relation([token])] or [0]
+    # Where a line began with + or −, after one that had a relation.
+    unclear = None
+    for (_, before), (place, token) in pairwise(level):
         if token.sign in (",", ";", "if"):
             return place
-        is_apart = token.gap == Gap.WIDE and token.kind in ("letter", "digit", "word", "macro")
-        if is_apart and level[position - 1][1].sign not in _INFIX and place < last_relation:
+        is_loose = token.gap >= Gap.WIDE and before.sign not in _INFIX
+        if is_loose and token.sign not in (*_INFIX, *BRACKETS.values()) and place < relations[-1]:
             return place
+        if token.gap == Gap.NEW_LINE:
+            unclear = (
+                token if is_loose and token.sign in ("+", "-") and place > relations[0] else None
+            )
+        elif unclear and token.sign in RELATIONS:
+            source.fail(
+                unclear.start,
+                "this is ambiguous: it can be read as the rest of the line above, or as a second "
+                "formula; give only the formula that is to be checked",
+            )
     return count
 
 
 def _names_result(heading: list[Token], result: str) -> bool:
     letters = [token.text for token in heading if token.kind in ("letter", "word")]
-    if result != ANY_RESULT:
-        return bool(letters) and result.startswith(letters[0]) and _is_heading(heading)
-    return _is_heading(heading)
-
-
-def _is_heading(tokens: list[Token]) -> bool:
-    if any(
-        token.kind == "macro" and token.text in ("frac", "sqrt", "int", "prod") for token in tokens
-    ):
+    if result != ANY_RESULT and not (letters and result.startswith(letters[0])):
         return False
-    brackets = {"[": "(", "]": ")", "\\{": "(", "\\}": ")"}
-    outline = "".join(
-        brackets.get(t.sign, t.sign) or ("0" if t.kind == "digit" else "a") for t in tokens
-    )
-    return bool(_HEADING.fullmatch(re.sub(r"([_^])\{\}", r"\1a", outline)))
+    outline = re.sub(r"([_^])\{\}", r"\1a", "".join(map(_outline, heading)))
+    is_word = "".join(letters[:3]).startswith(("Pr", "Var"))
+    return bool(_HEADING.fullmatch(re.sub("a+", "a", outline, count=1) if is_word else outline))
+
+
+def _outline(token: Token) -> str:
+    if token.kind == "macro" and token.text not in ("Pr", "lim", "sum"):
+        return "" if token.text.startswith("math") or token.text in ACCENTS else "?"
+    if token.kind == "sign":
+        return {"[": "(", "]": ")", "\\{": "(", "\\}": ")"}.get(token.text, token.text)
+    return "0" if token.kind == "digit" else "L" if token.text in ("lim", "sum") else "a"

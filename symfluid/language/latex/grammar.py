@@ -54,7 +54,7 @@ class Reader(Cursor):
         while self.peek().sign in ("+", "-"):
             loops += [(*self.open_loop, self.end)] if self.open_loop else []
             signs.append(self.take())
-            if self.peek().gap == Gap.WIDE and self.peek().sign == signs[-1].text == "-":
+            if self.peek().gap >= Gap.WIDE and self.peek().sign == signs[-1].text == "-":
                 self.refuse_ambiguity(signs[-1].start, "a - b", "a - (-b)", "write the sign once")
             self.open_loop = None
             terms.append(self.signed_term())
@@ -82,7 +82,7 @@ class Reader(Cursor):
             here, before = self.peek().start, self.end
             is_typed = self.peek().sign in ("*", "/")
             signs.append(self.take() if is_typed else Token("sign", "*", here, here))
-            if is_typed and self.peek().gap == Gap.WIDE and signs[-1].text == "*":
+            if is_typed and self.peek().gap >= Gap.WIDE and signs[-1].text == "*":
                 self.takes("*")  # repeated at the start of the next line
             is_negative = is_typed and self.takes("-")
             factor = self.factor()

@@ -16,8 +16,9 @@ class Gap(IntEnum):
     BLANK = 1
     # Space that the reader of the page can see.
     THIN = 2
-    # A quad, an alignment mark or a new line.
+    # A quad or an alignment mark.
     WIDE = 3
+    NEW_LINE = 4
 
 
 class Token(NamedTuple):
@@ -223,7 +224,7 @@ def _with_layout_resolved(source: Source, tokens: list[Token]) -> list[Token]:
         elif macro in ("begin", "end"):
             continue
         elif token.sign in ("&", "\\\\") and not tables:
-            gap = Gap.WIDE
+            gap = max(gap, Gap.WIDE if token.sign == "&" else Gap.NEW_LINE)
             continue
         elif _SIZE.fullmatch(macro):
             if following.kind != "sign":
@@ -255,7 +256,7 @@ def _sized(size: str, bracket: Token, kept: list[Token], lefts: list[int | None]
 def _without_equation_numbers(tokens: list[Token]) -> list[Token]:
     """Such as (3.1) or (A2), where it stands apart at the end of a line."""
     outline = "".join(
-        ("\n" if token.gap == Gap.WIDE else " ") + (token.text if len(token.text) == 1 else "?")
+        ("\n" if token.gap >= Gap.WIDE else " ") + (token.text if len(token.text) == 1 else "?")
         for token in tokens
     )
     dropped: set[int] = set()

@@ -12,12 +12,11 @@ from symfluid.core.files import replacing
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.models.model import Model
+from symfluid.models.parameters import Parameter
 from symfluid.oracle.cell_text import Bracketed
 
 SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
 VALUE, LOWER, UPPER = "value", "lower", "upper"
-
-_KEPT_IN_FILES = ("vector", "matrix", "matrices")
 
 
 class MatrixFolder:
@@ -32,10 +31,14 @@ class MatrixFolder:
         except OSError as error:
             raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
-    def cell(self, name: str, value: Any, rank: int) -> str:
-        if rank > 2:
-            return Bracketed(f"[{','.join(self.cell(name, item, rank - 1) for item in value)}]")
-        rows = value if rank == 2 else [value]
+    def cell(self, parameter: Parameter, value: Any) -> str:
+        if parameter.shape in ("vectors", "matrices"):
+            files = (self._file(parameter.name, item) for item in value)
+            return Bracketed(f"[{','.join(files)}]")
+        return self._file(parameter.name, value)
+
+    def _file(self, name: str, value: Any) -> str:
+        rows = value if isinstance(value[0], tuple) else [value]
         text = "".join(brackets_text(row)[1:-1] + "\n" for row in rows).encode()
         file = self._folder / f"{name}-{hashlib.sha256(text).hexdigest()[:12]}.csv"
         if not (file.is_file() and file.read_bytes() == text):
@@ -60,8 +63,8 @@ class PointCells:
     def _parameter_cells(self, model: Model) -> dict[str, str]:
         cells = _texts(model._values)
         for each in model._parameters:
-            if self._folder and each.name in cells and each.shape in _KEPT_IN_FILES:
-                cells[each.name] = self._folder.cell(each.name, model._values[each.name], each.rank)
+            if self._folder and each.rank and model._values.get(each.name):
+                cells[each.name] = self._folder.cell(each, model._values[each.name])
         return cells
 
 

@@ -6,6 +6,7 @@ import sys
 import time
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -232,3 +233,11 @@ def test_a_matrix_is_written_once_and_read_back(tmp_path, name):
     assert [file.read_text() for file in files] == ["-1/3,1/3\n3,-3\n", "-1,2\n"]
     assert (tmp_path / name).read_text().count(files[0].name) == 6
     assert "PASS: 6 rows" in run("compare", tmp_path / name).stdout
+
+
+def test_lists_of_matrices_are_written_as_lists_of_files(tmp_path):
+    line = "eval multi-regime mean thresholds=[1] generators=[[-1,1],[3,-3]] rates=[[-1,2],[-2,1]]"
+    table = run(f"{line} --matrices {tmp_path} --format json").stdout
+    (row,) = json.loads(table)["rows"]
+    assert [Path(name).read_text() for name in row["rates"]] == ["-1,2\n", "-2,1\n"]
+    assert run("compare -", stdin=table).exit_code == 0

@@ -33,7 +33,7 @@ GENERATORS = {
     "R-print.txt": "     [,1] [,2]\n[1,] -0.1  0.1\n[2,]  3.0 -3.0\n",
     "fortran.dat": "# Q\n -1.0D-01  1.0D-01\n  3.0D+00 -3.0D+00\n",
     "display.txt": "Q =\n\n  -0.1000   0.1000\n   3.0000  -3.0000\n",
-    "Q.m": "% rates\nQ = [-1/10 1/10\n     3 -3];\n",
+    "Q.m": "% rates\nQ = [-1/10 1/10  % off\n     3 -3];\n",
     "Q.json": "[[-0.1, 0.1], [3, -3]]",
     "Q.tex": r"Q = \begin{pmatrix} -\frac{1}{10} & 0.1 \\ 3 & -3 \end{pmatrix}",
     "octave.mat": octave(

@@ -248,7 +248,7 @@ def test_what_only_looks_like_a_measure(text):
         ("x,r1=1\n1,0.4\n", "", "r1 is '1' here but '2' on the command line"),
         ("x,P(Q(t)>x)\n1,0.4\n", "", "the header speaks of t"),
         (tabular("x & tail", r"0.\overline{3} & 0.6"), "", "x must be a finite number"),
-        (tabular("x & tail", r"2\frac{1}{2} & 0.2"), "", "x must be a finite number"),
+        (tabular("x & tail", r"2\,\frac{1}{2} & 0.2"), "", "x must be a finite number"),
         ("   1.0e+02 *\n\n 0.0100 0.0045\n", "--columns x,value", "scaled or folded"),
         ("1O,0.4\n2,0.2\n", "--columns x,value", "line 1: x must be"),
         ("1,0.4,7\n", "--columns x,value", "but --columns names 2"),

@@ -21,8 +21,7 @@ _STYLE = re.compile(
     r"|footnotesize|scriptsize|(?:display|text)style|left|right|[bB]igg?[lr]?|centering)"
     r"(?![a-zA-Z]) *|\\(?:makecell|shortstack|thead)(?:\[\w*\])? *|\\[,;:!()]|(?<!\\)[${}]"
 )
-# Neither 2\frac{1}{2} nor \frac{1}{2}3 may run into its neighbour.
-_FRACTION = re.compile(r"(?<![\d.])\\[dt]?frac *(?:\{(\d+)\}|(\d))(?:\{(\d+)\}|(\d))(?!\d)")
+_FRACTION = re.compile(r"\\[dt]?frac *(?:\{(\d+)\}|(\d))(?:\{(\d+)\}|(\d))")
 _DIAGONAL = re.compile(rf"\\(?:diagbox|backslashbox)(?:\[[^]]*\])?({GROUP})({GROUP})")
 _FOOTNOTE_SIGN = re.compile(r"(?<=\d) ?\^?[*†‡]+$|(?<=\d)\^[a-z]$")
 _SYMBOLS = {
@@ -50,10 +49,12 @@ def without_latex(cell: str) -> str:
     """
     cell = _INVISIBLE.sub("", cell).replace("\\\\", " ").replace("~", " ").replace("\\ ", " ")
     cell = _DIAGONAL.sub(r"\1\\backslash \2", cell.replace(r"\textsuperscript", "^"))
-    cell = _FRACTION.sub(lambda match: "/".join(filter(None, match.groups())), cell)
+    # The spaces keep 2\frac{1}{2} from becoming 21/2.
+    cell = _FRACTION.sub(lambda match: f" {'/'.join(filter(None, match.groups()))} ", cell)
     # A brace may be all that ends a command's name.
     cell = _STYLE.sub("", re.sub(r"(\\[a-zA-Z]++)(?=[${}\\])", r"\1 ", cell))
     cell = re.sub(r"\\([a-zA-Z]+) *", _symbol, cell)
+    cell = re.sub(r"(?<=[-+]) +(?=\d+/)", "", cell)
     return _FOOTNOTE_SIGN.sub("", re.sub(r"\\([_&%#${}])", r"\1", cell).strip())
 
 

@@ -14,7 +14,7 @@ from symfluid.core.formats.arrays import (
     picked,
     read_variables,
 )
-from symfluid.core.formats.cells import COMMENT, Line, trimmed, width
+from symfluid.core.formats.cells import Line, trimmed, width
 from symfluid.core.formats.decoding import HEAD_BYTES, text_lines
 from symfluid.core.formats.delimited import DELIMITERS, WIDE_SPACES, split_lines
 from symfluid.core.formats.number_spellings import (
@@ -74,7 +74,8 @@ def _from_text(texts: list[str], name: str, most_rows: int) -> Any:
         if len(tables) > 1:
             raise InputError(f"it holds {len(tables)} matrices; keep one")
         return _matrix(tables, name, most_rows)
-    if written := _ASSIGNMENT.fullmatch("\n".join(t for t in texts if not COMMENT.match(t))):
+    code = "\n".join(re.split("[%#]", text)[0] for text in texts)
+    if written := _ASSIGNMENT.fullmatch(code):
         _require_size(max(map(written[1].count, "[;")) - 1, most_rows)
         return read_input(name, written[1])
     text = "".join(texts)

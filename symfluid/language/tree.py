@@ -53,7 +53,7 @@ class Expr:
     ('add', True, ['x', 'y'])
     """
 
-    __slots__ = ("__weakref__", "args", "names", "op", "value")
+    __slots__ = ("__weakref__", "args", "names", "op", "ops", "value")
     _built: ClassVar["WeakValueDictionary[tuple[Any, ...], Expr]"] = WeakValueDictionary()
     _lock = Lock()
 
@@ -62,6 +62,8 @@ class Expr:
     value: Any
     # The names that are free in it. Those of unknown functions do not count.
     names: frozenset[str]
+    # The `op` of each node in it.
+    ops: frozenset[str]
 
     def __new__(cls, op: str, args: Iterable[Operand] = (), value: Any = None) -> "Expr":
         parts = tuple(part if isinstance(part, Expr) else number(part) for part in args)
@@ -70,6 +72,7 @@ class Expr:
             if found is None:
                 found = cls._built[op, parts, value] = super().__new__(cls)
                 found.op, found.args, found.value = op, parts, value
+                found.ops = frozenset([op]).union(*(part.ops for part in parts))
                 free = [part.names for part in parts]
                 if op in BINDERS:
                     free[:2] = [free[0] - free[1]]
@@ -92,7 +95,7 @@ class Expr:
                 waiting += reversed(node.args)
 
     def has(self, *ops: str) -> bool:
-        return any(node.op in ops for node in self.walk())
+        return not self.ops.isdisjoint(ops)
 
     def __add__(self, other: Operand) -> "Expr":
         return Expr("add", (self, other))

@@ -1,0 +1,192 @@
+"""The rules that close a goal, split it into cases, or restate it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from symfluid.language.tree import (
+    BINDERS,
+    INFINITY,
+    LOOPS,
+    RELATIONS,
+    ZERO,
+    Expr,
+    divisor_factors,
+    literal,
+    node,
+    substituted,
+    total,
+)  # fmt: skip
+from symfluid.verifier.algebra import Algebra
+from symfluid.verifier.assumptions import is_discrete, negated
+from symfluid.verifier.goals import Goal, Rewriting, rule
+from symfluid.verifier.matrices import words
+from symfluid.verifier.rejected import Rejected, require
+from symfluid.verifier.signs import Kind
+from symfluid.verifier.smoothness import Grade, smoothed
+
+_LARGEST_MODULUS = 12
+
+
+@rule("goal", "a polynomial identity")
+def zero(goal: Goal) -> list[Goal]:
+    algebra = goal.algebra()
+    require(all(map(algebra.is_zero, words(goal.expr, algebra).values())), "this is not zero")
+    return []
+
+
+@rule("goal")
+def impossible(goal: Goal) -> list[Goal]:
+    require(goal.algebra().is_empty(), "the assumptions may hold")
+    return []
+
+
+@rule("goal", "case analysis")
+def cases(goal: Goal, on: Expr) -> list[Goal]:
+    """A point at which the relation has no meaning is in both cases, as a fact is then not used."""
+    require(on.op in RELATIONS, "cases turn on one relation")
+    return [goal.given(on), goal.given(negated(on))]
+
+
+@rule("goal", "case analysis")
+def residues(goal: Goal, of: Expr, modulus: int, quotient: Expr) -> list[Goal]:
+    require(modulus in range(2, _LARGEST_MODULUS + 1), "the modulus is out of range")
+    goal.algebra().real(of, Kind.WHOLE)
+    goal = goal.with_variable(quotient, of, is_whole=True)
+    return [goal.given(node("==", of, modulus * quotient + rest)) for rest in range(modulus)]
+
+
+@rule("goal")
+def put(goal: Goal, name: Expr, value: Expr) -> list[Goal]:
+    algebra = goal.algebra()
+    require(name.op == "name" and algebra.is_zero(algebra.value(name - value)), "these may differ")
+    expr, *facts = (substituted(part, {name.value: value}) for part in (goal.expr, *goal.facts))
+    return [replace(goal, expr=expr, facts=tuple(facts))]
+
+
+@rule("goal")
+def defined(goal: Goal) -> list[Goal]:
+    """Where a formula has a value, no divisor is zero. Those in integers alone are not used."""
+    require(goal.where_defined, "this goal must have a value everywhere")
+    algebra = goal.algebra()
+    found = dict.fromkeys(d for d in _divisors(goal.expr, algebra) if d.names - goal.integers)
+    narrower = goal.given(
+        *(node("!=", divisor, 0) for divisor in found if node("!=", divisor, 0) not in goal.facts)
+    )
+    require(not narrower.algebra().is_empty(), "the formula has no value anywhere")
+    return [narrower]
+
+
+def _divisors(expr: Expr, algebra: Algebra) -> Iterator[Expr]:
+    """Those that are used at every point, the inner ones first."""
+    op, args = expr.op, expr.args
+    if op == "diff":
+        yield from _divisors(substituted(args[0], {args[1].value: args[2]}), algebra)
+    elif op in LOOPS:
+        with suppress(Rejected):
+            if args[3] is INFINITY or algebra.holds(
+                node("<=" if is_discrete(expr) else "<", *args[2:])
+            ):
+                inner, body, index = algebra.opened(expr)
+                yield from (d for d in _divisors(body, inner) if index.value not in d.names)
+    elif op != "Piecewise":
+        for part in args:
+            yield from _divisors(part, algebra)
+        if op == "div" or (op == "pow" and (literal(args[1]) or 0) < 0):
+            factors = (factor for factor, _ in divisor_factors(args[op == "div"]))
+            yield from (factor for factor in factors if factor.op not in ("factorial", "gamma"))
+
+
+@rule("goal", "continuity", "a continuous function that vanishes almost everywhere is zero")
+def generic(goal: Goal, names: list[Expr]) -> list[Goal]:
+    """Of the facts about these variables, only those that also hold nearby are kept."""
+    moving, algebra = frozenset(name.value for name in names if name.op == "name"), goal.algebra()
+    require(moving.isdisjoint(goal.integers), "an integer is never generic")
+    if not goal.where_defined:
+        algebra.value(goal.expr)
+    smoothed(goal.expr, sorted(moving), algebra, Grade.MEROMORPHIC)
+    facts = (f for f in goal.facts if not f.names & moving or is_open(f, moving, algebra))
+    return [replace(goal, facts=tuple(facts), generic=moving)]
+
+
+def is_open(fact: Expr, names: frozenset[str], algebra: Algebra) -> bool:
+    with suppress(Rejected):
+        if fact.op in ("<", ">", "!="):
+            return algebra.holds(fact) is True and bool(
+                smoothed(fact.args[0] - fact.args[1], sorted(names), algebra)
+            )
+    return False
+
+
+@rule(
+    "goal", "differentiation", "Weierstrass's theorem on series, and Leibniz's rule for integrals"
+)
+def differentiate(goal: Goal) -> list[Goal]:
+    return [goal.about(smoothed(goal.expr, (), goal.algebra()))]
+
+
+@rule("goal")
+def simplify(goal: Goal) -> list[Goal]:
+    """Takes the cases that apply, writes out short sums, and drops those that vanish."""
+    return [replace(goal, expr=simplified(goal.expr, goal.algebra()))]
+
+
+def simplified(expr: Expr, algebra: Algebra) -> Expr:
+    @cache
+    def visit(part: Expr) -> Expr:
+        if not part.has("Piecewise", *BINDERS):
+            return part
+        with suppress(Rejected):
+            if (
+                part.op == "Piecewise"
+                and (first := next(algebra.branches(part), None))
+                and first[1] is algebra
+            ):
+                return visit(part.args[first[0]])
+            if part.op in LOOPS and (short := algebra.written_out(part)) is not None:
+                return visit(short)
+            if part.op in BINDERS:
+                inner, body, index = algebra.opened(part)
+                body = substituted(simplified(body, inner), {index.value: part.args[1]})
+                part = part.with_args([body, *part.args[1:]])
+        if part.op not in BINDERS:
+            part = part.with_args(map(visit, part.args))
+        with suppress(Rejected):
+            if not algebra.reduced(algebra.value(part)):
+                return ZERO
+        return total(term for term in part.args if term is not ZERO) if part.op == "add" else part
+
+    return visit(expr)
+
+
+@rule("expression")
+def rewrite(goal: Goal, to: Expr) -> Rewriting:
+    return to, [goal.about(goal.expr - to)]
+
+
+@rule("goal", "a combination of the given equations")
+def subtract(goal: Goal, fact: int, left: Expr, right: Expr) -> list[Goal]:
+    equation = goal.facts[fact]
+    require(equation.op == "==", "this fact is not an equation")
+    return [goal.about(goal.expr - left * (equation.args[0] - equation.args[1]) * right)]
+
+
+@rule("goal", "induction on a recurrence", "induction")
+def induction(goal: Goal, on: Expr, start: Expr, index: Expr, weights: list[Expr]) -> list[Goal]:
+    """From `start` up to `on`, Σ weights[i]·D(index + i) = 0 with the last weight never zero."""
+    algebra, order = goal.algebra(), len(weights) - 1
+    require(on.op == "name" and on.value in goal.integers, "induction runs over an integer")
+    algebra.real(start, Kind.WHOLE)
+    algebra.require_true(node(">=", on, start), "the induction may start too late")
+
+    def at(point: Expr) -> Expr:
+        return substituted(goal.expr, {on.value: point})
+
+    step = goal.with_variable(index, on, start, is_whole=True).about(
+        total(weight * at(index + i if i else index) for i, weight in enumerate(weights)),
+        node(">=", index, start),
+        node("<=", index + order, on),
+    )
+    step.algebra().require_true(node("!=", weights[-1], 0), "the recurrence may break off")
+    return [*(goal.about(at(start + i), node("<=", start + i, on)) for i in range(order)), step]

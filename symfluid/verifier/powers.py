@@ -1,0 +1,205 @@
+"""Principal powers, exponentials and logarithms, as products of atoms.
+
+Only these laws are used, for b ≠ 0: b^(u + v) = b^u·b^v; (b^u)^n = b^(un) and (bc)^n = b^n·c^n for
+whole n; (pb)^u = p^u·b^u and (p^r)^u = p^(ru) for positive p and real r; and Euler's formula.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import fmpq_mat
+
+from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.language.tree import PI, E
+from symfluid.verifier.assumptions import Assumptions
+from symfluid.verifier.quotient import (
+    Quotient,
+    factored,
+    monomial_value,
+    primes,
+    terms,
+    variable,
+)  # fmt: skip
+from symfluid.verifier.rejected import require
+from symfluid.verifier.signs import ANY, NEGATIVE, NIL, NONZERO, POSITIVE, UNIT, Atom, Kind
+
+
+class Powers(Assumptions):
+    def inverse(self, value: Quotient) -> Quotient:
+        self.require_sign(value.parts[0], NONZERO, "a divisor may be zero")
+        return UNIT / value
+
+    def canonical(self, value: Quotient) -> Quotient:
+        """Reduced, and with no square root in the bottom where its conjugate cannot vanish."""
+        value = self.reduced(value)
+        for index in reversed(value.variables):
+            parts = value.parts[1].in_powers_of(index)
+            if self.atoms[index].degree == len(parts) == 2:
+                conjugate = parts[0] - parts[1] * variable(index)
+                if 0 not in self.signs(conjugate):
+                    top, bottom = (self.reduced(part * conjugate) for part in value.parts)
+                    value = top / bottom
+        return value
+
+    def power(self, base: Quotient, exponent: Quotient) -> Quotient:
+        exponent = self.canonical(exponent)
+        constant = exponent.constant
+        if constant is not None and constant.denominator == 1:
+            return (self.inverse(base) if constant < 0 else base) ** abs(int(constant))
+        if 0 in self.signs(base):
+            self.has(base, NONZERO)
+            self.require_sign(exponent, NIL | POSITIVE, "zero may be raised to a negative power")
+            if self.is_zero(base) and (is_positive := self.has(exponent, POSITIVE)) is not None:
+                return Quotient(int(not is_positive))
+            if constant is None:
+                is_real = self.kind(base) and self.kind(exponent) is Kind.WHOLE
+                return self.atom(Atom("pow", (base, exponent)), Kind(bool(is_real)), key="or 0")
+        result = UNIT
+        for factor, count in self._factors(base, any_sign=self.kind(exponent) is Kind.WHOLE):
+            result *= self._simple_power(factor, Quotient(count) * exponent)
+        return result
+
+    def _factors(self, value: Quotient, *, any_sign: bool) -> Iterator[tuple[Quotient, int]]:
+        """Factors that are not negative, or of any sign, and then the rest as one."""
+        if not any_sign or any(self.atoms[i].degree for i in value.parts[1].variables):
+            value = self.canonical(value)
+        constant, factors = factored(value)
+        rest = Quotient(1 if constant > 0 else -1 if constant else 0)
+        for whole, side in ((abs(constant.numerator) or 1, 1), (constant.denominator, -1)):
+            yield from ((Quotient(prime), side * count) for prime, count in primes(whole))
+        for factor, count in factors:
+            signs = self.signs(factor)
+            if signs <= NIL | NEGATIVE:
+                factor, rest = -factor, rest * (-UNIT) ** count
+            if any_sign or not signs >= NONZERO:
+                yield factor, count
+            else:
+                self.has(factor, NIL | POSITIVE)
+                rest *= factor**count
+        yield rest, 1
+
+    def _as_atom(self, value: Quotient) -> Atom:
+        indices = value.variables
+        return self.atoms[indices[0]] if indices and value == variable(indices[0]) else Atom("")
+
+    def _simple_power(self, base: Quotient, exponent: Quotient) -> Quotient:
+        atom, result = self._as_atom(base), UNIT
+        if base == UNIT:
+            return UNIT
+        if atom.op == "pow" and self.kind(atom.args[1]) and self.signs(atom.args[0]) == POSITIVE:
+            return self.power(atom.args[0], atom.args[1] * exponent)
+        pieces = [(exponent, Fraction(1))]
+        if exponent.is_polynomial:
+            pieces = [(monomial_value(monomial), weight) for monomial, weight in terms(exponent)]
+        for piece, weight in pieces:
+            for unit, share in self._in_units(base, piece):
+                if (key := (base, unit, weight * share)) not in self._bases:
+                    self._bases[key] = (self._unit_power(*key),)
+                result *= self._bases[key][0]
+        return result
+
+    def _in_units(self, base: Quotient, piece: Quotient) -> list[tuple[Quotient, Fraction]]:
+        """The piece as a rational combination of earlier exponents of the base, or as a new one."""
+        units = self._bases.get(("pow", base), (UNIT,))
+        if piece not in units and not all(each.is_polynomial for each in (*units, piece)):
+            scale = math.prod({each.parts[1] for each in (*units, piece)}, start=UNIT)
+            columns = [dict(terms(each * scale)) for each in (*units, piece)]
+            monomials = {monomial for column in columns for monomial in column}
+            table = [[to_fmpq(column.get(m, 0)) for column in columns] for m in monomials]
+            solved, rank = fmpq_mat(table).rref()
+            shares = [
+                (unit, to_fraction(solved[i, len(units)])) for i, unit in enumerate(units[:rank])
+            ]
+            if sum((unit * Quotient(share) for unit, share in shares), Quotient(0)) == piece:
+                return shares
+        self._bases["pow", base] = units if piece in units else (*units, piece)
+        return [(piece, Fraction(1))]
+
+    def _unit_power(self, base: Quotient, unit: Quotient, weight: Fraction) -> Quotient:
+        """base^(unit·weight), by roots of prime degree, which stand on one another."""
+        result = UNIT
+        for prime, count in primes(weight.denominator):
+            degree = prime**count
+            share = weight.numerator * pow(weight.denominator // degree, -1, degree) % degree
+            radicand = self._unit_power(base, unit, Fraction(prime, degree))
+            result *= self._power_atom(base, unit / Quotient(degree), prime, radicand) ** share
+            weight -= Fraction(share, degree)
+        if not weight:
+            return result
+        is_sign = base == -UNIT and self.kind(unit) is Kind.WHOLE
+        whole = base if unit == UNIT else self._power_atom(base, unit, 2 * is_sign, UNIT)
+        return result * self.power(whole, Quotient(weight))
+
+    def _power_atom(
+        self, base: Quotient, exponent: Quotient, degree: int, radicand: Quotient
+    ) -> Quotient:
+        signs, kind = self.signs(base), self.kind(exponent)
+        is_plain = kind and signs <= NIL | POSITIVE
+        is_real = is_plain or (kind is Kind.WHOLE and self.kind(base))
+        signs = signs if is_plain else ANY if 0 in signs else NONZERO
+        value = self.atom(
+            Atom("pow", (base, exponent), None, degree, radicand), Kind(bool(is_real)), signs
+        )
+        if signs == POSITIVE and not degree:
+            excess = {a * b for a in self.signs(base - UNIT) for b in self.signs(exponent)}
+            self._record(value - UNIT, frozenset(excess), is_news=False)
+        return value
+
+    def exponential(self, argument: Quotient) -> Quotient:
+        imaginary, argument, result = (
+            self.power(-UNIT, Quotient(Fraction(1, 2))),
+            self.canonical(argument),
+            UNIT,
+        )
+        for index in argument.variables:
+            atom, parts = self.atoms[index], argument.in_powers_of(index)
+            if len(parts) == 2 and index not in argument.parts[1].variables:
+                if atom.op == "log":
+                    argument, result = parts[0], result * self.power(atom.args[0], parts[1])
+                elif variable(index) == imaginary:
+                    argument, result = parts[0], result * self._turn(parts[1], imaginary)
+        return result * self.power(self.value(E), argument)
+
+    def _turn(self, angle: Quotient, imaginary: Quotient) -> Quotient:
+        """exp(i·angle), by a cosine and a sine for each term of the angle."""
+        result, pi = UNIT, self.value(PI)
+        for monomial, weight in terms(angle):
+            unit = monomial_value(monomial) / angle.parts[1] / Quotient(weight.denominator)
+            if self.kind(unit / pi) is Kind.WHOLE or (unit / pi).constant == Fraction(1, 2):
+                result *= self.power(-UNIT, unit / pi * Quotient(weight.numerator))
+                continue
+            kind = min(self.kind(unit), Kind.REAL)
+            is_acute = kind and self.signs(unit) == self.signs(pi - unit) == POSITIVE
+            cosine, bound = (
+                self.atom(Atom("cos", (unit,)), kind),
+                POSITIVE if is_acute else NIL | POSITIVE,
+            )
+            for gap in (UNIT - cosine, UNIT + cosine) if kind else ():
+                self.learn(gap, bound)
+            atom = Atom("sin", (unit,), None, 2, UNIT - cosine * cosine)
+            sine = self.atom(atom, kind, POSITIVE if is_acute else ANY)
+            step = cosine + imaginary * sine if weight > 0 else cosine - imaginary * sine
+            result = self.reduced(result * step ** abs(weight.numerator))
+        return result
+
+    def logarithm(self, argument: Quotient) -> Quotient:
+        self.require_sign(argument, NONZERO, "a logarithm may be taken of zero")
+        result = Quotient(0)
+        for factor, count in self._factors(argument, any_sign=False):
+            atom, is_positive = self._as_atom(factor), self.signs(factor) == POSITIVE
+            if (
+                atom.op == "pow"
+                and self.kind(atom.args[1])
+                and self.signs(atom.args[0]) == POSITIVE
+            ):
+                result += Quotient(count) * atom.args[1] * self.logarithm(atom.args[0])
+            elif atom.op == "E":
+                result += Quotient(count)
+            elif factor != UNIT:
+                require(0 not in self.signs(factor), "a logarithm may be taken of zero")
+                signs = self.signs(factor - UNIT) if is_positive else ANY
+                result += Quotient(count) * self.atom(
+                    Atom("log", (factor,)), Kind(is_positive), signs
+                )
+        return result

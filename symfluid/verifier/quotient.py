@@ -1,0 +1,147 @@
+"""Rational functions over the rationals, in a fixed supply of variables. FLINT does the work."""
+
+import math
+import re
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar, TypeAlias
+from weakref import WeakValueDictionary
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
+
+from symfluid.core.exact import to_fraction
+from symfluid.verifier.rejected import require
+
+MOST_VARIABLES = 128
+_MOST_TERMS, _MOST_BITS = 2_000_000, 1_000_000
+_RING: Any = fmpq_mpoly_ctx.get(("v", MOST_VARIABLES), "lex")
+_ONE = _RING.constant(1)
+# Pairs of a variable and its exponent.
+Monomial: TypeAlias = tuple[tuple[int, int], ...]
+
+
+_remembered = lru_cache(maxsize=30_000)
+
+
+class Quotient:
+    """top/bottom in lowest terms, with a monic bottom. Equal functions are one object."""
+
+    _built: ClassVar["WeakValueDictionary[str, Quotient]"] = WeakValueDictionary()
+    top: Any
+    bottom: Any
+    constant: Fraction | None
+    # The variables that occur in it, and whether it is a polynomial with whole coefficients.
+    variables: tuple[int, ...]
+    is_integral: bool
+
+    def __new__(cls, top: Any, bottom: Any = _ONE) -> "Quotient":
+        if isinstance(top, Fraction | int):
+            return _number(top)
+        if not bottom.is_one():
+            require(bottom, "a divisor is zero")
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        if (new := cls._built.get(key := f"{top}|{bottom}")) is None:
+            new = cls._built[key] = super().__new__(cls)
+            new.top, new.bottom = top, bottom
+            new.variables = tuple(sorted(set(map(int, re.findall(r"v(\d+)", key)))))
+            new.constant = None if new.variables else to_fraction(sum(top.coeffs(), fmpq(0)))
+            new.is_integral = bottom.is_one() and "/" not in key
+        return new
+
+    @_remembered
+    def __add__(self, other: "Quotient") -> "Quotient":
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        return Quotient(_times(self.top, theirs) + _times(other.top, mine), mine * other.bottom)
+
+    def __neg__(self) -> "Quotient":
+        return self * _number(-1)
+
+    def __sub__(self, other: "Quotient") -> "Quotient":
+        return self + -other
+
+    @_remembered
+    def __mul__(self, other: "Quotient") -> "Quotient":
+        return Quotient(_times(self.top, other.top), _times(self.bottom, other.bottom))
+
+    def __truediv__(self, other: "Quotient") -> "Quotient":
+        """A formal quotient: the caller answers for `other` being nonzero at every point."""
+        return self * other**-1
+
+    @_remembered
+    def __pow__(self, count: int) -> "Quotient":
+        for part in (self.top, self.bottom):
+            bits = abs(count) * max((c.height_bits() for c in part.coeffs()), default=0)
+            is_small = bits <= _MOST_BITS and math.comb(len(part) + abs(count), len(part)) < 10**8
+            require(is_small, "a power is too large to expand")
+        top, bottom = self.top ** abs(count), self.bottom ** abs(count)
+        return Quotient(top, bottom) if count >= 0 else Quotient(bottom, top)
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def __repr__(self) -> str:
+        return f"({self.top})/({self.bottom})"
+
+    @property
+    def is_polynomial(self) -> bool:
+        return bool(self.bottom.is_one())
+
+    @cached_property
+    def parts(self) -> tuple["Quotient", "Quotient"]:
+        return Quotient(self.top), Quotient(self.bottom)
+
+    @_remembered
+    def in_powers_of(self, index: int) -> tuple["Quotient", ...]:
+        """The coefficients of the top, from the power 0 up, each over the bottom."""
+        rest, found = self.top, list[Quotient]()
+        while rest or not found:
+            rest, coefficient = divmod(rest, _RING.gen(index))
+            found.append(Quotient(coefficient, self.bottom))
+        return tuple(found)
+
+
+@_remembered
+def _number(value: Fraction | int) -> Quotient:
+    return Quotient(_RING.constant(fmpq(value.numerator, value.denominator)))
+
+
+def _times(first: Any, second: Any) -> Any:
+    require(len(first) * len(second) <= _MOST_TERMS, "a product is too large to expand")
+    return first * second
+
+
+@_remembered
+def variable(index: int) -> Quotient:
+    require(index < MOST_VARIABLES, "there are too many distinct parts")
+    return Quotient(_RING.gen(index))
+
+
+@_remembered
+def monomial_value(monomial: Monomial) -> Quotient:
+    return math.prod((variable(i) ** power for i, power in monomial), start=Quotient(1))
+
+
+@_remembered
+def terms(value: Quotient) -> tuple[tuple[Monomial, Fraction], ...]:
+    """Those of the top."""
+    used = value.variables
+    return tuple(
+        (tuple((i, int(powers[i])) for i in used if powers[i]), to_fraction(coefficient))
+        for powers, coefficient in value.top.terms()
+    )
+
+
+@_remembered
+def factored(value: Quotient) -> tuple[Fraction, tuple[tuple[Quotient, int], ...]]:
+    """A constant, and primitive irreducible polynomials with their multiplicities."""
+    (above, tops), (below, bottoms) = value.top.factor(), value.bottom.factor()
+    factors = [*((f, int(m)) for f, m in tops), *((f, -int(m)) for f, m in bottoms)]
+    return to_fraction(above / below), tuple((Quotient(f), m) for f, m in factors)
+
+
+@_remembered
+def primes(number: int) -> list[tuple[int, int]]:
+    """The factors of a positive integer. A large one may be left composite."""
+    return [(int(factor), int(count)) for factor, count in fmpz(number).factor_smooth(20)]

@@ -1,0 +1,64 @@
+"""What a certificate proves, in the words in which it was typed."""
+
+from dataclasses import dataclass
+
+from symfluid.language.definitions import Definitions
+from symfluid.language.syntax import canonical_name
+from symfluid.language.tree import Expr, literal, node
+from symfluid.verifier.assumptions import conjuncts
+from symfluid.verifier.goals import Goal
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Wherever `assume` and `given` hold, each left side equals its right, if both have a value.
+
+    Names are real numbers, or `integers`, or `matrices`: elements of an algebra, in which each
+    inverse that is written exists. The unknown `functions` are smooth, and real unless they are
+    among the `matrices`. `symbols` are names that hide the constants e, E and I.
+    """
+
+    equations: tuple[tuple[str, str], ...]
+    assume: tuple[str, ...] = ()
+    integers: tuple[str, ...] = ()
+    let: tuple[tuple[str, str], ...] = ()
+    given: tuple[tuple[str, str], ...] = ()
+    functions: tuple[str, ...] = ()
+    matrices: tuple[str, ...] = ()
+    symbols: tuple[str, ...] = ()
+
+    def reader(self, *, with_abbreviations: bool = False) -> Definitions:
+        """The steps of a certificate are written without the abbreviations."""
+        names = Definitions(
+            self.functions, {*self.symbols, *self.integers, *self.matrices} - {*self.functions}
+        )
+        for key, text in self.let if with_abbreviations else ():
+            names.add(key, text)
+        return names
+
+    def goals(self) -> list[Goal]:
+        names = self.reader(with_abbreviations=True)
+        sides = [(names.parse(left), names.parse(right)) for left, right in self.equations]
+        given = [node("==", names.parse(left), names.parse(right)) for left, right in self.given]
+        facts = (*conjuncts(*map(names.parse, self.assume)), *given)
+        integers, matrices = (
+            frozenset(map(canonical_name, each)) for each in (self.integers, self.matrices)
+        )
+        goals = [
+            Goal(left - right, facts, integers, matrices, where_defined=True)
+            for left, right in sides
+        ]
+        return [goal.given(*_inverse_laws(goal)) for goal in goals] if matrices else goals
+
+
+def _inverse_laws(goal: Goal) -> list[Expr]:
+    parts = dict.fromkeys(part for expr in (goal.expr, *goal.facts) for part in expr.walk())
+    always = not any(
+        part.op in ("Piecewise", "Sum", "Product", "Integral", "Limit", "or") for part in parts
+    )
+    inverses = [
+        p
+        for p in parts
+        if always and p.op == "pow" and literal(p.args[1]) == -1 and goal.algebra().has_matrix(p)
+    ]
+    return [node("==", law, 1) for p in inverses for law in (p * p.args[0], p.args[0] * p)]

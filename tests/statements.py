@@ -1,6 +1,7 @@
 """Statements in one line each, for the tests of the verifier and the prover."""
 
 import re
+from pathlib import Path
 
 from symfluid.verifier.statement import Statement
 
@@ -13,3 +14,11 @@ def statement(line, **fields):
     left, right = equation.split(" = ")
     integers = tuple(name for name in _WHOLE if re.search(rf"\b{name}\b", line))
     return Statement(((left, right),), tuple(assume), integers, **fields)
+
+
+def _listed(kind):
+    lines = (Path(__file__).parent / "data" / f"{kind}-statements.txt").read_text().splitlines()
+    return dict(line.split(": ") for line in lines if not line.startswith("#"))
+
+
+TRUE, FALSE = _listed("true"), _listed("false")

@@ -19,7 +19,7 @@ from symfluid.cli.exit_codes import (
 from symfluid.cli.supervisor import run_supervised
 from symfluid.core.errors import CrossCheckError, InputError, RepairWarning, SymfluidError
 
-COMMANDS = ("check", "compare", "eval", "formula", "prove", "suite")
+COMMANDS = ("check", "compare", "eval", "formula", "prove", "recheck", "suite")
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Case analysis: turns what the verifier could not decide into cases of a goal, or cuts of a sum."""
+"""Turns what the verifier could not decide into cases of a goal, or cuts of a sum."""
 
 from collections.abc import Iterator
 from contextlib import suppress

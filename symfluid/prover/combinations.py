@@ -40,7 +40,7 @@ def _of_numbers(view: View, equations: dict[int, Words]) -> Iterator[Move]:
 
 
 def _of_matrices(view: View, equations: dict[int, Words]) -> Iterator[Move]:
-    """Tries the multiples u·equation·v that share a word with the goal, or with earlier multiples."""
+    """Tries the multiples u·equation·v that share a word with the goal or with earlier ones."""
     target = words(view.expr, view.algebra)
     multiples: dict[tuple[int, _Word, _Word], Words] = {}
     for _ in range(_ROUNDS):

@@ -76,7 +76,7 @@ def _recurrence(view: View, n: Expr) -> list[Expr] | None:
 
 
 def _first_order(view: View, n: Expr) -> list[Expr] | None:
-    """For two terms with one ratio, which the duplication or the reflection formula would relate."""
+    """For two terms with one ratio, as in the duplication and reflection formulas."""
     algebra = Formal.of(view.goal)
     value = algebra.reduced(algebra.value(view.expr))
     parts = by_monomial(value, atoms_with(n, value, algebra))

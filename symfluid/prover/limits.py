@@ -30,7 +30,7 @@ from symfluid.verifier.signs import NEGATIVE, UNIT
 
 
 class Mode(NamedTuple):
-    """weight·(x + shift)^power·exp(−rate·x)·base^x·cos(frequency·x)^cosines·sin(frequency·x)^sines."""
+    """weight·(x + shift)^power·exp(−rate·x)·base^x·cos^cosines·sin^sines, both of frequency·x."""
 
     weight: Expr
     power: Expr = ZERO
@@ -102,9 +102,8 @@ def _of_kernel(kernel: Quotient, x: Expr, algebra: Algebra) -> Mode:
             continue
         offset, slope = atom.args[-1].in_powers_of(index)
         if atom.op != "pow":
-            mode = mode._replace(
-                frequency=as_tree(slope, algebra), **{f"{'co' * (atom.op == 'cos')}sines": count}
-            )  # type: ignore[arg-type]
+            mode = mode._replace(cosines=count) if atom.op == "cos" else mode._replace(sines=count)
+            mode = mode._replace(frequency=as_tree(slope, algebra))
             continue
         base = as_tree(atom.args[0], algebra)
         mode = mode._replace(
@@ -246,8 +245,8 @@ def _semicircle(view: View, inner: View) -> Iterator[Move]:
     ).items():
         if kernel != UNIT:
             offset, z = algebra.value(node("log", as_tree(kernel, algebra))).in_powers_of(index)
-            weight = as_tree(coefficient, algebra) * node("exp", as_tree(offset, algebra))
-            entries.append(_entry("Poisson's integral for I_1", weight, z=as_tree(z, algebra)))
+            scale = as_tree(coefficient, algebra) * node("exp", as_tree(offset, algebra))
+            entries.append(_entry("Poisson's integral for I_1", scale, z=as_tree(z, algebra)))
             continue
         for weight, shift, power in _partial_fractions(coefficient, index):
             require(power == -1 and algebra.signs(shift) == NEGATIVE, "this is not in the table")

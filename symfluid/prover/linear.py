@@ -9,7 +9,7 @@ _Vector = dict[Hashable, Quotient]
 
 
 def dependence(columns: Sequence[Mapping[Hashable, Quotient]], first: int) -> list[Quotient] | None:
-    """Weights under which the columns add up to 0, with a 1 for the last one used, from `first` on."""
+    """Weights that make the columns add up to 0. The last one used is 1, and not before `first`."""
     pivots: list[tuple[Hashable, _Vector, _Vector]] = []
     for number, given in enumerate(columns):
         column: _Vector = {key: value for key, value in given.items() if value}

@@ -26,7 +26,7 @@ def prove(statement: Statement, hints: Sequence[Sequence[str]] = ()) -> Proof | 
 
     >>> alternating = (("Sum((-1)^k*binomial(n, k), (k, 0, n))", "0"),)
     >>> prove(Statement(alternating, assume=("n >= 1",), integers=("n",))).description
-    'a telescoping certificate with its boundary terms, then a polynomial identity'
+    'a telescoping certificate with its boundary terms, case analysis, then a polynomial identity'
     >>> print(prove(Statement(alternating, assume=("n >= 0",), integers=("n",))))
     None
     """

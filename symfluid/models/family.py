@@ -21,6 +21,7 @@ from symfluid.models.chain import Chain
 from symfluid.models.formula_arguments import at_arguments
 from symfluid.models.measures import (
     ARGUMENTS,
+    GROUP_NEEDS,
     MEASURES,
     measures_in,
     read_query,
@@ -180,8 +181,11 @@ class Family(ABC):
     def _measure(self, name: str) -> str:
         measure = resolve_name(name, MEASURES, "measure")
         if measure not in self._measures:
+            need = GROUP_NEEDS.get(MEASURES[measure].group)
+            reason = f", which needs {need}" if need else ""
             raise InputError(
-                f"{self._family} has no measure {measure}; it has {', '.join(self._measures)}"
+                f"{self._family} has no measure {measure}{reason}; "
+                f"it has {', '.join(self._measures)}"
             )
         return measure
 
@@ -193,7 +197,7 @@ class Family(ABC):
         self._require_states(query)
         if query.is_transient:
             self._require_transient(query)
-        elif not self._known_stable:
+        elif MEASURES[query.measure].needs_stability and not self._known_stable:
             self._require_stable()
             self.__dict__["_known_stable"] = True
         return query
@@ -203,6 +207,9 @@ class Family(ABC):
         for name, value in query.arguments.items():
             if ARGUMENTS[name].is_state and states is not None and value >= states:
                 raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
+        level, capacity = query.arguments.get("level", 0), self._values.get("B")
+        if isinstance(capacity, Fraction) and level > capacity:
+            raise InputError(f"level = {brief(level)} is above the capacity B = {brief(capacity)}")
 
     def _certify(self, query: Query, digits: int) -> Value:
         # Cancellation comes from inputs that nearly coincide, so it grows with their length.

@@ -15,7 +15,7 @@ from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Vector
-from symfluid.models.measures import MEASURES, measures_in
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 class FiniteModel(Model):
     """A fluid queue whose background chain has finitely many states."""
+
+    _measures = measures_in("buffer", *PERIOD_GROUPS)
 
     def psi_matrix(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
         """Ψ[i][j]: leaving a level upward in state i, the probability of first returning in j.
@@ -45,6 +47,18 @@ class FiniteModel(Model):
         [[<Value -0.500>]]
         """
         return self._matrix("k_entry", digits, square=True)
+
+    def phase_type(self, *, digits: int = DEFAULT_DIGITS) -> tuple[list[Value], list[list[Value]]]:
+        digits = read_digits(digits)
+        self._query("empty", {})
+        if self._system.capacity is not None:
+            raise InputError("with a capacity the tail has no matrix-exponential form; leave B out")
+        phases = range(len(self._system.up) if self._system.trapped is None else 0)
+        start = [self._certify(Query("phase_start", {"column": j}), digits) for j in phases]
+        return start, [
+            [self._certify(Query("phase_rate", {"row": i, "column": j}), digits) for j in phases]
+            for i in phases
+        ]
 
     def mass_at_zero(self, *, digits: int = DEFAULT_DIGITS) -> list[Value]:
         """P(X = j, Q = 0) for every j.
@@ -116,11 +130,16 @@ class FiniteModel(Model):
             return super()._enclose(query, bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":
+        from symfluid.series.finite import first_passage, periods
         from symfluid.series.finite.measures import estimate
         from symfluid.series.finite.solution import Queue
 
         chain = self._chain()
         boundary = chain.boundary_generator or chain.generator
+        if MEASURES[query.measure].group in PERIOD_GROUPS:
+            ends = boundary, chain.full_generator or chain.generator
+            buffer = first_passage.Buffer(chain.generator, chain.rates, chain.capacity, *ends)
+            return periods.estimate(buffer, query, digits)
         queue = Queue(chain.generator, chain.rates, chain.capacity, boundary, self._flows())
         return estimate(queue, query, digits)
 
@@ -146,12 +165,15 @@ class FiniteModel(Model):
             return None
 
     def _closed_form(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        from symfluid.symbolic import two_states
         from symfluid.symbolic.finite_law import SmallChain
         from symfluid.symbolic.finite_measures import closed_form
 
         chain = self._chain()
         boundary = chain.boundary_generator or chain.generator
         small = SmallChain(chain.generator, boundary, chain.rates, self._signs())
+        if MEASURES[measure].group in PERIOD_GROUPS:
+            return two_states.closed_form(small, chain.capacity, measure, arguments)
         if chain.capacity is None and small.up and not small.down:
             raise UnstableError("unstable: no net rate is negative; give a buffer capacity B")
         return closed_form(small, chain.capacity, self._flows(), measure, arguments)

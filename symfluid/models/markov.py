@@ -23,7 +23,7 @@ from symfluid.models.generators import (
     require_size,
     require_sizes,
 )
-from symfluid.models.measures import MEASURES, measures_in
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.parameters import CAPACITY, Parameter, is_list
 from symfluid.models.regimes import checked_end_generator, regime_estimate, require_one_long_run
 
@@ -67,7 +67,7 @@ class Markov(FiniteModel):
             optional=True,
         ),
     )
-    _measures = measures_in("buffer", "delay")
+    _measures = measures_in("buffer", "delay", *PERIOD_GROUPS)
 
     generator: Matrix
     rates: Vector | None

@@ -29,6 +29,7 @@ class Measure(NamedTuple):
     # A family has the measures of the groups that it names, with `measures_in`.
     group: str = "buffer"
     outside: Outside = Outside()
+    needs_stability: bool = True
 
     @property
     def arguments(self) -> tuple[str, ...]:
@@ -36,6 +37,7 @@ class Measure(NamedTuple):
 
 
 _TIME = ("t", "start")
+_PASSAGE = ("x", "start", "level")
 MEASURES = {
     "joint": Measure(("j", "x"), _TIME, is_probability=True, outside=Outside(0, levels_off=True)),
     "cdf": Measure(("x",), _TIME, is_probability=True, outside=Outside(0, 1, 1)),
@@ -54,9 +56,32 @@ MEASURES = {
     "delay_cdf": Measure(("x",), is_probability=True, group="delay", outside=Outside(0)),
     "delay_tail": Measure(("x",), is_probability=True, group="delay", outside=Outside(1)),
     "delay_moment": Measure(("n",), group="delay"),
+    "busy_cdf": Measure(("x",), is_probability=True, group="busy", outside=Outside(0)),
+    "busy_tail": Measure(("x",), is_probability=True, group="busy", outside=Outside(1)),
+    "busy_moment": Measure(("n",), group="busy"),
+    "busy_laplace": Measure(("s",), group="busy"),
+    "passage_mean": Measure(_PASSAGE, group="passage", needs_stability=False),
+    "passage_laplace": Measure((*_PASSAGE, "s"), group="passage", needs_stability=False),
+    "hit_probability": Measure(_PASSAGE, (), True, group="passage", needs_stability=False),
+    "effective_bandwidth": Measure(("s",), group="bandwidth", needs_stability=False),
+    "psi": Measure(("i", "j"), is_probability=True, group="riccati", needs_stability=False),
+    "k": Measure(("i", "j"), group="riccati", needs_stability=False),
+    "u": Measure(("i", "j"), group="riccati", needs_stability=False),
     "queue_length": Measure(("n",), is_probability=True, group="energy"),
     "vacation": Measure(is_probability=True, group="energy"),
     "cycle_time": Measure(group="energy"),
+}
+
+
+# Those that follow from the chain's paths and matrices, and not from the law of the buffer.
+PERIOD_GROUPS = ("busy", "passage", "bandwidth", "riccati")
+# What a model needs for the measures of a group, as the reason for a refusal.
+_FINITE = "a finite chain with states of its own, and no thresholds or noise"
+GROUP_NEEDS = {
+    "busy": f"mm1, or {_FINITE}",
+    "passage": _FINITE,
+    "bandwidth": f"mm1, or {_FINITE}",
+    "riccati": _FINITE,
 }
 
 
@@ -97,10 +122,12 @@ class Argument(NamedTuple):
 
 
 ARGUMENTS: dict[str, Argument] = {
+    "i": Argument("the state of the row", _state),
     "j": Argument("the state", _state),
     "n": Argument("the order, or the number of customers", _count),
     "t": Argument("the time", _nonnegative),
     "start": Argument("the state at time 0", _state),
+    "level": Argument("the level at time 0", _nonnegative),
     "x": Argument("the level", rational),
     "p": Argument("the probability", _probability),
     "s": Argument("the transform variable", _nonnegative),

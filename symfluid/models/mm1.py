@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from symfluid.core.errors import UnstableError
 from symfluid.core.exact import Scalar, brief, is_symbolic
@@ -10,9 +10,12 @@ from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
 from symfluid.models.chain import BirthDeathChain
 from symfluid.models.formula_arguments import substituted
-from symfluid.models.measures import measures_in
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.one_drain import OneDrainModel
 from symfluid.models.parameters import CAPACITY, Parameter
+
+if TYPE_CHECKING:
+    from symfluid.series.estimate import Estimate
 
 
 class MM1(OneDrainModel):
@@ -32,7 +35,7 @@ class MM1(OneDrainModel):
         Parameter("c", "outflow rate"),
         CAPACITY,
     )
-    _measures = measures_in("buffer", "delay")
+    _measures = measures_in("buffer", "delay", "busy", "bandwidth")
 
     lam: Scalar
     mu: Scalar
@@ -66,12 +69,21 @@ class MM1(OneDrainModel):
             capacity=self.B,
         )
 
-    def _require_stable(self) -> None:
+    def _query(self, measure: str, arguments: Mapping[str, object]) -> Query:
+        query = super()._query(measure, arguments)
+        if query.measure == "effective_bandwidth":
+            self._require_stable_queue()
+        return query
+
+    def _require_stable_queue(self) -> None:
         if self.lam >= self.mu:
             raise UnstableError(
                 f"unstable: the M/M/1 queue needs lam < mu, but its drift lam - mu is "
                 f"{brief(self.lam - self.mu)}; lower lam or raise mu"
             )
+
+    def _require_stable(self) -> None:
+        self._require_stable_queue()
         drift = self.lam * self.r / self.mu - self.c
         if drift >= 0 and self.B is None:
             raise UnstableError(
@@ -95,16 +107,33 @@ class MM1(OneDrainModel):
     def _rates(self) -> OneDrainRates:
         return OneDrainRates((self.lam,), (self.mu,), self.c, self.r - self.c)
 
+    def _estimate(self, query: Query, digits: int) -> "Estimate":
+        if MEASURES[query.measure].group not in PERIOD_GROUPS:
+            return super()._estimate(query, digits)
+        from symfluid.series.one_drain.periods import estimate
+
+        return estimate(self._rates(), self.B, query, digits)
+
     def _formula(self, measure: str, *, transient: bool) -> Any:
         if transient:
             return super()._formula(measure, transient=transient)
+        if MEASURES[measure].group in PERIOD_GROUPS:
+            return self._formula_at(measure, {})
         from symfluid.symbolic.mm1 import formula
 
         return formula(self.lam, self.mu, self.r, self.c, self.B, measure)
 
     def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
+        from symfluid.symbolic.busy_period import mm1_form
         from symfluid.symbolic.mm1 import BY_STATE, formula
 
+        if MEASURES[measure].group in PERIOD_GROUPS:
+            if measure == "effective_bandwidth" and not self._is_symbolic:
+                self._require_stable_queue()
+            (name,) = MEASURES[measure].required
+            return mm1_form(
+                self.lam, self.mu, self.r, self.c, self.B, measure, name, arguments.get(name)
+            )
         if measure not in BY_STATE or "j" not in arguments:
             return super()._formula_at(measure, arguments)
         form = formula(self.lam, self.mu, self.r, self.c, self.B, measure, by_state=True)
@@ -125,5 +154,7 @@ class MM1(OneDrainModel):
         return tuple(steps.items())
 
     def _exact_form(self, query: Query) -> Any:
-        is_algebraic = query.measure == "decay_rate" or (query.measure == "laplace" and not self.B)
+        is_algebraic = query.measure in ("decay_rate", "effective_bandwidth") or (
+            query.measure in ("laplace", "busy_laplace") and self.B is None
+        )
         return self.formula(query.measure, **query.arguments) if is_algebraic else None

@@ -9,13 +9,13 @@ from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.limits import MAX_POINTS
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
-from symfluid.models.family import Family
 from symfluid.models.formula_arguments import at_arguments, given_numbers
 from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import MEASURES
+from symfluid.models.period_methods import PeriodMethods
 
 
-class Model(Family):
+class Model(PeriodMethods):
     """A fluid queue, with buffer content Q and background state X.
 
     Each measure returns a `Value` with `digits` certified digits. A sequence for an argument
@@ -203,7 +203,7 @@ class Model(Family):
         self._require_states(numbers)
         given |= numbers.arguments
         transient = transient or "t" in given
-        if not transient and not self._is_symbolic:
+        if takes.needs_stability and not transient and not self._is_symbolic:
             self._require_stable()
         if given and not transient:
             return self._formula_at(measure, given)

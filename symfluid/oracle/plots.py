@@ -19,7 +19,7 @@ from symfluid.oracle.tables.entries import Entry
 
 MAX_CURVES = 40
 
-_STEPPED = ("j", "n", "start")
+_STEPPED = ("i", "j", "n", "start")
 _MOST_POINTS_MARKED = 25
 _LEGEND_ROWS = 14
 _MOST_PANELS = 3

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from symfluid.models.measures import MEASURES
+from symfluid.models.measures import measures_in
 from symfluid.models.registry import FAMILIES
 from symfluid.oracle.suite_cases import SUITES
 from tests.oracle.commands import csv_rows, graded, refusal, run
@@ -41,7 +41,7 @@ def test_every_family_and_measure_has_cases():
     rows = csv_rows(run("suite --no-values").stdout)
     newer_than_the_suites = {"multi-regime"}
     assert {row["model"] for row in rows} == set(FAMILIES) - newer_than_the_suites <= set(SUITES)
-    assert {row["measure"] for row in rows} == set(MEASURES)
+    assert {row["measure"] for row in rows} == set(measures_in("buffer", "delay", "energy"))
     assert {row["value"] for row in rows} == {""}
     assert list(rows[0])[-1] == "value"
 

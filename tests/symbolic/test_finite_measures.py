@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 from symfluid import BirthDeath, InputError, Markov, OnOff
-from symfluid.models.measures import MEASURES
+from symfluid.models.measures import MEASURES, measures_in
 from tests.finite_cases import FOUR_STATES, energy, multiplexer
 
 lam, mu, r0, r1, B, j, x = sympy.symbols("lam mu r0 r1 B j x")
@@ -12,7 +12,7 @@ CYCLE = [[-1, 1, 0], [0, -1, 1], [1, 0, -1]]
 
 
 def assert_formulas_give_the_values(general, model, values):
-    for measure in general._measures:
+    for measure in filter(general._measures.__contains__, measures_in("buffer", "delay")):
         arguments = {name: POINT[name] for name in MEASURES[measure].required}
         try:
             value = getattr(model, measure)(**arguments, digits=30)

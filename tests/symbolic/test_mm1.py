@@ -6,13 +6,15 @@ import sympy
 from symfluid import MM1, InputError
 from symfluid.checker.formulas.compare import compare
 from symfluid.checker.formulas.evaluate import enclose
-from symfluid.models.measures import MEASURES
+from symfluid.models.measures import MEASURES, measures_in
 from symfluid.symbolic import mm1_derivation as steps
 from symfluid.symbolic.mm1_derivation import c, j, lam, mu, r
 from tests.reference import ROWS
 
 NUMBERS = {lam: 2, mu: 7, r: 3, c: 2}
-MEASURES_WITH_A_FORM = [m for m in MM1._measures if "quantile" not in m and m != "decay_rate"]
+MEASURES_WITH_A_FORM = [
+    m for m in measures_in("buffer", "delay") if "quantile" not in m and m != "decay_rate"
+]
 REGIMES = {
     "stable": (2, 5, 2, 1, None),
     "never fills": (1, 2, 1, 3, None),

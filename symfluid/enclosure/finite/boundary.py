@@ -44,6 +44,13 @@ class Boundary:
         return Exponential(self._blocks.away + returning)
 
     @cached_property
+    def u(self) -> Mat:
+        """U = T₋₋ + T₋₊Ψ, the generator of the state in which each lower level is first met."""
+        if len(self.back) == 1 and (self.system.drift >= 0 if self.top else self.system.drift <= 0):
+            return fmpq_mat(1, 1)  # the level is sure to get there
+        return self._blocks.back + self._blocks.leave * self.psi if self.away else self._blocks.back
+
+    @cached_property
     def spread(self) -> Mat:
         return self._density(self.away) + self.psi * self._density(self.back)
 

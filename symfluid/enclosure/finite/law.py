@@ -12,6 +12,7 @@ from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.delay import Delay
 from symfluid.enclosure.finite.matrices import Mat, column, enclosure
+from symfluid.enclosure.finite.period_measures import PeriodMeasures
 from symfluid.enclosure.finite.perron import decay_rate
 from symfluid.enclosure.finite.profile import Profile, stationary_profile
 from symfluid.enclosure.finite.system import System
@@ -21,7 +22,7 @@ from symfluid.enclosure.law import StationaryLaw
 Flows = tuple[Sequence[Fraction], Sequence[Fraction]]
 
 
-class FiniteLaw(StationaryLaw):
+class FiniteLaw(StationaryLaw, PeriodMeasures):
     """The work is done when a measure first needs it, and then kept."""
 
     def __init__(self, system: System, flows: Flows | None, bits: int) -> None:

@@ -13,6 +13,7 @@ from symfluid.core.balls import dyadic, magnitude, plus_or_minus, unknown, worki
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.matrices import (
     Mat,
+    Number,
     block,
     column,
     from_rows,
@@ -58,6 +59,26 @@ def minimal_solution(blocks: Blocks, flux_away: list[fmpq], flux_back: list[fmpq
         back=reverse(blocks.away, flux_away, flux_away),
     )
     return reverse(_stochastic_solution(reversed_blocks, flux_back), flux_back, flux_away)
+
+
+def killed_solution(blocks: Blocks, deaths_away: Mat, deaths_back: Mat, flux: list[fmpq]) -> Mat:
+    """Ψ for a T that loses mass at the rates in the two columns. `flux` is ξ₊ without the losses.
+
+    Let the lost mass go to one more state, which moves back for ever. Ψ is then stochastic at any
+    drift, and K is no larger than without the losses, so the facts of `row_errors` still hold.
+    """
+    up, down = blocks.turn.nrows(), blocks.turn.ncols()
+
+    def widen(matrix: Mat, deaths: Mat) -> list[list[Number]]:
+        return [row + death for row, death in zip(matrix.tolist(), deaths.tolist(), strict=True)]
+
+    whole = Blocks(
+        away=blocks.away,
+        turn=from_rows(widen(blocks.turn, deaths_away)),
+        leave=from_rows([*blocks.leave.tolist(), [0] * up]),
+        back=from_rows([*widen(blocks.back, deaths_back), [0] * (down + 1)]),
+    )
+    return block(_stochastic_solution(whole, flux), range(up), range(down))
 
 
 def _stochastic_solution(blocks: Blocks, flux: list[fmpq]) -> Mat:

@@ -15,6 +15,7 @@ from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS, Background
+from symfluid.enclosure.one_drain.busy_period import QueuePeriods
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.moments import state_moment
@@ -31,11 +32,12 @@ def stationary_law(rates: OneDrainRates, capacity: Fraction | None, bits: int) -
     return Unlimited(rates, None, bits) if capacity is None else Limited(rates, capacity, bits)
 
 
-class AlwaysEmpty(StationaryLaw):
+class AlwaysEmpty(StationaryLaw, QueuePeriods):
     """No state fills the buffer."""
 
     def __init__(self, rates: OneDrainRates, bits: int) -> None:
         super().__init__(bits)
+        self.rates = rates
         self._background = Background(rates)
 
     def joint(self, j: int, x: Fraction) -> Enclosure:
@@ -64,11 +66,12 @@ class AlwaysEmpty(StationaryLaw):
     delay_moment = moment
 
 
-class _Filling(StationaryLaw):
+class _Filling(StationaryLaw, QueuePeriods):
     """What the laws with and without a capacity share."""
 
     def __init__(self, rates: OneDrainRates, capacity: Fraction | None, bits: int) -> None:
         super().__init__(bits, capacity)
+        self.rates = rates
         self._drain, self._fill = rates.drain, rates.fill
         self._gain = (rates.drain + rates.fill) / rates.fill
         self._background = Background(rates)

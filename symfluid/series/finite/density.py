@@ -38,7 +38,7 @@ def decaying_waves(mp: Any, matrix: Rows, basis: Rows, capacity: Any) -> list[Wa
     waves = []
     for direction in (1,) if capacity is None else (1, -1):
         projector = affine(signs, -direction * mp.one / 2, mp.one / 2)
-        rank = int(mp.nint(mp.fsum(row[i] for i, row in enumerate(projector))))
+        rank = int(mp.nint(mp.fsum(row[i] for i, row in enumerate(projector)).real))
         rows, pivots = echelon(projector, rank)
         if rows:
             restricted = affine(part(product(mp, rows, matrix), range(rank), pivots), direction)

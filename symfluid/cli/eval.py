@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import click
@@ -11,8 +12,18 @@ from symfluid.cli import table_options as options
 from symfluid.cli.arguments import digits_option, files_read, read_assignments, read_model
 from symfluid.core.errors import InputError, OutOfReachError
 from symfluid.core.precision import DEFAULT_DIGITS
-from symfluid.oracle.columns import LOWER, UPPER, VALUE, PointCells, input_columns, value_cells
-from symfluid.oracle.grid import Grid, Row, evaluate, input_names
+from symfluid.core.query import Query
+from symfluid.oracle.cell_text import Cells
+from symfluid.oracle.columns import (
+    LOWER,
+    NOTE,
+    UPPER,
+    VALUE,
+    PointCells,
+    input_columns,
+    value_cells,
+)
+from symfluid.oracle.grid import Grid, Row, describe, evaluate, input_names
 from symfluid.oracle.parallel import process_pool
 from symfluid.oracle.progress import Progress
 from symfluid.oracle.writers import render
@@ -21,6 +32,8 @@ if TYPE_CHECKING:
     from symfluid.oracle.plots import Curves
 
 _UNREACHED_LISTED = 20
+# Up to this many rows are held back, to see whether the header needs a column for notes.
+_SHORT_TABLE = 100
 
 
 @click.command("eval")
@@ -79,7 +92,11 @@ def command(
         unreached = _Unreached(progress)
         rows = unreached.noting(progress.counting(stack.enter_context(closing(results))))
         rows = curves.recording(rows) if curves else rows
-        progress.write(stream, render(table_format, columns, _cells(rows, point_cells)))
+        cells = _cells(_telling_of_ties(rows, progress), point_cells)
+        has_note = table_format.startswith("json")  # there a row lists only the cells that it has
+        if not has_note:
+            has_note, cells = _look_for_note(cells, grid.size if grid.size <= _SHORT_TABLE else 1)
+        progress.write(stream, render(table_format, columns + [NOTE] * has_note, cells))
     if unreached.count:
         raise OutOfReachError(
             f"cross-check undecided: {unreached.count:,} of {grid.size:,} values are out of the "
@@ -96,9 +113,35 @@ def _start_curves(stack: ExitStack, grid: Grid, path: str) -> "Curves":
     return stack.enter_context(drawn(Curves(grid), path))
 
 
-def _cells(rows: Iterable[Row], point_cells: PointCells) -> Iterator[dict[str, str]]:
+def _cells(rows: Iterable[Row], point_cells: PointCells) -> Iterator[Cells]:
     for row in rows:
         yield point_cells(row.model, row.measure, row.arguments) | value_cells(row.value)
+
+
+def _telling_of_ties(rows: Iterable[Row], progress: Progress) -> Iterator[Row]:
+    for row in rows:
+        if row.value.undecided:
+            point = describe(row.model, Query(row.measure, row.arguments))
+            progress.write(sys.stderr, [f"{point}: {row.value.note}\n"])
+        yield row
+
+
+def _look_for_note(rows: Iterator[Cells], count: int) -> tuple[bool, Iterator[Cells]]:
+    """Whether one of the first rows has a note, and all the rows. An error keeps its place."""
+    first: list[Cells] = []
+    failure = None
+    try:
+        first.extend(islice(rows, count))
+    except (Exception, SystemExit) as error:
+        failure = error
+
+    def replayed() -> Iterator[Cells]:
+        yield from first
+        if failure is not None:
+            raise failure
+        yield from rows
+
+    return any(NOTE in row for row in first), replayed()
 
 
 class _Unreached:

@@ -1,12 +1,12 @@
 """Arb balls and the working precision."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 from flint import arb, ctx, fmpq
+
+from symfluid.core.split import Split
 
 # What a kernel returns: the exact value where it is rational, else a ball around it.
 Enclosure: TypeAlias = arb | Fraction
@@ -19,6 +19,8 @@ class working_precision:
     """Run Arb arithmetic at `bits`, and give the caller's precision back afterwards."""
 
     __slots__ = ("_bits", "_saved")
+    # How often a thread that does not hold the lock was seen to have changed the precision.
+    disturbances: ClassVar[int] = 0
 
     def __init__(self, bits: int) -> None:
         self._bits = bits
@@ -33,16 +35,18 @@ class working_precision:
             raise
 
     def __exit__(self, *_: object) -> None:
+        if ctx.prec != self._bits:
+            working_precision.disturbances += 1
         ctx.prec = self._saved
         _PRECISION_LOCK.release()
 
 
-def ball(number: arb | Fraction | fmpq | int) -> arb:
+def ball(number: arb | Fraction | fmpq | int | Split) -> arb:
     if isinstance(number, arb):
         return number
     if isinstance(number, Fraction):
         return arb(fmpq(number.numerator, number.denominator))
-    return arb(number)
+    return number.ball() if isinstance(number, Split) else arb(number)
 
 
 def plus_or_minus(bound: arb) -> arb:
@@ -71,18 +75,6 @@ def magnitude(number: arb) -> int:
     """An integer m with |number| < 2**m, tight to one bit, for a finite ball."""
     mantissa, exponent = number.abs_upper().man_exp()
     return int(exponent) + mantissa.bit_length()
-
-
-@contextmanager
-def series_length(terms: int) -> Iterator[None]:
-    """Let flint's power series carry `terms` terms; its cap is global, like its precision."""
-    with _PRECISION_LOCK:
-        saved = ctx.cap
-        ctx.cap = terms
-        try:
-            yield
-        finally:
-            ctx.cap = saved
 
 
 def times(left: Enclosure, right: Enclosure) -> Enclosure:

@@ -7,13 +7,15 @@ from typing import NamedTuple
 from flint import arb, fmpq, fmpz
 
 from symfluid.core.balls import ball, dyadic, magnitude
-from symfluid.core.exact import decimal_text, to_fmpq
+from symfluid.core.exact import decimal_text, to_fmpq, to_fraction
 
 # The published enclosure lies on a decimal grid this much finer than the printed digits,
 # so that it hardly depends on the method or the precision that happened to be used.
 GUARD_DIGITS = 4
 _GUARD = 10**GUARD_DIGITS
 _HALF, _TEN = arb(0.5), arb(10)
+# A decimal with a longer exponent is not written out as a fraction.
+LONGEST_EXACT_EXPONENT = 100_000
 
 
 class Rounded(NamedTuple):
@@ -29,6 +31,33 @@ class Rounded(NamedTuple):
 
 
 ZERO = Rounded(0, 0, 0, 0)
+
+
+class Tie(NamedTuple):
+    """The point halfway from `below` to `below + 1`, in an enclosure like that of `Rounded`."""
+
+    below: int
+    low: int
+    high: int
+    exponent: int
+
+    @property
+    def is_short(self) -> bool:
+        return abs(self.exponent) <= LONGEST_EXACT_EXPONENT + self.below.bit_length()
+
+    def point(self) -> Fraction:
+        return to_fraction(fmpq(2 * self.below + 1, 2) * fmpq(10) ** self.exponent)
+
+    def rounded(self, side: int | None) -> Rounded:
+        """For a value above the tie (1) or below it (−1). With None, `nearest` means nothing."""
+        middle = self.below * _GUARD + _GUARD // 2
+        if side == 1:
+            return Rounded(self.below + 1, middle, self.high, self.exponent)
+        return Rounded(self.below, self.low, middle if side else self.high, self.exponent)
+
+
+def target_bits(digits: int) -> int:
+    return (digits + GUARD_DIGITS) * 3322 // 1000 + 1
 
 
 def round_rational(number: Fraction, digits: int) -> Rounded:
@@ -47,9 +76,10 @@ def round_rational(number: Fraction, digits: int) -> Rounded:
 
 
 def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded | None:
-    """Round to `digits` significant digits, or None if the ball's points round differently.
+    """Round to `digits` significant digits, or None if the ball is wide or holds a tie.
 
-    With `accept_tie`, a narrow ball around a tie takes the neighbour nearer its midpoint.
+    With `accept_tie`, a narrow ball around a tie takes the neighbour nearer its midpoint. That
+    serves for the end of an interval, and never for a digit that is printed as certain.
     """
     if number.is_zero():
         return ZERO
@@ -67,11 +97,19 @@ def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded
     if not fine.rad() < _HALF:
         return None
     shifted = scaled + _HALF
+    if shifted.is_integer() and not accept_tie:
+        return None
     nearest = (shifted.mid() if accept_tie else shifted).floor().unique_fmpz()
     low, high = fine.lower().floor().unique_fmpz(), fine.upper().ceil().unique_fmpz()
     if nearest is None or low is None or high is None:
         return None
     return Rounded(int(nearest), int(low), int(high), exponent)
+
+
+def tie_in(number: arb, digits: int) -> Tie | None:
+    """The tie that keeps `round_ball` from rounding a ball, or None if the ball is too wide."""
+    near = round_ball(number, digits, accept_tie=True)
+    return near and Tie(near.low // _GUARD, near.low, near.high, near.exponent)
 
 
 def shifted_by(number: arb, places: int) -> arb:

@@ -2,14 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq
 
 from symfluid.core.balls import midpoint, working_precision
-from symfluid.core.rounding import GUARD_DIGITS, Rounded, outward, scaled_text, shifted_by
+from symfluid.core.exact import to_fmpq
+from symfluid.core.rounding import (
+    GUARD_DIGITS,
+    Rounded,
+    outward,
+    round_rational,
+    scaled_text,
+    shifted_by,
+    target_bits,
+)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -28,6 +37,23 @@ class Value:
     _midpoint: tuple[int, int] = field(compare=False)
     _rational: Fraction | None = field(default=None, compare=False)
     _closed_form: Callable[[], Any] | None = field(default=None, compare=False)
+    # Whether the value could not be told from a rounding tie. `str` then gives one digit more.
+    undecided: bool = False
+
+    @classmethod
+    def _of_rational(cls, number: Fraction, digits: int) -> "Value":
+        exponent = number.numerator.bit_length() - number.denominator.bit_length()
+        exponent -= target_bits(digits) + 88
+        mantissa = int((to_fmpq(number) / fmpq(2) ** exponent).floor())
+        return cls(digits, round_rational(number, digits), (mantissa, exponent), number)
+
+    @property
+    def note(self) -> str:
+        """Why `str` gives one digit more than was asked for; empty where it does not."""
+        if not self.undecided:
+            return ""
+        low, high = self._bounds_text()
+        return f"undecided tie: {self} may round to {low} or {high}"
 
     @property
     def lower(self) -> Any:
@@ -49,10 +75,19 @@ class Value:
         return sympy.Rational(self._rational.numerator, self._rational.denominator)
 
     def __str__(self) -> str:
-        return scaled_text(self._rounded.nearest, self._rounded.exponent, self.digits)
+        units, exponent = self._rounded.nearest, self._rounded.exponent
+        if self.undecided:
+            return scaled_text(10 * units + 5, exponent - 1, self.digits + 1)
+        return scaled_text(units, exponent, self.digits)
 
     def __repr__(self) -> str:
-        return f"<Value {self}>"
+        return f"<Value {self.note or self}>"
+
+    def __setstate__(self, state: list[Any]) -> None:
+        # The pickles of earlier releases lack the later fields.
+        for index, entry in enumerate(fields(self)):
+            stored = state[index] if index < len(state) else entry.default
+            object.__setattr__(self, entry.name, stored)
 
     def __float__(self) -> float:
         mantissa, exponent = self._midpoint

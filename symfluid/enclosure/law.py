@@ -1,10 +1,15 @@
 """What a stationary kernel provides, and the measures that follow from the others."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from fractions import Fraction
 
-from symfluid.core.balls import Enclosure, ball
-from symfluid.enclosure.quantile import invert
+from flint import arb
+
+from symfluid.core.balls import Enclosure, ball, unknown
+from symfluid.core.query import Query
+from symfluid.core.split import Split
+from symfluid.enclosure.quantile import invert, side_of_quantile
 
 
 class StationaryLaw(ABC):
@@ -55,12 +60,35 @@ class StationaryLaw(ABC):
     def variance(self, j: int | None = None) -> Enclosure:
         """The variance of Q or, with j, of Q·1{X = j}."""
         first, second = self.moment(1, j), self.moment(2, j)
-        if isinstance(first, Fraction) and isinstance(second, Fraction):
-            return second - first * first
-        return ball(second) - ball(first) * ball(first)
+        if isinstance(first, arb) or isinstance(second, arb):
+            return ball(second) - ball(first) * ball(first)
+        return second - first * first
 
     def quantile(self, p: Fraction) -> Enclosure:
         return self.tail_quantile(1 - p)
 
     def tail_quantile(self, p: Fraction) -> Enclosure:
         return invert(self, p)
+
+    # The rest is asked for only where a ball cannot tell a value from a rational: at a rounding
+    # tie, and for a quantile at an atom. A law that leaves it alone gets more bits instead.
+
+    def side(self, query: Query, point: Fraction) -> int | None:
+        """The sign of the query's value less `point`, or None if it is not found."""
+        if query.measure in ("quantile", "tail_quantile"):
+            p = query.arguments["p"]
+            return side_of_quantile(self, 1 - p if query.measure == "quantile" else p, point)
+        signs = ((split - point).sign() for split in self.splits(query))
+        return next((sign for sign in signs if sign is not None), None)
+
+    def splits(self, query: Query) -> Iterator[Split]:
+        """Ways to write the query's value as a rational plus a term that may be tiny."""
+        return iter(())
+
+    def has_atom(self, x: Fraction) -> bool:
+        """Whether P(Q = x) may be positive, for 0 < x < capacity."""
+        return False
+
+    def density_change(self, reach: arb) -> arb:
+        """A bound on |pdf(x) − pdf(0)| for 0 < x <= reach, where reach is below the capacity."""
+        return unknown()

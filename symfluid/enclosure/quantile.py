@@ -1,15 +1,20 @@
 """Quantiles of a stationary law, bracketed by certified values of its distribution."""
 
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Protocol
 
 from flint import arb
 
-from symfluid.core.balls import Enclosure, ball, dyadic, magnitude, unknown
+from symfluid.core.balls import Enclosure, ball, dyadic, magnitude, plus_or_minus, unknown
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.limits import MAX_NUMBER_DIGITS
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 
 _MAX_OCTAVES = 16 * MAX_NUMBER_DIGITS
+_EMPTY, _OVERFLOW = Query("empty"), Query("overflow")
 
 
 class Distribution(Protocol):
@@ -23,6 +28,10 @@ class Distribution(Protocol):
     def pdf(self, x: Fraction) -> Enclosure: ...
     def empty(self) -> Enclosure: ...
     def overflow(self) -> Enclosure: ...
+    def side(self, query: Query, point: Fraction) -> int | None: ...
+    def splits(self, query: Query) -> Iterator[Split]: ...
+    def has_atom(self, x: Fraction) -> bool: ...
+    def density_change(self, reach: arb) -> arb: ...
 
 
 def invert(law: Distribution, level: Fraction) -> Enclosure:
@@ -32,24 +41,24 @@ def invert(law: Distribution, level: Fraction) -> Enclosure:
     the root; the ball returned spans two points where the tail is certainly above and
     certainly below `level`, so it has no iteration error left to bound.
     """
-    zero = Fraction(0)
-    # The smaller of the tail and the cdf keeps its relative accuracy.
-    at_zero = (law.tail(zero), level) if 2 * level <= 1 else (1 - level, law.empty())
-    if level == 1 or _at_most(*at_zero):
-        return zero
-    if law.capacity is not None and _at_most(level, law.overflow()):
+    if level == 1:
+        return Fraction(0)
+    above_zero = _tail_side(_side, law, Fraction(0), level)
+    if above_zero in (0, -1):
+        return Fraction(0)
+    if law.capacity is not None and _side(law, _OVERFLOW, level) in (0, 1):
         return law.capacity
-    if level == 0:
-        if law.capacity is not None:
-            return unknown()
+    if level == 0 and law.capacity is None:
         raise InputError(
             "this quantile is infinite: with no buffer limit, every level is exceeded with "
             "positive probability; give p strictly between 0 and 1"
         )
-    if not _at_most(*reversed(at_zero)):
+    if level == 0 or above_zero is None:
         return unknown()
+    if _tail_side(_plain_side, law, Fraction(0), level) is None:
+        return _next_to_zero(law, level)
     equation = _Equation(law, level)
-    if law.capacity is not None and not _at_most(law.overflow(), level):
+    if law.capacity is not None and _plain_side(law, _OVERFLOW, level) is None:
         # The level cannot be told from the atom at the capacity, so the root is there or nearly.
         nearly = law.capacity * (1 - Fraction(1, 1 << (3 * law.bits // 4)))
         passes = equation.excess(nearly)[0] > 0
@@ -58,10 +67,49 @@ def invert(law: Distribution, level: Fraction) -> Enclosure:
     return unknown() if bracket is None else equation.refine(*bracket)
 
 
-def _at_most(left: Enclosure, right: Enclosure) -> bool:
-    if isinstance(left, Fraction) and isinstance(right, Fraction):
-        return left <= right
-    return bool(ball(left) <= ball(right))
+def side_of_quantile(law: Distribution, level: Fraction, point: Fraction) -> int | None:
+    """The sign of `invert(law, level)` less a positive `point`."""
+    if law.capacity is not None and point >= law.capacity:
+        full = -1 if point > law.capacity else _side(law, _OVERFLOW, level)
+        return None if full is None else min(full, 0)
+    found = _tail_side(_side, law, point, level)
+    return None if found == -1 and law.has_atom(point) else found
+
+
+def _plain_side(law: Distribution, query: Query, point: Fraction) -> int | None:
+    """The sign of a value less `point`, as far as its ball shows it."""
+    return (Split.of(query.put_to(law)) - point).sign()
+
+
+def _side(law: Distribution, query: Query, point: Fraction) -> int | None:
+    found = _plain_side(law, query, point)
+    return law.side(query, point) if found is None else found
+
+
+def _tail_side(
+    side: Callable[..., int | None], law: Distribution, x: Fraction, level: Fraction
+) -> int | None:
+    """The sign of tail(x) − level. The smaller of the tail and the cdf keeps its accuracy."""
+    if 2 * level <= 1:
+        return side(law, Query("tail", {"x": x}), level)
+    found = side(law, Query("cdf", {"x": x}) if x else _EMPTY, 1 - level)
+    return found and -found
+
+
+def _next_to_zero(law: Distribution, level: Fraction) -> arb:
+    """The root, where the atom at 0 falls short of 1 − level by less than the precision shows.
+
+    By the mean value theorem it is that shortfall over the density at some point before it.
+    """
+    density = ball(law.pdf(Fraction(0)))
+    for empty in chain([Split.of(law.empty())], law.splits(_EMPTY)):
+        shortfall = (1 - level - empty).ball()
+        reach = (2 * shortfall / density).upper()
+        if shortfall > 0 and reach.is_finite() and (not law.capacity or reach < ball(law.capacity)):
+            root = shortfall / (density + plus_or_minus(law.density_change(reach)))
+            if 0 < root < reach:
+                return root
+    return unknown()
 
 
 class _Equation:

@@ -5,8 +5,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from flint import fmpq, fmpq_mat
+
 from symfluid.core.errors import InputError, UnstableError
-from symfluid.core.exact import Scalar, brief, to_fraction
+from symfluid.core.exact import Scalar, brief, to_fmpq, to_fraction
 from symfluid.core.graphs import edges, reachable
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.core.query import Query
@@ -230,8 +232,15 @@ class EnergyQueue(FiniteModel):
         from symfluid.enclosure.finite.energy import EnergyLaw, EnergyStates
 
         # All fluid is burnt, so P(serving) = mean inflow / d, and all who get in are served.
-        blocking = 1 - self.mu * to_fraction(self._phases.drift) / (self.d * self.lam)
-        layout = EnergyStates(self._states, self._phases.stationary, self.N, blocking)
+        serving = to_fraction(self._phases.drift) / self.d
+        blocking = 1 - self.mu * serving / self.lam
+        alpha, exits = (
+            fmpq_mat([list(map(to_fmpq, row)) for row in m]) for m in ([self.alpha], self.A)
+        )
+        mean_vacation = to_fraction(-sum((alpha * exits.inv()).entries(), fmpq()))
+        layout = EnergyStates(
+            self._states, self._phases.stationary, self.N, blocking, serving, mean_vacation
+        )
         return EnergyLaw(self._system, self._flows(), layout, bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":

@@ -10,11 +10,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self
 
 from symfluid.core.balls import Enclosure
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import brief, exact_text, is_symbolic
 from symfluid.core.names import resolve_name
 from symfluid.core.precision import DEFAULT_DIGITS, DEFAULT_HEADROOM, certify, target_bits
 from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.core.value import Value
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import Chain
@@ -42,6 +43,8 @@ class TransientKernel(Protocol):
     """It also has one method for each measure that takes t."""
 
     def require_within_limit(self, query: Query) -> None: ...
+    def side(self, query: Query, point: Fraction) -> int | None: ...
+    def side_of_limit(self, query: Query) -> int | None: ...
 
 
 class Family(ABC):
@@ -213,12 +216,14 @@ class Family(ABC):
 
     def _certify(self, query: Query, digits: int) -> Value:
         # Cancellation comes from inputs that nearly coincide, so it grows with their length.
+        # A moment raises such a gap to the power of its order.
         input_bits = max([self._input_bits, *map(_bits, query.arguments.values())])
         return certify(
             partial(self._enclose, query),
             digits,
-            headroom=DEFAULT_HEADROOM + 16 * input_bits,
+            headroom=DEFAULT_HEADROOM + (16 + 2 * query.arguments.get("n", 0)) * input_bits,
             closed_form=partial(self._exact_form, query),
+            side=partial(self._side, query),
         )
 
     def _enclose(self, query: Query, bits: int) -> Enclosure:
@@ -230,6 +235,23 @@ class Family(ABC):
         law = self._law(bits, query.is_transient)
         result: Enclosure = within_capacity(query, capacity).put_to(law)
         return result
+
+    def _side(self, query: Query, bits: int, point: Fraction) -> int | None:
+        """The sign of a value less a rounding tie that its ball holds, if a kernel can tell."""
+        law = self._law(bits, query.is_transient)
+        found: int | None = law.side(within_capacity(query, self._values.get("B")), point)
+        if found is not None or not query.is_transient:
+            return found
+        found = law.side_of_limit(query)
+        if found is None:
+            return None
+        timeless = {k: v for k, v in query.arguments.items() if k not in ("t", "start")}
+        try:
+            limit = self._query(query.measure, timeless)
+        except UnstableError:
+            return None
+        beyond = (Split.of(self._enclose(limit, bits)) - point).sign()
+        return found if beyond in (0, found) else None
 
     def _law(self, bits: int, transient: bool = False) -> Any:
         key = (transient, bits)

@@ -16,7 +16,7 @@ from symfluid.models.parameters import Parameter
 from symfluid.oracle.cell_text import Bracketed
 
 SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
-VALUE, LOWER, UPPER = "value", "lower", "upper"
+VALUE, LOWER, UPPER, NOTE = "value", "lower", "upper", "note"
 
 
 class MatrixFolder:
@@ -70,7 +70,8 @@ class PointCells:
 
 def value_cells(value: Value) -> dict[str, str]:
     lower, upper = value._bounds_text()
-    return {VALUE: str(value), LOWER: lower, UPPER: upper}
+    cells = {VALUE: str(value), LOWER: lower, UPPER: upper}
+    return cells | {NOTE: "undecided-tie"} if value.undecided else cells
 
 
 def input_columns(points: Iterable[tuple[Model, Query]]) -> list[str]:

@@ -241,3 +241,13 @@ def test_lists_of_matrices_are_written_as_lists_of_files(tmp_path):
     (row,) = json.loads(table)["rows"]
     assert [Path(name).read_text() for name in row["rates"]] == ["-1,2\n", "-2,1\n"]
     assert run("compare -", stdin=table).exit_code == 0
+
+
+@pytest.mark.parametrize("table_format", ["table", "csv", "json", "latex"])
+def test_an_undecided_tie_is_told_in_every_format_and_reads_back(table_format):
+    point = f"on-off laplace lam=2 mu=1 r0=-2 r1=1 B=3 --digits 1 --format {table_format}"
+    finished = run(f"eval {point} s=1,1.5")
+    assert finished.stdout.count("undecided-tie") == 1 and "0.25" in finished.stdout
+    assert "0.25 may round to 0.2 or 0.3" in finished.stderr
+    assert "2 pass" in run("compare - --as-printed", stdin=finished.stdout).output
+    assert "note" not in run(f"eval {point} s=1,2").output

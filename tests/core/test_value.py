@@ -8,7 +8,7 @@ import pytest
 import sympy
 from flint import arb
 
-from symfluid import CertificationError
+from symfluid import CertificationError, LimitError
 from symfluid.core.balls import ball, unknown
 from symfluid.core.precision import certify
 
@@ -37,13 +37,47 @@ def test_rounding_is_the_decimal_modules():
 
 def test_ties_and_zeros_terminate():
     assert str(certify(lambda _: Fraction(1, 8), 2)) == "0.12"
-    assert str(certify(lambda _: arb(3) / 20, 1)) in ("0.1", "0.2")
+    assert [str(certify(lambda _, k=k: arb(k) / 8, 2)) for k in (1, 3)] == ["0.12", "0.38"]
     assert str(certify(lambda _: arb(0), 5)) == "0"
 
 
 def test_a_value_just_off_a_tie_is_not_taken_for_it():
     for sign, expected in ((1, "0.2"), (-1, "0.1")):
         assert str(certify(lambda _, s=sign: arb(3) / 20 + s * arb(10) ** -70, 1)) == expected
+
+
+@pytest.mark.parametrize(
+    ("numerator", "side", "text"),
+    [(3, 1, "0.2"), (3, -1, "0.1"), (5, 0, "0.2"), (-3, 1, "-0.1"), (-3, -1, "-0.2"), (19, 1, "1")],
+)
+def test_the_kernel_is_asked_for_the_side_of_a_tie(numerator, side, text):
+    tie = Fraction(numerator, 20)
+    value = certify(
+        lambda _: ball(tie) + 1 - 1 + arb(0, 1e-99), 1, side=lambda _, at: {tie: side}[at]
+    )
+    assert (str(value), value.undecided, value.note) == (text, False, "")
+    assert fraction(value.lower) <= tie <= fraction(value.upper)
+
+
+@pytest.mark.parametrize(
+    ("numerator", "text", "neighbours"),
+    [(3, "0.15", "0.1 or 0.2"), (-3, "-0.15", "-0.2 or -0.1"), (19, "0.95", "0.9 or 1")],
+)
+def test_an_undecided_tie_says_so_and_picks_no_neighbour(numerator, text, neighbours):
+    value = pickle.loads(pickle.dumps(certify(lambda _: arb(numerator) / 20, 1)))
+    assert (str(value), value.undecided, value.digits) == (text, True, 1)
+    assert repr(value) == f"<Value undecided tie: {text} may round to {neighbours}>"
+
+
+def test_a_limit_on_work_leaves_a_tie_undecided():
+    def kernel(bits):
+        if bits > 500:
+            raise LimitError("too much work")
+        return arb(3) / 20
+
+    assert certify(kernel, 1).undecided
+    with pytest.raises(LimitError):
+        certify(kernel, 200)
 
 
 @pytest.mark.parametrize("kernel", [lambda _: arb.pi().sin(), lambda _: unknown()])

@@ -19,7 +19,7 @@ class Uniform(StationaryLaw):
     def pdf(self, x):
         return Fraction(1, 3)
 
-    joint = moment = None
+    joint = moment = laplace = None
 
 
 @pytest.mark.parametrize("root", ["1", "2", "1/2", "3/2", "5/2", "1/7", "3"])

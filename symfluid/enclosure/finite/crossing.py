@@ -15,7 +15,6 @@ from flint import fmpq, fmpq_mat
 
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.boundary import Boundary
-from symfluid.enclosure.finite.exponential import Orbit
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
@@ -25,15 +24,15 @@ from symfluid.enclosure.finite.matrices import (
     identity,
     solve,
 )
-from symfluid.enclosure.finite.profile import Mode, Profile
+from symfluid.enclosure.finite.profile import ModeFlows, Profile
 from symfluid.enclosure.finite.system import System
 
 
 class Crossing:
     """A regime with both rising and falling states. Without a capacity it has no top."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, flows: ModeFlows) -> None:
+        self.system, self._flows = system, flows
         self.bottom, self.top = Boundary(system, top=False), Boundary(system, top=True)
 
     @cached_property
@@ -52,13 +51,10 @@ class Crossing:
         bottom, top, height = self.bottom, self.top, self.system.capacity
         nothing = fmpq_mat(1, self.system.size)
         if height is None:
-            mode = Mode(Orbit(entering, bottom.exponential), bottom.spread)
+            mode = self._flows.mode(entering, bottom, None)
             return Profile(None, nothing, nothing, (mode,), nothing)
         u, v = self._parted(entering * self._weights)
-        modes = (
-            Mode(Orbit(u, bottom.exponential), bottom.spread),
-            Mode(Orbit(v, top.exponential), top.spread, height),
-        )
+        modes = self._flows.mode(u, bottom, height), self._flows.mode(v, top, height)
         rising_in, falling_in = self._parted(entering)
         rising_out, falling_out = self._parted(entering * self.exits)
         ends = (
@@ -72,7 +68,7 @@ class Crossing:
         """E and E'."""
         height = self.system.capacity
         assert height is not None
-        return self.bottom.exponential.at(height), self.top.exponential.at(height)
+        return self._flows.across(self.bottom, height), self._flows.across(self.top, height)
 
     @cached_property
     def _weights(self) -> Mat:

@@ -44,19 +44,19 @@ class Arrivals(NamedTuple):
 
 def varying_moment(arrivals: Arrivals, order: int) -> arb:
     """E[D^order] times the rate at which fluid enters."""
-    entry, clock, end = _service_clock(arrivals.generator, arrivals.outflow, order)
+    entry, clock, end = service_clock(arrivals.generator, arrivals.outflow, order)
     capacity = arrivals.profile.capacity
     row = arb_mat(1, clock.size)
     for mode in arrivals.profile.modes:
         weights = arrivals.entering(mode) * entry
-        row += mode.orbit.start * _overlap(mode, weights, clock, capacity)
+        row += mode.orbit.start * overlap(mode, weights, clock, capacity)
     if capacity is not None:
         row += arrivals.at_top * entry * clock.at(capacity)
     moment: arb = (row * end)[0, 0] * math.factorial(order)
     return moment
 
 
-def _service_clock(
+def service_clock(
     generator: Mat, outflow: Sequence[Fraction], order: int
 ) -> tuple[Mat, Exponential, Mat]:
     """(S, G, e) such that S·exp(Gx)·e lists E[T^order]/order! by state, T the time to serve x.
@@ -94,7 +94,7 @@ def _side_by_side(parts: list[Mat]) -> list[list[arb]]:
     return [[entry for piece in pieces for entry in piece] for pieces in rows]
 
 
-def _overlap(mode: Mode, weights: Mat, clock: Exponential, capacity: Fraction | None) -> Mat:
+def overlap(mode: Mode, weights: Mat, clock: Exponential, capacity: Fraction | None) -> Mat:
     """I(L) = ∫ exp(Ky)·weights·exp(Gx) dx up to the capacity, by doubling L; y is x or L − x."""
     flow = mode.orbit.exponential
     if not (flow.is_known and clock.is_known):

@@ -21,6 +21,8 @@ class EnergyStates(NamedTuple):
     phase_law: Sequence[fmpq]
     room: int
     blocking: Fraction
+    serving: Fraction
+    mean_vacation: Fraction
 
 
 class EnergyLaw(FiniteLaw):
@@ -36,9 +38,13 @@ class EnergyLaw(FiniteLaw):
         return self._share(lambda customers, _: customers == n)
 
     def vacation(self) -> Enclosure:
+        if self.layout.room == 1:  # the one customer is either served or kept waiting
+            return self.layout.blocking - self.layout.serving
         return self._share(lambda _, stage: stage is not None)
 
     def cycle_time(self) -> Enclosure:
+        if self.layout.room == 1:
+            return self.layout.mean_vacation / (self.layout.blocking - self.layout.serving)
         return enclosure(1 / self._restart_rate())
 
     def start(self, j: int, n: int) -> Enclosure:

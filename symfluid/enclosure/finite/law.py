@@ -1,19 +1,29 @@
 """The measures of a queue that a finite chain drives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError
 from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.delay import Delay
-from symfluid.enclosure.finite.matrices import Mat, column, enclosure
+from symfluid.enclosure.finite.delay_split import split_moment
+from symfluid.enclosure.finite.large_buffer import (
+    SplitFlows,
+    flow_balance,
+    is_splittable,
+    occupancy,
+    uncached_copy,
+)
+from symfluid.enclosure.finite.matrices import Mat, column, enclosure, norm
 from symfluid.enclosure.finite.period_measures import PeriodMeasures
-from symfluid.enclosure.finite.perron import decay_rate
+from symfluid.enclosure.finite.perron import decay_rate, side_of_decay_rate
 from symfluid.enclosure.finite.profile import Profile, stationary_profile
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
@@ -107,6 +117,49 @@ class FiniteLaw(StationaryLaw, PeriodMeasures):
 
     def k_entry(self, row: int, column: int) -> Enclosure:
         return enclosure(self.bottom.exponential.matrix[row, column])
+
+    def side(self, query: Query, point: Fraction) -> int | None:
+        if query.measure == "decay_rate":
+            return side_of_decay_rate(self.system.generator, self.system.rates, to_fmpq(point))
+        return super().side(query, point)
+
+    def splits(self, query: Query) -> Iterator[Split]:
+        system, arguments = self.system, query.arguments
+        outflow = self.flows[1] if self.flows else ()
+        if query.measure == "joint" and arguments["x"] != self.capacity:
+            above = self._sum(self.profile.above(arguments["x"]), arguments["j"])
+            yield Split.of(self._marginal(arguments["j"])) - above
+        if self.capacity and is_splittable(query, outflow) and self.profile.modes:
+            if not system.instant:
+                yield from self._from_balance(query)
+            yield Split.of(query.put_to(self._split_law))
+        elif query.measure == "delay_moment" and len(set(outflow)) > 1:
+            yield from split_moment(self._split_law._delay, system.generator, arguments["n"])
+
+    def density_change(self, reach: arb) -> arb:
+        """Each mode moves from its row at level 0 by a factor exp(±Kx)."""
+        change = arb()
+        for mode in self.profile.modes:
+            row, flow = mode.orbit.at(mode.top or Fraction(0)), mode.orbit.exponential
+            change += norm(row) * (flow.norm * reach).expm1() * norm(mode.spread)
+        return change
+
+    def _from_balance(self, query: Query) -> Iterator[Split]:
+        j, x = query.arguments.get("j"), query.arguments.get("x")
+        is_marginal = 0 in (query.arguments.get("n"), query.arguments.get("s"))
+        if j is not None and (query.measure == "joint" or is_marginal):
+            row = occupancy(self.system, self.profile)
+            if x is not None and x != self.capacity:
+                row -= self.profile.above(x)
+            yield Split.of(self._sum(row, j))
+        yield from flow_balance(self.system, self.profile, query)
+
+    @cached_property
+    def _split_law(self) -> "FiniteLaw":
+        """The same law, but its measures come out as Splits."""
+        law, top = uncached_copy(self), Boundary(self.system, top=True)
+        law.profile = stationary_profile(self.system, self.bottom, top, SplitFlows())
+        return law
 
     @cached_property
     def _delay(self) -> Delay:

@@ -10,8 +10,11 @@ from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 from symfluid.core.balls import Enclosure, plus_or_minus
 from symfluid.core.exact import to_fraction
 from symfluid.core.graphs import edges, reachable
+from symfluid.core.split import Split
+from symfluid.enclosure.finite.split_matrix import SplitMatrix
 
 # An fmpq_mat or an arb_mat. Sums and products of the two kinds are arb_mat.
+# Near a rounding tie it may be a SplitMatrix, whose entries are Splits.
 Mat: TypeAlias = Any
 # An fmpq or an arb.
 Number: TypeAlias = Any
@@ -22,7 +25,10 @@ def is_exact(matrix: Mat) -> bool:
 
 
 def from_entries(rows: int, columns: int, entries: Sequence[Number]) -> Mat:
-    kind: Any = arb_mat if arb in map(type, entries) else fmpq_mat
+    kinds = set(map(type, entries))
+    if Split in kinds:
+        return SplitMatrix.from_entries(rows, columns, entries)
+    kind: Any = arb_mat if arb in kinds else fmpq_mat
     return kind(rows, columns, entries)
 
 
@@ -46,11 +52,15 @@ def identity(size: int) -> Mat:
 
 
 def block(matrix: Mat, rows: Sequence[int], columns: Sequence[int]) -> Mat:
+    if isinstance(matrix, SplitMatrix):
+        return matrix.each(block, rows, columns)
     return type(matrix)(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
 
 def placed(matrix: Mat, columns: Sequence[int], width: int) -> Mat:
     """A wider matrix that holds these columns at the given places, and zeros elsewhere."""
+    if isinstance(matrix, SplitMatrix):
+        return matrix.each(placed, columns, width)
     wide = type(matrix)(matrix.nrows(), width)
     for i, row in enumerate(matrix.tolist()):
         for j, entry in zip(columns, row, strict=True):
@@ -74,11 +84,17 @@ def scaled_columns(matrix: Mat, factors: Iterable[Number]) -> Mat:
 
 
 def scaled(matrix: Mat, factor: Number) -> Mat:
+    if isinstance(factor, Split) or isinstance(matrix, SplitMatrix):
+        return SplitMatrix.of(matrix) * factor
     return (arb_mat(matrix) if isinstance(factor, arb) else matrix) * factor
 
 
 def solve(matrix: Mat, right: Mat) -> Mat:
     """matrix⁻¹·right; all NaN if the balls are too wide to rule out a singular matrix."""
+    if isinstance(matrix, SplitMatrix):
+        return matrix.inverse() * right
+    if isinstance(right, SplitMatrix):
+        return solve(matrix, identity(matrix.nrows())) * right
     if is_exact(matrix):
         return matrix.solve(right) if is_exact(right) else matrix.inv() * right
     return matrix.solve(arb_mat(right), nonstop=True)
@@ -107,7 +123,8 @@ def null_row(matrix: Mat, weights: Mat) -> Mat:
 
 def row_norms(matrix: Mat) -> list[arb]:
     """An upper bound on the sum of the absolute values in each row."""
-    return [sum(map(abs, row), arb()).upper() for row in arb_mat(matrix).tolist()]
+    balls = matrix.balls() if isinstance(matrix, SplitMatrix) else arb_mat(matrix)
+    return [sum(map(abs, row), arb()).upper() for row in balls.tolist()]
 
 
 def norm(matrix: Mat) -> arb:
@@ -140,4 +157,5 @@ def height(matrix: Mat) -> int:
 def enclosure(number: Number) -> Enclosure:
     if isinstance(number, arb):
         return Fraction(0) if number.is_zero() else number
-    return to_fraction(fmpq(number))
+    kept: Any = number
+    return kept if isinstance(number, Split) else to_fraction(fmpq(number))

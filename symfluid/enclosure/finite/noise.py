@@ -16,15 +16,17 @@ rates are positive. Reflection leaves no mass at an end, and takes away just the
 atoms there send into the state; so at an end one half turns into the other at once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from flint import fmpq
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.finite.law import FiniteLaw
-from symfluid.enclosure.finite.matrices import enclosure
+from symfluid.enclosure.finite.matrices import Mat, Number, enclosure
 from symfluid.enclosure.finite.system import Rows, System
 
 
@@ -93,11 +95,19 @@ class NoisyLaw(FiniteLaw):
         """
         if self.capacity is None:
             return Fraction(0)
-        system, density = self.system, self.profile.density(self.capacity)
-        losses = [self.profile.full[0, j] * rate for j, rate in enumerate(system.rates)]
+        return enclosure(self._pushed_back(self.profile.full, self.capacity))
+
+    def splits(self, query: Query) -> Iterator[Split]:
+        if query.measure == "loss_rate" and self.system.is_blind:
+            yield Split.of(self._pushed_back(-self.profile.empty, Fraction(0))) + self.system.drift
+        yield from super().splits(query)
+
+    def _pushed_back(self, atoms: Mat, level: Fraction) -> Number:
+        system, density = self.system, self.profile.density(level)
+        parts = [atoms[0, j] * rate for j, rate in enumerate(system.rates)]
         for j in system.noisy:
-            losses += [density[0, i] * to_fmpq(system.variances[j] / 2) for i in system.halves[j]]
-        return enclosure(sum(losses, fmpq()))
+            parts += [density[0, i] * to_fmpq(system.variances[j] / 2) for i in system.halves[j]]
+        return sum(parts, fmpq())
 
     def _marginal(self, j: int) -> Enclosure:
         if not self.system.is_blind:

@@ -109,6 +109,7 @@ class Profile:
         if (
             self.capacity is None
             and self.modes
+            and isinstance(self.modes[0], Mode)
             and x > self.modes[0].orbit.exponential.step * 2**16
         ):
             # Where no digit cancels, the complement is cheaper than integrating this far.
@@ -152,8 +153,21 @@ class Profile:
         return fmpq_mat(1, self.empty.ncols())
 
 
-def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profile:
+class ModeFlows:
+    """How the mode of each end crosses the buffer: here in balls, and near a tie in Splits."""
+
+    def across(self, end: Boundary, capacity: Fraction) -> Mat:
+        return end.exponential.at(capacity)
+
+    def mode(self, start: Mat, end: Boundary, capacity: Fraction | None) -> Mode:
+        return Mode(Orbit(start, end.exponential), end.spread, capacity if end.top else None)
+
+
+def stationary_profile(
+    system: System, bottom: Boundary, top: Boundary, flows: ModeFlows | None = None
+) -> Profile:
     empty = full = restarts = fmpq_mat(1, system.size)
+    flows = flows or ModeFlows()
     modes: tuple[Mode, ...] = ()
     ends: tuple[Mat, ...] = ()
     if system.trapped is not None:
@@ -164,9 +178,9 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
         count = len(system.down)
         arriving = null_row(identity(count) - bottom.rebound * bottom.psi, ones(count))
         empty = arriving * bottom.rest
-        modes = (Mode(Orbit(arriving * bottom.rebound, bottom.exponential), bottom.spread),)
+        modes = (flows.mode(arriving * bottom.rebound, bottom, None),)
     else:
-        arrivals, modes = _between(bottom, top, system.capacity)
+        arrivals, modes = _between(bottom, top, system.capacity, flows)
         pairs = list(zip(arrivals, (bottom, top), strict=True))
         empty, full = (flux * end.rest for flux, end in pairs)
         ends = tuple(end.density_beside(flux * end.rebound, flux) for flux, end in pairs)
@@ -181,7 +195,7 @@ def stationary_profile(system: System, bottom: Boundary, top: Boundary) -> Profi
 
 
 def _between(
-    bottom: Boundary, top: Boundary, capacity: Fraction
+    bottom: Boundary, top: Boundary, capacity: Fraction, flows: ModeFlows
 ) -> tuple[list[Mat], tuple[Mode, ...]]:
     """The fluxes that arrive at the bottom and at the top of a finite buffer, and its modes.
 
@@ -195,7 +209,7 @@ def _between(
     """
     drift = bottom.system.drift
     near, far = (bottom, top) if drift <= 0 else (top, bottom)
-    outward, inward = near.exponential.at(capacity), far.exponential.at(capacity)
+    outward, inward = flows.across(near, capacity), flows.across(far, capacity)
     count, far_count = len(near.away), len(far.away)
     far_loop = identity(far_count) - far.psi * far.rebound
     if drift == 0:
@@ -208,8 +222,5 @@ def _between(
     u = null_row(balance, ones(count) + echo * far.psi * ones(count))
     v = u * transfer
     arrivals = [u * near.psi + u * echo, u * outward + v * far.psi]
-    modes = tuple(
-        Mode(Orbit(start, side.exponential), side.spread, capacity if side.top else None)
-        for start, side in ((u, near), (v, far))
-    )
+    modes = flows.mode(u, near, capacity), flows.mode(v, far, capacity)
     return arrivals if near is bottom else arrivals[::-1], modes

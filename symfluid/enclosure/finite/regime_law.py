@@ -1,6 +1,6 @@
 """The measures of a queue with thresholds, from the stationary law of its visits to the borders."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -10,10 +10,13 @@ from flint import arb, fmpq, fmpq_mat
 from symfluid.core.balls import Enclosure, ball
 from symfluid.core.errors import InputError
 from symfluid.core.exact import brief, to_fmpq, to_fraction
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.finite.crossing import Crossing
+from symfluid.enclosure.finite.large_buffer import SplitFlows, is_splittable
 from symfluid.enclosure.finite.matrices import Mat, Number, column, enclosure, from_rows, scaled
 from symfluid.enclosure.finite.perron import decay_rate
-from symfluid.enclosure.finite.profile import Profile
+from symfluid.enclosure.finite.profile import ModeFlows, Profile
 from symfluid.enclosure.finite.regime_system import RegimeSystem, Visit
 from symfluid.enclosure.law import StationaryLaw
 
@@ -30,13 +33,15 @@ class Parts(NamedTuple):
 
 
 class RegimeLaw(StationaryLaw):
-    def __init__(self, system: RegimeSystem, bits: int) -> None:
+    def __init__(self, system: RegimeSystem, bits: int, flows: ModeFlows | None = None) -> None:
         super().__init__(bits, system.capacity)
         self.system = system
         (self._visits,) = system.closed_classes
         entered = {system.entered(visit) for visit in self._visits}
         self._crossings = {
-            k: Crossing(each) for k, each in enumerate(system.regimes) if k in entered
+            k: Crossing(each, flows or ModeFlows())
+            for k, each in enumerate(system.regimes)
+            if k in entered
         }
         # The least and the greatest level that the buffer takes in the long run.
         self._lowest = system.borders[self._visits[0].border]
@@ -93,13 +98,19 @@ class RegimeLaw(StationaryLaw):
     def tail_quantile(self, p: Fraction) -> Enclosure:
         if p == 0 and self._highest is not None:
             return self._highest
-        for level, atom in self._parts.atoms.items() if p < 1 else ():
-            above = self._above(level)
-            reached = _total([*above, atom])
+        for level in self._parts.atoms if p < 1 else ():
             # Fluid passes every level between the lowest and an atom, so no lower one will do.
-            if _at_most(_total(above), p) and (level == self._lowest or _at_most(p, reached)):
+            above, reached = (self._side_at_atom(level, p, with_it) for with_it in (False, True))
+            if above in (-1, 0) and (level == self._lowest or reached in (0, 1)):
                 return level
         return super().tail_quantile(p)
+
+    def splits(self, query: Query) -> Iterator[Split]:
+        if query.measure == "joint":
+            j, x = query.arguments["j"], query.arguments["x"]
+            yield Split.of(self.moment(0, j)) - _total(self._above(x), j)
+        if is_splittable(query, ()):
+            yield Split.of(query.put_to(self._split_law))
 
     def has_atom(self, x: Fraction) -> bool:
         return x in self._parts.atoms
@@ -113,6 +124,28 @@ class RegimeLaw(StationaryLaw):
         top = self._crossings[len(self.system.regimes) - 1]
         return enclosure(decay_rate(top.bottom.exponential.matrix))
 
+    @cached_property
+    def _split_law(self) -> "RegimeLaw":
+        """The same law, but its measures come out as Splits."""
+        law = RegimeLaw(self.system, self.bits, SplitFlows())
+        # The first visit gets the weight 1, so the others are rational plus tiny if it is likely.
+        law._visits = sorted(self._visits, key=lambda visit: -ball(self._weights[visit]).mid())
+        return law
+
+    @cached_property
+    def _weights(self) -> dict[Visit, Number]:
+        return stationary_weights({visit: self._moves(visit) for visit in self._visits})
+
+    def _side_at_atom(self, level: Fraction, p: Fraction, with_it: bool) -> int | None:
+        """The sign of P(Q > level), or of P(Q >= level), less p."""
+
+        def side(law: RegimeLaw) -> int | None:
+            rows = law._above(level) + [law._parts.atoms[level]] * with_it
+            return (Split.of(_total(rows)) - p).sign()
+
+        found = side(self)
+        return side(self._split_law) if found is None else found
+
     def _above(self, x: Fraction) -> list[Mat]:
         atoms, densities = self._parts
         rows = [row for level, row in atoms.items() if level > x]
@@ -125,8 +158,7 @@ class RegimeLaw(StationaryLaw):
     def _parts(self) -> Parts:
         """Let a visit from which the level moves last one unit of time. Then its stationary
         weight is the flux that leaves there, and that of any other visit is its probability."""
-        system = self.system
-        weights = stationary_weights({visit: self._moves(visit) for visit in self._visits})
+        system, weights = self.system, self._weights
         staying = {visit: w for visit, w in weights.items() if system.direction(visit) == 0}
         atoms = {
             system.borders[k]: from_rows(
@@ -181,12 +213,6 @@ def stationary_weights(moves: dict[Visit, dict[Visit, Number]]) -> dict[Visit, N
     for visit, shares in reversed(feeding):
         weights[visit] = sum((weights[source] * share for source, share in shares.items()), fmpq())
     return weights
-
-
-def _at_most(left: Enclosure, right: Enclosure) -> bool:
-    if isinstance(left, Fraction) and isinstance(right, Fraction):
-        return left <= right
-    return bool(ball(left) <= ball(right))
 
 
 def _total(rows: Iterable[Mat], j: int | None = None) -> Enclosure:

@@ -56,7 +56,12 @@ class System:
     @cached_property
     def is_plain(self) -> bool:
         """Whether the chain is blind to the buffer, so that its own law is `stationary`."""
-        return self.boundary == self.generator == self.full and not self.instant
+        ends = (self.boundary, self.down + self.level), (self.full, self.up + self.level)
+        everywhere = range(self.size)
+        return not self.instant and all(
+            block(own, staying, everywhere) == block(self.generator, staying, everywhere)
+            for own, staying in ends
+        )
 
     @cached_property
     def is_small(self) -> bool:

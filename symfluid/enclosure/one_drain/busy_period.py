@@ -3,17 +3,17 @@
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
-from flint import arb, arb_series, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from symfluid.core.balls import Enclosure, series_length, unknown
+from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, square_root
+from symfluid.enclosure.power_series import PowerSeries
 
 MAX_ORDER_WITH_CAPACITY = 20
 _W = fmpq_poly([0, 1])
@@ -115,15 +115,15 @@ class LimitedBusyPeriod:
             slopes.append(
                 self._at_capacity(Transform(fmpq_poly([(1 + c / d) ** k]), second ** (k + 1), k))
             )
-        with series_length(order + 1):
-            z: Any = arb_series([s, 1])
-            middle = z + (lam + mu)
-            q = z + lam - 2 * lam * mu / (middle + (middle * middle - 4 * lam * mu).sqrt())
-            q = q if s else arb_series([0, *q.coeffs()[1:]])
-            height = (z * (self._capacity / d)).exp() + q * arb_series(values)
-            if not height[0] > 0:
-                return unknown()
-            found: arb = (1 + (z - c * q * arb_series(slopes) / height) / lam)[order]
+        z, value, slope = (
+            PowerSeries(arb_poly(terms), order + 1)
+            for terms in ([s, 1][: order + 1], values, slopes)
+        )
+        middle = z + (lam + mu)
+        q = z + lam - 2 * lam * mu / (middle + (middle * middle - 4 * lam * mu).sqrt())
+        q = q if s else PowerSeries(q.terms.right_shift(1).left_shift(1), order + 1)
+        height = (z * (self._capacity / d)).exp() + q * value
+        found: arb = (1 + (z - c * q * slope / height) / lam).last()
         return found
 
     def _at_capacity(self, transform: Transform) -> arb:

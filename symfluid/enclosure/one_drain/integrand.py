@@ -1,13 +1,13 @@
 """The inversion integral: f(x) = (1/2πi) ∮ G(w)·exp(s(w)·x) dw/w, around w = 0."""
 
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from operator import truediv
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symfluid.core.balls import working_precision
-from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, horner
+from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution
 
 
 class Pole(NamedTuple):
@@ -53,7 +53,7 @@ class Integrand:
     def values(self, points: list[Any], without: Pole | None = None) -> list[Any]:
         """G(w), or G(w)·(w − pole)^order, at complex balls or power series."""
         numerator, poles = self._balls()
-        at: Any = numerator if isinstance(points[0], acb) else partial(horner, numerator)
+        at: Any = numerator if isinstance(points[0], acb) else lambda w: w.put_into(numerator)
         found = list(map(at, points))
         for pole in poles:
             if pole is not without:
@@ -88,25 +88,28 @@ class Integrand:
         return list(self.denominator.factor()[1])
 
     def _balls(self) -> tuple[acb_poly, list[Pole]]:
-        if ctx.prec not in self._at_precision:
+        precision = ctx.prec
+        if precision not in self._at_precision:
             poles = []
             # Roots are dear, so nearby precisions share them.
-            bits = 1 << (ctx.prec + 128).bit_length()
+            bits = 1 << (precision + 128).bit_length()
             for factor, order in self._factors:
                 if factor.degree() == 1:
                     place = -factor[0] / factor[1]
                     poles.append(Pole(acb(place), order, place))
                 else:
-                    poles += [
-                        Pole(root, order, None) for root in _roots(tuple(factor.coeffs()), bits)
-                    ]
-            self._at_precision[ctx.prec] = acb_poly(self.numerator), poles
-        return self._at_precision[ctx.prec]
+                    roots = _roots(tuple(factor.coeffs()), bits, working_precision.disturbances)
+                    poles += [Pole(root, order, None) for root in roots]
+            self._at_precision[precision] = acb_poly(self.numerator), poles
+        return self._at_precision[precision]
 
 
 @lru_cache(maxsize=16)
-def _roots(coefficients: tuple[fmpq, ...], bits: int) -> list[acb]:
-    """Each root in a ball of its own; a real root has an imaginary part of exactly zero."""
+def _roots(coefficients: tuple[fmpq, ...], bits: int, _disturbances: int) -> list[acb]:
+    """Each root in a ball of its own; a real root has an imaginary part of exactly zero.
+
+    The last argument keeps roots found while another thread cut the precision from being reused.
+    """
     with working_precision(bits):
         with_orders: list[Any] = fmpq_poly(list(coefficients)).complex_roots()
     return [root for root, _ in with_orders]

@@ -3,26 +3,32 @@ P(Q <= x) = scale·((drain + fill)·U_0(x) − drain)/fill, where scale = P(Q = 
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
-from flint import arb, fmpq
+from flint import arb
 
 from symfluid.core.balls import Enclosure, ball, times, unknown
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS, Background
+from symfluid.enclosure.one_drain.background import Background
 from symfluid.enclosure.one_drain.busy_period import QueuePeriods
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
+from symfluid.enclosure.one_drain.large_buffer import LargeBuffer
 from symfluid.enclosure.one_drain.moments import state_moment
+from symfluid.enclosure.one_drain.power_integral import power_integral
 from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, horner
 
 MAX_ORDER_WITH_CAPACITY = 100
 _CACHED_FUNCTIONS = 32
+# At more bits than this for each order, integrating the transform is the cheaper way to a moment.
+_BITS_AN_ORDER = 48
 _ZERO = Fraction(0)
 
 
@@ -138,6 +144,20 @@ class _Filling(StationaryLaw, QueuePeriods):
             return Fraction(1) if j is None else self._background.probability(j)
         return self._moment(n, j)
 
+    def side(self, query: Query, point: Fraction) -> int | None:
+        if query.measure == "joint" and query.arguments["x"] != self.capacity:
+            # The buffer passes every level below its capacity, in every state.
+            whole = self._background.probability(query.arguments["j"])
+            if isinstance(whole, Fraction) and whole <= point:
+                return -1
+        return super().side(query, point)
+
+    def density_change(self, reach: arb) -> arb:
+        """The densities obey f′ = f·Q·R⁻¹, and that matrix has a norm of at most `steepest`."""
+        fastest = max(self.rates.births) + max(self.rates.deaths)
+        steepest = 2 * fastest / min(self._drain, self._fill)
+        return ball(self.pdf(_ZERO)) * (ball(steepest) * reach).expm1()
+
     @abstractmethod
     def _moment(self, n: int, j: int | None) -> Enclosure: ...
 
@@ -194,11 +214,12 @@ class Unlimited(_Filling):
     def _laplace(
         self, s: Fraction, j: int | None, below: Transform, factor: Enclosure
     ) -> Enclosure:
-        w = self._solution.root(to_fmpq(s))
-        if isinstance(w, fmpq) and below.shift * w.height_bits() > MAX_EXACT_BITS:
-            w = arb(w)
+        exact = self._solution.rational_value(below, to_fmpq(s))
+        if exact is not None:
+            return times(factor, to_fraction(exact))
+        w = ball(self._solution.root(to_fmpq(s)))
         value = w ** (below.shift + 1) * horner(below.numerator, w) / horner(below.denominator, w)
-        return times(factor, value if isinstance(value, arb) else to_fraction(value))
+        return times(factor, value)
 
     def _tail(self) -> Transform:
         gain, slack = to_fmpq(self._gain), to_fmpq(self._slack)
@@ -228,9 +249,8 @@ class Limited(_Filling):
     def decay_rate(self) -> Enclosure:
         raise InputError("the decay rate is infinite with a capacity; leave B out")
 
-    def tail_quantile(self, p: Fraction) -> Enclosure:
-        # A capacity raises P(Q = 0) above the slack, if only by less than any precision shows.
-        return _ZERO if 1 - p <= self._slack else super().tail_quantile(p)
+    def splits(self, query: Query) -> Iterator[Split]:
+        return self._large_buffer.splits(query)
 
     def _moment(self, n: int, j: int | None) -> Enclosure:
         """E[Qⁿ] = Bⁿ − ∫ n·x^(n−1)·P(Q <= x) dx over [0, B], and likewise in each state."""
@@ -238,6 +258,11 @@ class Limited(_Filling):
             raise LimitError(
                 f"n = {n} is past the limit of {MAX_ORDER_WITH_CAPACITY} for a finite buffer"
             )
+        # Near a load of 1, the other way loses about this many bits for each order.
+        lost = int(abs(1 / self._slack)).bit_length() if self._slack else 0
+        is_cheaper = self.bits <= n * (_BITS_AN_ORDER + lost)
+        if is_cheaper and (found := self._moment_of_density(n, j)) is not None:
+            return found
 
         def integral() -> Transform:
             below = self._level() if j is None else self._solution.state(j)
@@ -247,12 +272,31 @@ class Limited(_Filling):
         factor = self._scale * ball(self._background.geometric_factor(j or 0))
         return whole - factor * ball(self._at(self.capacity, (n, j), integral))
 
+    def _moment_of_density(self, n: int, j: int | None) -> arb | None:
+        """The density's part plus the atom's. Neither is negative, so nothing cancels."""
+        state, end = j or 0, to_fmpq(self.capacity)
+        density = self._inverse(("pdf", state), lambda: self._solution.slope(state)).integrand
+        inside = power_integral(density, n, end, self.bits) if state <= n else None
+        if inside is None:
+            return None
+        factor, full = self._scale * ball(self._gain), self.overflow()
+        if j is not None:
+            factor = self._scale * ball(self._background.geometric_factor(j))
+            below = factor * ball(self._at(self.capacity, j, lambda: self._solution.state(j)))
+            rest, share = ball(self.moment(0, j)) - below, full.union(arb())
+            full = arb() if j == 0 else min(rest, share, key=arb.rad)
+        return factor * inside + full * end**n
+
     def _laplace(
         self, s: Fraction, j: int | None, below: Transform, factor: Enclosure
     ) -> Enclosure:
         integral = self._solution.discounted_integral(below, to_fmpq(s))
         inside = times(factor, self._at(self.capacity, ("laplace", s, j), lambda: integral))
         return (ball(self.moment(0, j)) + ball(inside)) * ball(-s * self.capacity).exp()
+
+    @cached_property
+    def _large_buffer(self) -> LargeBuffer:
+        return LargeBuffer(self.rates, self.capacity, self.bits)
 
     @cached_property
     def _scale(self) -> arb:

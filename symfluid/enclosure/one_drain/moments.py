@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from flint import arb_series, fmpq_poly, fmpq_series
+from flint import arb_poly, fmpq_poly
 
-from symfluid.core.balls import Enclosure, series_length
+from symfluid.core.balls import Enclosure
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS
 from symfluid.enclosure.one_drain.transforms import TransformSolution, horner
+from symfluid.enclosure.power_series import PowerSeries
 
 
 def state_moment(solution: TransformSolution, n: int, j: int) -> Enclosure:
@@ -19,12 +20,9 @@ def state_moment(solution: TransformSolution, n: int, j: int) -> Enclosure:
     reduced = transform.denominator // fmpq_poly([1, -1])
     bits_an_order = 2 * reduced.numer().height_bits() + fill.height_bits()
     exact = n * bits_an_order <= MAX_EXACT_BITS and n * n * bits_an_order <= 256 * MAX_EXACT_BITS
-    with series_length(n + 1):
-        s: Any = (fmpq_series if exact else arb_series)([0, fill])
-        root = (1 + s * (s + 2 * (lam + mu)) / (mu - lam) ** 2).sqrt() * (mu - lam)
-        w = (s + (lam + mu) - root) / (2 * lam)
-        series = (
-            w**j * horner(transform.numerator, w) * (mu - w * lam) / (horner(reduced, w) * fill)
-        )
-        moment: Any = series[n] * (-1) ** n * math.factorial(n)
+    s = PowerSeries((fmpq_poly if exact else arb_poly)([0, fill]), n + 1)
+    root = (1 + s * (s + 2 * (lam + mu)) / (mu - lam) ** 2).sqrt() * (mu - lam)
+    w = (s + (lam + mu) - root) / (2 * lam)
+    series = w**j * horner(transform.numerator, w) * (mu - w * lam) / (horner(reduced, w) * fill)
+    moment: Any = series.last() * (-1) ** n * math.factorial(n)
     return to_fraction(moment) if exact else moment

@@ -7,6 +7,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from symfluid.core.exact import to_fmpq
 from symfluid.core.one_drain import OneDrainRates
+from symfluid.enclosure.one_drain.background import MAX_EXACT_BITS
 
 _W = fmpq_poly([0, 1])
 
@@ -69,6 +70,19 @@ class TransformSolution:
         """w at a real s >= 0, as an fmpq where it is rational and else as a ball."""
         middle = self.lam + self.mu + self.fill * s
         return 2 * self.mu / (middle + square_root(middle**2 - 4 * self.lam * self.mu))
+
+    def rational_value(self, of: Transform, s: fmpq) -> fmpq | None:
+        """The transform at s > 0, if it is finite and rational, which it can be where w is not."""
+        w = self.root(s)
+        vanishing = _W - w if isinstance(w, fmpq) else self._sw - self.fill * s * _W
+        if of.shift * vanishing.numer().height_bits() > MAX_EXACT_BITS:
+            return None
+        common, inverse, _ = of.denominator.xgcd(vanishing)
+        power = fmpq_poly([1])
+        for bit in bin(of.shift + 1)[2:]:
+            power = (power * power).left_shift(int(bit)) % vanishing
+        value = power * of.numerator * inverse % vanishing
+        return value[0] if common.degree() == 0 and value.is_constant() else None
 
     def weighted_integral(self, of: Transform, n: int, end: fmpq) -> Transform:
         """A function whose value at `end` is ∫ n·x^(n−1)·f(x) dx over [0, end], for n >= 1.

@@ -15,11 +15,12 @@ from itertools import accumulate, repeat
 from operator import mul
 from typing import Any, NamedTuple
 
-from flint import acb, acb_series, arb, fmpq
+from flint import acb, acb_poly, arb, fmpq
 
-from symfluid.core.balls import dyadic, plus_or_minus, series_length
+from symfluid.core.balls import dyadic, plus_or_minus
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand, Pole
+from symfluid.enclosure.power_series import PowerSeries
 
 _TURNS = 16
 
@@ -44,7 +45,7 @@ def plan_rule(integrand: Integrand, contour: Contour) -> Plan:
     # This δ about minimises N = (nats + sharpness·(cosh δ − 1))/δ.
     ratio = contour.nats / contour.sharpness
     width = 2 * (ratio / (ratio.log1p() - 1).max(arb(1)) / 2).sqrt().asinh()
-    circles = [_clear_of_poles(integrand, radius, side * width) for side in (-1, 1)]
+    circles = [clear_of_poles(integrand, radius, side * width) for side in (-1, 1)]
     widths = [(radius / circles[0]).log(), (circles[1] / radius).log()]
     if not all(delta > 0 for delta in widths):
         raise NoPlanError
@@ -53,15 +54,17 @@ def plan_rule(integrand: Integrand, contour: Contour) -> Plan:
         for circle in circles
     ]
     nodes = 2 * max(
-        _ceiling((size / contour.tolerance).log1p() / (2 * delta))
+        ceiling((size / contour.tolerance).log1p() / (2 * delta))
         for size, delta in zip(sizes, widths, strict=True)
     )
     error = sum(size / (nodes * delta).expm1() for size, delta in zip(sizes, widths, strict=True))
     kept, dropped = _nodes_to_keep(integrand, contour, nodes)
+    if not (dropped + error).is_finite():
+        raise NoPlanError
     return Plan(nodes, kept, circles[0], circles[1], dropped + error)
 
 
-def _clear_of_poles(integrand: Integrand, radius: arb, width: arb) -> arb:
+def clear_of_poles(integrand: Integrand, radius: arb, width: arb) -> arb:
     """A radius near radius·exp(width) that keeps its distance from every pole."""
     heights = [(abs(pole.place) / radius).log() for pole in integrand.poles()]
     step = width / (8 * len(heights) + 8)
@@ -78,9 +81,11 @@ def _nodes_to_keep(integrand: Integrand, contour: Contour, nodes: int) -> tuple[
     nats = contour.nats
     for _ in range(2):
         half_versine = nats / (2 * swing * contour.levels[0])
+        if not half_versine.is_finite():
+            raise NoPlanError  # a pole is nearer to the circle than this precision shows
         if not 0 < half_versine < 1:
             return nodes // 2, arb(0)
-        kept = _ceiling(half_versine.sqrt().asin() * nodes / arb.pi() - 0.5)
+        kept = ceiling(half_versine.sqrt().asin() * nodes / arb.pi() - 0.5)
         if 2 * kept >= nodes:
             return nodes // 2, arb(0)
         angle = arb.pi() * (2 * kept + 1) / nodes
@@ -89,7 +94,7 @@ def _nodes_to_keep(integrand: Integrand, contour: Contour, nodes: int) -> tuple[
     return kept, size * contour.growth(-2 * swing * (angle / 2).sin() ** 2)
 
 
-def _ceiling(number: arb) -> int:
+def ceiling(number: arb) -> int:
     if not number.is_finite():
         raise NoPlanError
     return max(1, int(dyadic(number.upper().ceil())))
@@ -109,6 +114,38 @@ def _nodes(radius: arb, plan: Plan) -> list[acb]:
     return nodes
 
 
+def exponentials(
+    integrand: Integrand, plan: Plan, radius: arb, *, on_cut: bool
+) -> list[tuple[Any, Any]]:
+    """The (weight, rate) of each node and pole. At a multiple pole they are power series."""
+    nodes = _nodes(radius, plan)
+    share = arb(2) / plan.nodes  # the lower half circle holds the conjugates
+    pairs = zip(integrand.values(nodes), nodes, strict=True)
+    if on_cut:
+        slope, base = arb(2 * integrand.down), arb(integrand.up + integrand.down)
+        terms = [(value.real * share, slope * w.real - base) for value, w in pairs]
+    else:
+        terms = [(value * share, integrand.exponent(w)) for value, w in pairs]
+    for pole in integrand.poles():
+        size = abs(pole.place)
+        if not (size.is_finite() and all(size != edge for edge in (plan.inner, plan.outer))):
+            raise NoPlanError
+        if size < plan.outer:
+            terms.append(_residue(integrand, pole, radius, plan.nodes if size > plan.inner else 0))
+    return terms
+
+
+def _residue(integrand: Integrand, pole: Pole, radius: arb, nodes: int) -> tuple[Any, Any]:
+    w: Any = pole.place
+    if pole.order > 1:
+        w = PowerSeries(acb_poly([pole.place, 1]), pole.order)
+    weight, rate = -integrand.value(w, without=pole) / w, integrand.exponent(w)
+    if nodes:
+        weight /= 1 + ((w / radius).log() * nodes).exp()
+    is_real = pole.order == 1 and pole.place.imag.is_zero()
+    return (weight.real, rate.real) if is_real else (weight, rate)
+
+
 class TrapezoidRule:
     """f as a sum of exponentials, valid for every level of one contour."""
 
@@ -116,43 +153,16 @@ class TrapezoidRule:
         radius = arb(integrand.up / integrand.down).sqrt() if contour.on_cut else contour.radius
         self._centre = integrand.exponent(radius)
         self._error = plus_or_minus(plan.error)
-        self._terms: list[tuple[Any, Any]]
-        self._multiple_poles: list[tuple[acb_series, acb_series, int]] = []
-        nodes = _nodes(radius, plan)
-        share = arb(2) / plan.nodes  # the lower half circle holds the conjugates
-        pairs = zip(integrand.values(nodes), nodes, strict=True)
-        if contour.on_cut:
-            slope, base = arb(2 * integrand.down), arb(integrand.up + integrand.down)
-            self._terms = [(value.real * share, slope * w.real - base) for value, w in pairs]
-        else:
-            self._terms = [(value * share, integrand.exponent(w)) for value, w in pairs]
-        for pole in integrand.poles():
-            size = abs(pole.place)
-            if not (size.is_finite() and all(size != edge for edge in (plan.inner, plan.outer))):
-                raise NoPlanError
-            if size < plan.outer:
-                self._add_residue(integrand, pole, radius, plan.nodes if size > plan.inner else 0)
-
-    def _add_residue(self, integrand: Integrand, pole: Pole, radius: arb, nodes: int) -> None:
-        with series_length(pole.order):
-            w: Any = pole.place if pole.order == 1 else acb_series([pole.place, 1])
-            weight, rate = -integrand.value(w, without=pole) / w, integrand.exponent(w)
-            if nodes:
-                weight /= 1 + ((w / radius).log() * nodes).exp()
-        if pole.order > 1:
-            self._multiple_poles.append((weight, rate, pole.order))
-        elif pole.place.imag.is_zero():
-            self._terms.append((weight.real, rate.real))
-        else:
-            self._terms.append((weight, rate))
+        terms = exponentials(integrand, plan, radius, on_cut=contour.on_cut)
+        self._terms = [term for term in terms if not isinstance(term[0], PowerSeries)]
+        self._multiple_poles = [term for term in terms if isinstance(term[0], PowerSeries)]
 
     def __call__(self, level: fmpq) -> arb:
         x = arb(level)
         total: Any = self._error * (self._centre * x).exp()
         for weight, rate in self._terms:
             total += weight * (rate * x).exp()
-        for weight, rate, order in self._multiple_poles:
-            with series_length(order):
-                total += (weight * (rate * x).exp())[order - 1]
+        for weight, rate in self._multiple_poles:
+            total += (weight * (rate * x).exp()).last()
         value: arb = total.real
         return value

@@ -19,9 +19,11 @@ from itertools import islice
 from flint import arb, arb_mat, arb_poly
 
 from symfluid.core.balls import ball
+from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.law import Sequence, Uniformized
 from symfluid.enclosure.transient.recurrence import padded
+from symfluid.enclosure.transient.relaxation import state_split
 from symfluid.enclosure.transient.store import Store
 
 Rates = Callable[[int], Fraction]
@@ -42,6 +44,7 @@ class UniformizedBirthDeath(Uniformized):
     ) -> None:
         self._birth, self._death, self._r0, self._r = birth, death, r0, r
         self.rate = max(birth(j) + death(j) for j in range(regular_from + 1))
+        self._regular_from = regular_from
         self.top = max(r, Fraction(0))
         self._tables: Store[list[arb_mat]] = Store(_KEPT_TABLES)
         self._series: Store[arb_poly] = Store(_KEPT_SERIES)
@@ -60,6 +63,12 @@ class UniformizedBirthDeath(Uniformized):
 
     def distance(self, j: int | None) -> int:
         return j or 0
+
+    def state_split(self, j: int, t: Fraction, bits: int) -> Split | None:
+        return state_split(self._birth, self._death, self._regular_from, j, t, bits)
+
+    def lowest_state(self) -> int | None:
+        return 0 if self.top else None
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         size = _size(steps)

@@ -16,7 +16,7 @@ from flint import arb, arb_poly
 
 from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
 from symfluid.core.errors import LimitError
-from symfluid.core.exact import brief
+from symfluid.core.exact import brief, to_fmpq
 from symfluid.core.query import Query
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.bessel import bessel_i_upto
@@ -93,6 +93,23 @@ class ChainSequenceLaw:
             self._require_terms(self._first_count(j, x, t) + (j or 0))
         elif x > 0 and t and j:
             self._require_terms(j + 1)
+
+    def side(self, query: Query, point: Fraction) -> int | None:
+        """The mean lies above its asymptote, which is rational where two square roots are.
+
+        It is r·t less r times the integral up to t of (P(X = 0) − q·P(Q = 0))/(1 − q) > 0. Over
+        all time these chances integrate to C(β) and C(β·q), with C(z) = 2/(1 + √(1 − 4z)).
+        """
+        squares = [to_fmpq(1 - 4 * z) for z in (self._beta, self._beta * self._q)]
+        is_rational = all(square.p.is_square() and square.q.is_square() for square in squares)
+        if query.measure != "mean" or "j" in query.arguments or not is_rational:
+            return None
+        idle, empty = (2 / (1 + square.sqrt()) for square in squares)
+        q, r, t = map(to_fmpq, (self._q, self._r, query.arguments["t"]))
+        return 1 if r * (t - (idle - q * empty) / (1 - q)) >= to_fmpq(point) else None
+
+    def side_of_limit(self, query: Query) -> None:
+        """There is no stationary limit."""
 
     def _series(self, j: int | None, x: Fraction, t: Fraction) -> arb:
         y = x / self._r

@@ -8,7 +8,12 @@ from typing import TypeAlias
 
 from flint import arb, arb_poly, fmpz_poly
 
+from symfluid.core import graphs
 from symfluid.core.balls import ball
+from symfluid.core.exact import to_fmpq
+from symfluid.core.split import Split
+from symfluid.enclosure.finite.deviation import Deviation
+from symfluid.enclosure.finite.matrices import from_rows
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.law import Sequence, Uniformized
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
@@ -55,6 +60,23 @@ class UniformizedFinite(Uniformized):
 
     def stays_in(self, j: int) -> bool:
         return all(state == j for state, _ in self._paths.phases)
+
+    def state_split(self, j: int, t: Fraction, bits: int) -> Split | None:
+        classes = graphs.classes(graphs.edges(self._generator))
+        if self._boundary != self._generator or len(classes) > 1:
+            return None
+        generator = from_rows([list(map(to_fmpq, row)) for row in self._generator])
+        return Deviation(generator).exponential(t)[self._start, j]
+
+    def lowest_state(self) -> int | None:
+        size, rates = len(self._rates), list(self._rates)
+        pairs = ((i, k) for i in range(size) for k in range(size) if i != k)
+        if self._boundary != self._generator or any(
+            (self._generator[i][k] > 0) != (abs(i - k) == 1) for i, k in pairs
+        ):
+            return None
+        rising = {0: rates, size - 1: rates[::-1]}.get(self._start)
+        return self._start if rising == sorted(rates) and min(rates) < 0 < max(rates) else None
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         walk = self._background if kind == "state" else self._walk

@@ -17,6 +17,7 @@ from symfluid.core.balls import Enclosure, ball, working_precision
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import brief
 from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
 
 # Coefficients computed for one value; docs/transient.md states the limit for users.
@@ -56,6 +57,14 @@ class Uniformized(ABC):
     def distance(self, j: int | None) -> int:
         """A number of steps below which state j is not reached."""
         return 0
+
+    def state_split(self, j: int, t: Fraction, bits: int) -> Split | None:
+        """P(X(t) = j) as its limit plus the rest, for an irreducible chain blind to the buffer."""
+        return None
+
+    def lowest_state(self) -> int | None:
+        """The start, if the chain is a birth-death chain whose net rates rise away from there."""
+        return None
 
     @abstractmethod
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
@@ -121,6 +130,33 @@ class TransientLaw:
         least = chain.distance(query.arguments.get("j"))
         if t and chain.work(poisson.steps_for(chain.rate * t, self._bits, least)) > MAX_WORK:
             query.put_to(self)  # raises before its first step, unless the answer is exact
+
+    def side(self, query: Query, point: Fraction) -> int | None:
+        """The sign of the query's value less `point`, or None if it is not found."""
+        if query.measure != "joint":
+            return None
+        j, x, t = (query.arguments[name] for name in ("j", "x", "t"))
+        chain = self._started_in(query.arguments.get("start", 0))
+        whole = chain.state_split(j, t, self._bits)
+        if whole is None:
+            return None
+        found = (whole - point).sign()
+        if found != 1 or x >= chain.top * t:
+            return found if found else None
+        above = self._sum(chain, j, t, lambda n: chain.probability(j, t, x, n, above=True))
+        return (whole - above - point).sign()
+
+    def side_of_limit(self, query: Query) -> int | None:
+        """The sign of the value less its stationary limit, where a coupling shows it.
+
+        From its lowest state, (X, Q) stays below a stationary copy that shares its jumps. That
+        copy may start at any level, and the buffer may stay empty, so the order is strict.
+        """
+        lowest = self._started_in(query.arguments.get("start", 0)).lowest_state()
+        j = query.arguments.get("j")
+        if lowest is None or j != (lowest if query.measure == "joint" else None):
+            return None
+        return {"joint": 1, "cdf": 1, "empty": 1, "tail": -1, "mean": -1}.get(query.measure)
 
     def _within(self, chain: Uniformized, j: int | None, x: Fraction, t: Fraction) -> Enclosure:
         if not chain.can_be_within(j, x / t):

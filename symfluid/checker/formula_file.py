@@ -142,7 +142,13 @@ def _identity_file(entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
     for condition in formulas.conditions:
         require_known(condition.parsed, sorted(known), names.abbreviations)
     free = sorted({name for read in [*sides, *formulas.conditions] for name in read.value.names})
-    if "i" in free and "i" not in names.definitions and any(is_latex(s.text) for s in sides):
+    names.add_stated_integers(read.parsed for read in [*sides, *formulas.conditions])
+    if (
+        "i" in free
+        and "i" not in names.integers
+        and "i" not in names.definitions
+        and any(is_latex(s.text) for s in sides)
+    ):
         formulas.notes.append(r"i was read as a real variable. The imaginary unit is \mathrm{i}.")
     return FormulaFile(
         identities=tuple(Identity(a.formula(), sign, b.formula()) for a, sign, b in stated),
@@ -197,15 +203,16 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
         for label, relation, value in with_relations(measure, item)
     ]
     conditions = formulas.conditions
+    reads = [*conditions, *(part for *_, parts in stated for part in parts)]
+    names.add_stated_integers(read.parsed for read in reads)
     assumed = [name for condition in conditions for name in condition.parsed.names]
     arguments = Arguments(entries.get("arguments", {}), names, given, assumed)
-    claims, reads = [], list(conditions)
+    claims = []
     for measure, relation, by_state, parts in stated:
         for part in parts:
             arguments.require_known(part.parsed, [measure])
         trees = tuple(part.formula(arguments.renaming) for part in parts)
         claims.append(MeasureClaim(measure, relation, trees, by_state))
-        reads += parts
     for condition in conditions:
         arguments.require_known(condition.parsed, given)
     names.require_all_known([*names.known, *names.declared, *ARGUMENTS, *arguments.renaming])

@@ -83,6 +83,9 @@ class Builder:
     def _constant(self, node: Node) -> Expr:
         return CONSTANTS[node.words[0]]
 
+    def _whole(self, node: Node) -> Expr:
+        return self.condition(node.parts[0])
+
     def _qualified(self, node: Node) -> Expr:
         value, where = self.expression(node.parts[0]), self.condition(node.parts[1])
         return tree.node("and" if is_condition(value) else "Piecewise", value, where)

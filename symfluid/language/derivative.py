@@ -7,8 +7,9 @@ integral is differentiated term by term: whoever uses the result must justify th
 from collections.abc import Iterator
 from functools import cache
 
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, LimitError
 from symfluid.language import tree
+from symfluid.language.limits import MAX_DERIVATIVE_SIZE
 from symfluid.language.tree import (
     ONE,
     TRUE,
@@ -56,14 +57,22 @@ def _times(*factors: Expr) -> Expr:
 
 class _Derivative:
     def __init__(self, name: str) -> None:
-        self._name, self._done = name, dict[Expr, Expr]()
+        self._name, self._done, self._parts = name, dict[Expr, Expr](), 0
 
     def of(self, expr: Expr) -> Expr:
         if not self._varies(expr):
             return ZERO
         if expr not in self._done:
-            self._done[expr] = total(self._terms(expr))
+            self._done[expr] = total(map(self._counted, self._terms(expr)))
         return self._done[expr]
+
+    def _counted(self, term: Expr) -> Expr:
+        self._parts += len(term.args)
+        if self._parts > MAX_DERIVATIVE_SIZE:
+            raise LimitError(
+                f"this is past the limit of {MAX_DERIVATIVE_SIZE:,} parts in a derivative"
+            )
+        return term
 
     def _varies(self, *parts: Expr) -> bool:
         return any(self._name in part.names for part in parts)

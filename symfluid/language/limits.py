@@ -13,6 +13,7 @@ MAX_ARGUMENT = 10**15
 MAX_ORDER = 3_000
 MAX_NESTED_LOOPS = 4
 MAX_DERIVATIVE_ORDER = 4
+MAX_DERIVATIVE_SIZE = 100_000
 # The orders of derivatives that stand inside one another, added up.
 MAX_NESTED_DERIVATIVES = 8
 # Terms of all sums and nodes of all integrals, in one evaluation at one point.

@@ -47,6 +47,7 @@ class Node(NamedTuple):
     | list                            |                           | its items              |
     | constant (no name can hide it)  | its name                  |                        |
     | derivative (as in f″(x))        |                           | a call, and the order  |
+    | whole (as in n = 0, 1, …)       | the name that is whole    | the condition on it    |
     | qualified (as in "…, x > 0")    |                           | a formula, a condition |
 
     `marks` holds the position of each operator: one for each sign of a chain, or that of `^`.

@@ -11,7 +11,7 @@ from symfluid.checker.reading import entries
 from symfluid.core.errors import InputError, LimitError
 from symfluid.language.definitions import Definitions
 from symfluid.language.parser import parse
-from symfluid.numerics.evaluate import enclose
+from symfluid.numerics.evaluate import enclose, holds
 
 ROOT = Path(__file__).parents[2]
 STORED = ROOT / "tests" / "data" / "format-1"
@@ -210,6 +210,13 @@ def test_an_identity_may_be_one_equation():
     found = [(str(a.tree), sign, str(b.tree)) for a, sign, b in file.identities]
     assert found == [("Sum(z^k, (k, 0, oo))", "==", "1/(1 - z)"), ("1/(1 - z)", ">=", "0")]
     assert [condition.text for condition in file.assume] == ["Abs(z) < 1"]
+
+
+@pytest.mark.parametrize("where", [r"n = 0, 1, \dots", r"n \in \mathbb{N}_0"])
+def test_a_display_may_say_that_a_variable_is_whole(where):
+    file = read("[identity]", rf"equation = '\cos \pi n = (-1)^n, \quad {where}, x \in \mathbb R'")
+    assert file.integers == ("n",)
+    assert [holds(file.assume[0].tree, {"n": n}) for n in (-1, 0)] == [False, True]
 
 
 def test_one_text_can_be_changed():

@@ -52,6 +52,8 @@ a \sum\limits^{n}_{k = 1} k \sum_{l=0}^{\lfloor k/2 \rfloor} l ⟶ a*Sum(k*Sum(l
 \mathbf{1}_{\{x > 0\}} + 2 [n \ne 1] ⟶ Piecewise((1, x > 0), (0, True)) + 2*Piecewise((1, n != 1), (0, True))
 \begin{aligned} & a \left( b + c \right. \\ & \quad \left. - d \right) \\ & \times y \end{aligned} \tag{3.1} ⟶ a*(b + c - d)*y
 \begin{equation} \displaystyle x + 1 \label{eq:a_b} \nonumber % no y ⟶ x + 1
+{\displaystyle \int _{0}^{1}{\lambda}_{1}t\,{\mathrm {d} }t+{x}^{2}\,.} ⟶ Integral(lam1*t, (t, 0, 1)) + x^2
+I_1[2\sqrt{x}] + I_0'(x) + \Gamma'(1) ⟶ besseli(1, 2*sqrt(x)) + diff(besseli(0, x), x) + Subs(diff(gamma(t), t), t, 1)
 2 x \qquad (3.14) ⟶ 2*x
 x^2, \quad \text{for } x \geq 0. \eqno(7) ⟶ Piecewise((x^2, x >= 0))
 0 < \rho \leqslant 1 \text{ and } \mu \neq 2 ⟶ 0 < rho <= 1 and mu != 2
@@ -106,6 +108,7 @@ $x^+$ ⟶ \max(x, 0) ⟶ a name x_plus
 \frac{d}{dx} (1 + x) x ⟶ (\frac{d}{dx} (1 + x)) x ⟶ \frac{d}{dx} ((1 + x) x)
 a - \\ - b ⟶ a - b ⟶ a - (-b)
 \lambda mu ⟶ \mu ⟶ m \cdot u
+n \in \mathbb{N} ⟶ 0, 1, 2, … ⟶ 1, 2, 3, …
 a \pm b ⟶ + ⟶ -
 """)
 

@@ -111,6 +111,7 @@ def test_errors_say_where_and_why(typed, message):
         "diff(exp(x^2), x, 1000)",
         "diff(diff(diff(tan(x), x, 4), x, 4), x, 4)",
         pytest.param("(" * 5000 + "x" + ")" * 5000, id="brackets"),
+        pytest.param(f"diff({'*'.join(f'(x + {i})' for i in range(400))}, x, 4)", id="derivative"),
         pytest.param("-" * 5000 + "x", id="signs"),
         pytest.param("x/" * 5000 + "x", id="quotients"),
         pytest.param("x+" * 50_000 + "x", id="length"),

@@ -47,47 +47,47 @@ def integral(reader: "Reader") -> Node:
 
 
 def _take_differential(reader: "Reader", first: Token) -> tuple[Node, bool]:
-    """Cuts dy out of the tokens to come. Tells whether it stood at the end of the integrand."""
-    tokens, inner_integrals = reader.tokens, 0
-    level = {place for place, _ in reader.at_this_level()}
-    for place in range(reader.index, max(level, default=0) + 1):
+    """Cuts dy out of the tokens to come. Tells whether it stood at the end of the integrand.
+
+    If it opens the integrand or stands in a fraction, the integrand runs to the end of its term.
+    """
+    place, is_enclosed = _find_differential(reader, first)
+    tokens, cursor = reader.tokens, Cursor(reader.source, reader.tokens)
+    cursor.index = place + 1
+    variable, before, start = read_variable(cursor), tokens[place - 1], tokens[place].start
+    one = Token("digit", "1", start, start)
+    closing = Token("sign", _END_OF_INTEGRAND, start, cursor.end)
+    is_last = not reader.starts_factor(cursor.index - reader.index)
+    if place == reader.index:
+        rest = [one, closing] if is_last or _is_differential(reader, cursor.index) else []
+    elif is_enclosed:
+        rest = [one] if is_last and before.sign in BRACKETS else []
+    else:
+        rest = [closing]
+    tokens[place - (before.sign == "*") : cursor.index] = rest
+    return variable, closing in rest
+
+
+def _find_differential(reader: "Reader", first: Token) -> tuple[int, bool]:
+    """Its place, past those of inner integrals, and whether it stands inside brackets."""
+    tokens, place, depth, integrals = reader.tokens, reader.index, 0, 1
+    while place < len(tokens) and depth >= 0:
         token = tokens[place]
-        inner_integrals += token.kind == "macro" and token.text == "int"
-        if (
-            token.kind == "word"
-            and re.fullmatch("d[a-z]", token.text)
-            and not reader.declares(token.text)
-        ):
+        is_one_word = token.kind == "word" and re.fullmatch("d[a-z]", token.text)
+        if is_one_word and not reader.declares(token.text):
             tokens[place : place + 1] = token._replace(text="d"), token._replace(text=token.text[1])
-        if not _is_differential(reader, place):
-            continue
-        inner_integrals -= 1
-        if inner_integrals >= 0:
-            continue
-        cursor = Cursor(reader.source, tokens)
-        cursor.index = place + 1
-        variable, before, after = read_variable(cursor), tokens[place - 1], cursor.peek()
-        one = Token("digit", "1", token.start, token.start)
-        closing = Token("sign", _END_OF_INTEGRAND, token.start, cursor.end)
-        if place in level and place > reader.index:
-            tokens[place - (before.sign == "*") : cursor.index] = [closing]
-            return variable, True
-        reader.index, index = cursor.index, reader.index
-        is_last = not reader.starts_factor() or (after.text == "d" and place == index)
-        reader.index = index
-        is_alone = is_last and (place == index or before.sign in BRACKETS)
-        if is_alone and place == index:
-            tokens[place : cursor.index] = [one, closing]
-            return variable, True
-        tokens[place - (before.sign == "*") : cursor.index] = [one] if is_alone else []
-        return variable, False
+        integrals += (token.kind == "macro" and token.text == "int") - _is_differential(
+            reader, place
+        )
+        if not integrals:
+            return place, depth > 0
+        depth += (token.sign in BRACKETS) - (token.sign in BRACKETS.values())
+        place += 1
     return reader.source.fail(first.start, "this integral has no differential, such as dy")
 
 
 def _is_differential(reader: "Reader", place: int) -> bool:
-    before, token, after = (*reader.tokens[place - 1 : place + 2], reader.peek(len(reader.tokens)))[
-        :3
-    ]
+    before, token, after = (reader.peek(place - reader.index + step) for step in (-1, 0, 1))
     if token.text != "d" or not _is_d(token) or after.kind not in ("letter", "word"):
         return False
     if before.sign in ("^", "_") or (token.kind == "letter" and reader.declares("d") and after.gap):
@@ -104,7 +104,7 @@ def _is_derivative(cursor: Cursor) -> bool:
     """Whether the two groups that come next are as in {d f}{dx} or {∂²}{∂x²}."""
     if cursor.peek().sign != "{" or not _is_d(cursor.peek(1)) or cursor.peek(2).sign == "*":
         return False
-    second = [place for place, _ in cursor.at_this_level(1)][-1] + 1 - cursor.index
+    second = cursor.closing_place() + 1 - cursor.index
     opening, d, variable = (cursor.peek(second + ahead) for ahead in range(3))
     return opening.sign == "{" and _is_d(d) and variable.kind in ("letter", "word")
 

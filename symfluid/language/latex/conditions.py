@@ -1,5 +1,6 @@
 """Conditions as papers write them, and the cases and indicators that hold them."""
 
+import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -17,6 +18,7 @@ _PREDICATES = (*RELATIONS, "in", "odd", "even")
 _CLAUSE_ENDS = (",", ";", "and", "or", "if", "&", "\\\\")
 # Tokens in a condition that several names share.
 _LONGEST_SHARED = 20
+_NUMBERS = re.compile(r"mathbb (?:\{ )?([NZR]) (?:\} )?(?:_ (0 |\{ 0 \} ))?")
 _TRUTHS = ("True", "False")
 
 
@@ -134,7 +136,7 @@ def _after_dots(reader: "Reader") -> bool:
 
 
 def _one_of(reader: "Reader", subject: Node, first: Node) -> Node:
-    """As in j = 0, 1 and in j = 1, 2, …, N. Dots presuppose that j is a whole number."""
+    """As in j = 0, 1 and in j = 1, 2, …, N. Dots say that j is a whole number."""
     if subject.kind != "name":
         reader.source.fail(subject.start, "a list of values needs one name, as in j = 0, 1")
     values: list[Node] = [first]
@@ -147,13 +149,16 @@ def _one_of(reader: "Reader", subject: Node, first: Node) -> Node:
     last = reader.sum() if _continues_list(reader) and reader.take() else None
     numbers = [number for value in values if (number := _whole(value)) is not None]
     steps = {after - before for before, after in pairwise(numbers)} or {1}
-    if len(steps) > 1 or 0 in steps or (len(values) > 1 and len(numbers) < len(values)):
+    is_plain = len(numbers) == len(values) or (len(values) == 1 and first.free_names())
+    if len(steps) > 1 or 0 in steps or not is_plain:
         reader.source.fail(first.start, "expected whole numbers in equal steps before the dots")
     (step,) = steps
     parts = [_related(reader, subject, ">=" if step > 0 else "<=", first)]
     parts += [_related(reader, subject, "<=" if step > 0 else ">=", last)] if last else []
     parts += [_in_steps(reader, subject, abs(step), numbers[0])] if abs(step) > 1 else []
-    return _all(reader, "and", subject.start, parts)
+    return reader.node(
+        "whole", subject.start, subject.words, _all(reader, "and", subject.start, parts)
+    )
 
 
 def _whole(value: Node) -> int | None:
@@ -177,6 +182,8 @@ def _membership(reader: "Reader", subject: Node) -> Node:
         inner = _one_of(reader, subject, reader.sum())
         reader.expect("\\}")
         return inner
+    if subject.kind == "name" and (match := reader.matching(_NUMBERS)):
+        return _number_set(reader, subject, match)
     if reader.peek().sign not in ("(", "["):
         problem = "a set that has only a name cannot be read; state the condition in `assume`"
         reader.source.fail(reader.peek().start, problem)
@@ -190,6 +197,21 @@ def _membership(reader: "Reader", subject: Node) -> Node:
         ((low, subject), signs[:1]) if high.words == ("oo",) else ((low, subject, high), signs)
     )
     return reader.node("compare", subject.start, signs, *sides)
+
+
+def _number_set(reader: "Reader", subject: Node, match: re.Match[str]) -> Node:
+    letter, script = match.groups()
+    start = reader.peek().start
+    for _ in match[0].split():
+        reader.take()
+    if letter == "N" and not script:
+        reader.refuse_ambiguity(start, "0, 1, 2, …", "1, 2, 3, …")
+    within = reader.node("constant", start, ("True",))
+    if script and letter != "N":
+        reader.source.fail(start, "state this condition in `assume`")
+    if script:
+        within = _related(reader, subject, ">=", reader.node("number", reader.end, ("0",)))
+    return within if letter == "R" else reader.node("whole", subject.start, subject.words, within)
 
 
 def cases(reader: "Reader") -> Node:

@@ -1,5 +1,6 @@
 """A place in a list of LaTeX tokens, with the errors that point to it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -97,10 +98,16 @@ class Cursor:
                 return
             depth += token.sign in BRACKETS
 
+    def matching(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Against the texts of the next few tokens, with a space after each."""
+        return pattern.match("".join(self.peek(ahead).text + " " for ahead in range(13)))
+
+    def closing_place(self) -> int:
+        """Where the bracket that comes next closes."""
+        return max((place for place, _ in self.at_this_level(1)), default=len(self.tokens))
+
     def after_bracket(self) -> Token:
-        """The token after the bracket that comes next."""
-        closing = [place for place, _ in self.at_this_level(1)][-1:] or [len(self.tokens)]
-        return self.peek(closing[0] + 1 - self.index)
+        return self.peek(self.closing_place() + 1 - self.index)
 
     def inside(self) -> list[Token]:
         """The tokens within the bracket that comes next, outside further brackets."""

@@ -6,8 +6,9 @@ from itertools import pairwise
 from symfluid.language.latex import conditions
 from symfluid.language.latex.cursor import RELATIONS, Cursor
 from symfluid.language.latex.grammar import Reader
+from symfluid.language.latex.layout import read_tokens
 from symfluid.language.latex.spelling import ACCENTS, BRACKETS
-from symfluid.language.latex.tokens import Gap, Token, is_latex, read_tokens
+from symfluid.language.latex.tokens import Gap, Token, is_latex
 from symfluid.language.scope import Scope
 from symfluid.language.syntax import Node, Source
 

@@ -39,7 +39,7 @@ NOTATIONS = _notations()
 
 
 def refuse_inverse(reader: "Reader", name: str, exponent: Node) -> None:
-    if exponent.parts[0].words == ("1",):
+    if exponent.kind == "negate" and exponent.parts[0].words == ("1",):
         reader.refuse_ambiguity(exponent.start, f"1/{name}(…)", f"the inverse function of {name}")
 
 
@@ -69,13 +69,11 @@ def named_function(reader: "Reader", first: Token, name: str) -> Node:
             power = reader.take(), reader.argument(is_script=True)
         else:
             reader.refuse_next(f"expected the argument of {name}")
-    if power and power[1].kind == "negate":
+    if power:
         refuse_inverse(reader, name, power[1])
     head = reader.typed(first.start)
     if reader.peek().sign == "{" and [t.sign for t in reader.inside()] == ["(", ")"]:
-        reader.take()
-        arguments = reader.items()
-        reader.expect("}")
+        arguments = reader.items_in_braces()
     elif reader.peek().sign in (*OPENING, "{"):
         start, arguments = reader.peek().start, reader.items()
         if name == "log" and reader.peek().sign == "^":

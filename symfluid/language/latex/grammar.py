@@ -1,6 +1,7 @@
 """The arithmetic of a LaTeX formula: sums, products, powers and brackets."""
 
 import re
+from copy import copy
 
 from symfluid.language.latex import conditions, operators, symbols
 from symfluid.language.latex.cursor import Cursor
@@ -22,6 +23,12 @@ class Reader(Cursor):
         # The last sum or product that no bracket has closed yet, and where it starts.
         self.open_loop: tuple[str, int] | None = None
         self._in_bars = False
+
+    def over(self, tokens: list[Token]) -> "Reader":
+        """A reader of a part of the formula, in the same scope."""
+        inner = copy(self)
+        inner.tokens, inner.index = list(tokens), 0
+        return inner
 
     def declares(self, name: str) -> bool:
         scope = self.scope
@@ -103,8 +110,8 @@ class Reader(Cursor):
         if is_fraction and factor.start == here:
             self.refuse_ambiguity(here, rf"{first} \cdot {second}", f"{first} + {second}")
 
-    def starts_factor(self) -> bool:
-        token = self.peek()
+    def starts_factor(self, ahead: int = 0) -> bool:
+        token = self.peek(ahead)
         if token.sign == "|":
             return not self._in_bars
         return token.kind in ("letter", "word", "digit", "macro") or token.sign in BRACKETS
@@ -202,6 +209,13 @@ class Reader(Cursor):
             items.append(self.formula())
         self.expect(BRACKETS.get(opening.sign, "|"))
         self._in_bars, self.open_loop = outer, None
+        return items
+
+    def items_in_braces(self) -> list[Node]:
+        """As in {(a, b)}."""
+        self.expect("{")
+        items = self.items()
+        self.expect("}")
         return items
 
     def _number(self) -> Node:

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 _LOOPS = {"sum": "Sum", "prod": "Product"}
 _BOLD = ("mathbf", "mathbb", "boldsymbol", "bm")
-# The outlines are the tokens' texts, with a space after each.
 _HYPERGEOMETRIC = re.compile(r"(\{ \} )?_ (\{ )?\d (\} )?F _ (\{ )?\d (\} )?(?=[(\[])")
 _INDICATOR = re.compile(
     rf"(({'|'.join(_BOLD)}) (\{{ [1I] \}}|[1I]) |[1I] (?=_))(_ )?(?=[{{(\[]|\\{{)"
@@ -50,7 +49,7 @@ def special_form(reader: "Reader") -> Node | None:
 
 def _matching(reader: Cursor, pattern: re.Pattern[str]) -> int:
     """How many tokens the pattern covers."""
-    match = pattern.match("".join(reader.peek(ahead).text + " " for ahead in range(13)))
+    match = reader.matching(pattern)
     return match[0].count(" ") if match else 0
 
 

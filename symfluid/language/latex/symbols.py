@@ -1,11 +1,12 @@
-"""Names with their scripts and accents, and the functions that they may be."""
+"""What a letter with its scripts is: a name, an entry of a vector, or a function."""
 
 from typing import TYPE_CHECKING
 
 from symfluid.language.latex.functions import NOTATIONS, Shape, named_function, refuse_inverse
-from symfluid.language.latex.letters import MARKS, read_label, read_letter
+from symfluid.language.latex.letters import read_letter
+from symfluid.language.latex.scripts import Scripts
 from symfluid.language.latex.spelling import OPENING
-from symfluid.language.latex.tokens import Gap, Token
+from symfluid.language.latex.tokens import Gap
 from symfluid.language.syntax import Node, canonical_name
 from symfluid.language.vocabulary import FUNCTIONS, SPELLINGS
 
@@ -17,7 +18,8 @@ def symbol(reader: "Reader") -> Node:
     first = reader.peek()
     letter, accent, is_word = read_letter(reader)
     is_function = is_word and SPELLINGS.get(letter, letter) in FUNCTIONS
-    is_own = letter in reader.scope.templates or _is_value(reader, letter)
+    is_value = reader.declares(letter) and reader.peek().sign not in OPENING
+    is_own = is_value or letter in reader.scope.templates
     if (first.kind == "macro" and not accent) or (is_function and not is_own):
         return named_function(reader, first, letter)
     if first.kind == "word" and letter in ("e", "i") and reader.peek().sign != "_":
@@ -25,221 +27,154 @@ def symbol(reader: "Reader") -> Node:
     return _Symbol(reader, first.start, letter, accent).read()
 
 
-def _is_value(reader: "Reader", name: str) -> bool:
-    return reader.declares(name) and reader.peek().sign not in OPENING
-
-
 class _Symbol:
-    """A letter with its scripts: a name, an entry of a vector, or a function before its bracket."""
-
     def __init__(self, reader: "Reader", start: int, letter: str, accent: str) -> None:
-        self._reader, self._start, self._letter, self._suffix = reader, start, letter, accent
-        # The subscript as a part of a name, and the place of its first token.
-        self._label: str | None = None
-        self._below: int | None = None
-        self._above: list[Node] = []
-        self._power: tuple[Token, Node] | None = None
-        self._primes = 0
+        self._reader, self._start, self._letter = reader, start, letter
+        self._scripts = scripts = Scripts(reader)
+        self._end, self._typed = scripts.end, reader.typed(start, scripts.end)
+        # Its name without the subscript, and with it if that is a label.
+        self._family = letter + accent + scripts.suffix
+        self._name: str | None = None if scripts.below else self._family
+        if scripts.label is not None:
+            self._name = canonical_name(f"{letter}_{scripts.label}") + accent + scripts.suffix
 
     def read(self) -> Node:
-        reader = self._reader
-        while self._script():
-            pass
-        end = reader.end
-        stem = (
-            self._letter if self._label is None else canonical_name(f"{self._letter}_{self._label}")
-        )
-        name, family = stem + self._suffix, self._letter + self._suffix
-        has_name = self._below is None or self._label is not None
-        primed = name + "_prime" * self._primes
-        if (
-            has_name
-            and self._is_function(name)
-            and not reader.declares(primed if self._primes else "")
-        ):
-            tree = self._call(name, [])
-        elif has_name and reader.declares(primed) and not self._has_several_arguments():
-            tree = self._name(primed, end)
-        elif self._below is not None and self._is_function(family):
-            tree = self._call(family, self._subscripts())
-        elif self._below is not None and self._is_vector(family):
-            vector = Node("name", self._start, end, (family,))
-            tree = reader.node("entry", self._start, (), vector, *self._subscripts())
-        else:
-            tree = self._notation() or self._undeclared(primed if has_name else None, end)
-        if self._above and self._power:
-            first, *others = self._above
-            if others or (first.kind in ("name", "number") and name != "e"):
-                typed, order = (
-                    reader.typed(self._start, self._power[0].start),
-                    reader.typed(first.start, self._above[-1].end),
-                )
-                readings = f"{typed}^{{{order}}}", f"a derivative or an index of {typed}"
-                reader.refuse_ambiguity(self._start, *readings, "for a power, drop the brackets")
-        return reader.raised(tree, self._start, *self._power) if self._power else tree
+        reader, scripts = self._reader, self._scripts
+        tree = self._meaning()
+        if scripts.above:
+            first, *others = scripts.above
+            if others or (first.kind in ("name", "number") and self._name != "e"):
+                power = f"{self._typed}^{{{reader.typed(first.start, scripts.above[-1].end)}}}"
+                other = f"a derivative or an index of {self._typed}"
+                reader.refuse_ambiguity(self._start, power, other, "for a power, drop the brackets")
+        return reader.raised(tree, self._start, *scripts.power) if scripts.power else tree
 
-    def _script(self) -> bool:
-        reader, sign = self._reader, self._reader.peek()
-        if reader.takes("'"):
-            self._primes += 1
-        elif self._below is None and reader.takes("_"):
-            self._below, self._label = reader.index, read_label(reader)
-            if self._label is None:
-                self._skip_subscript()
-        elif self._power is None and reader.takes("^"):
-            self._superscript(sign)
-        else:
-            return False
-        return True
-
-    def _skip_subscript(self) -> None:
-        reader = self._reader
-        if reader.peek().sign != "{":
-            reader.refuse_next("expected one symbol, or more in braces")
-        closing = list(reader.at_this_level(1))[-1:]
-        reader.index = closing[0][0] if closing else len(reader.tokens)
-        reader.expect("}")
-
-    def _superscript(self, sign: Token) -> None:
-        reader = self._reader
-        for mark, word in MARKS.items():
-            for count in (2, 1) if reader.peek().sign == "{" or mark != "-" else ():
-                if reader.takes_script(*[mark] * count):
-                    self._primes += count if mark == "'" else 0
-                    self._suffix += "" if mark == "'" else f"_{word}" * count
-                    return
-        if reader.peek().sign == "{" and [t.sign for t in reader.inside()] == ["(", ")"]:
-            reader.take()
-            self._above = reader.items()
-            reader.expect("}")
-            self._power = sign, self._above[0]
-        else:
-            self._power = sign, reader.argument(is_script=True)
-
-    def _subscripts(self) -> list[Node]:
-        """Read again, now as numbers."""
-        reader = self._reader
-        assert self._below is not None
-        # An integral edits the tokens, so this works on a copy.
-        place = reader.tokens, reader.index, reader.end
-        reader.tokens, reader.index = list(reader.tokens), self._below
-        items = reader.items() if reader.peek().sign == "{" else [reader.argument()]
-        reader.tokens, reader.index, reader.end = place
-        return items
+    def _meaning(self) -> Node:
+        """The author's definitions come first, then the customary notations."""
+        reader, scripts, name = self._reader, self._scripts, self._name
+        primed = name and name + "_prime" * scripts.primes
+        if primed and self._is_function(primed):
+            scripts.primes = 0
+            return self._call(primed, [])
+        if primed and reader.declares(primed) and not self._has_several_arguments():
+            return self._as_name(primed)
+        if name and self._is_function(name):
+            return self._call(name, [])
+        if scripts.below and self._is_function(self._family):
+            return self._call(self._family, scripts.indices())
+        known = reader.scope.values.get(self._family)
+        if scripts.below and known and isinstance(known.value, tuple):
+            vector = Node("name", self._start, scripts.below[0].start - 1, (self._family,))
+            return reader.node("entry", self._start, (), vector, *scripts.indices())
+        return self._notation() or self._undeclared(primed)
 
     def _is_function(self, name: str) -> bool:
         scope = self._reader.scope
-        return name not in self._reader.bound and (
-            name in scope.templates or name in scope.functions
-        )
+        return name not in self._reader.bound and name in {*scope.templates, *scope.functions}
 
-    def _is_vector(self, name: str) -> bool:
-        known = self._reader.scope.values.get(name)
-        return known is not None and isinstance(known.value, tuple)
+    def _count_arguments(self) -> int:
+        if self._reader.peek().sign not in OPENING:
+            return 0
+        return 1 + sum(token.sign in (",", ";") for token in self._reader.inside())
 
     def _has_several_arguments(self) -> bool:
-        reader = self._reader
-        return reader.peek().sign == "(" and any(t.sign in (",", ";") for t in reader.inside())
+        return self._reader.peek().sign == "(" and self._count_arguments() > 1
 
-    def _call(self, name: str, arguments: list[Node]) -> Node:
-        """The subscripts are the first arguments."""
-        reader, template = self._reader, self._reader.scope.templates.get(name)
-        takes_more = template is None or len(arguments) < len(template.formals)
+    def _call(self, name: str, indices: list[Node]) -> Node:
+        """The indices are the first arguments."""
+        reader, power = self._reader, self._scripts.power
+        template = reader.scope.templates.get(name)
+        takes_more = template is None or len(indices) < len(template.formals)
         after = reader.items() if takes_more and reader.peek().sign in OPENING else []
-        arguments += after
-        tree = Node("call", self._start, reader.end, (name,), tuple(arguments))
-        if self._power and self._power[1].kind == "negate" and not self._above:
-            refuse_inverse(reader, name, self._power[1])
-        order = reader.node("number", self._start, (str(self._primes),))
-        if self._above:
-            order, self._above, self._power = self._above[0], [], None
-        elif not self._primes:
-            return tree
-        if len(after) != 1:
-            problem = r"a prime needs a function of one variable; write \frac{\partial}{\partial x}"
+        if power and not self._scripts.above:
+            refuse_inverse(reader, name, power[1])
+        call = Node("call", self._start, reader.end, (name,), (*indices, *after))
+        return self._differentiated(call, len(after))
+
+    def _differentiated(self, call: Node, count: int) -> Node:
+        """As in f″(x) and f⁽³⁾(x). `count` is that of the arguments in its bracket."""
+        reader, primes = self._reader, self._scripts.primes
+        orders = self._scripts.take_above()
+        orders += [Node("number", self._end, self._end, (str(primes),))] if primes else []
+        if not orders:
+            return call
+        if count != 1 or len(orders) > 1:
+            problem = r"this needs a function of one variable; write \frac{\partial}{\partial x}"
             reader.source.fail(self._start, problem)
-        return reader.node("derivative", self._start, (), tree, order)
+        return reader.node("derivative", self._start, (), call, *orders)
 
     def _notation(self) -> Node | None:
         """A function under its usual letter, unless the author has another use for the letter."""
-        reader, letter = self._reader, self._letter
-        if (
-            self._suffix
-            or self._primes
-            or (reader.declares(letter) and not self._has_several_arguments())
+        reader, scripts, letter = self._reader, self._scripts, self._letter
+        if self._family != letter or (
+            reader.declares(letter) and not self._has_several_arguments()
         ):
             return None
-        if letter == "delta" and self._below is not None:
+        if letter == "delta":
             return self._kronecker()
-        if reader.peek().sign != "(" or letter not in {shape.letter for shape in NOTATIONS}:
+        count = self._count_arguments()
+        if not any((shape.letter, shape.after) == (letter, count) for shape in NOTATIONS):
             return None
-        below = [] if self._below is None else self._subscripts()
-        after = 1 + sum(token.sign in (",", ";") for token in reader.inside())
-        found = NOTATIONS.get(Shape(letter, len(below), len(self._above), after))
+        indices = scripts.indices()
+        found = NOTATIONS.get(Shape(letter, len(indices), len(scripts.above), count))
         if found is None:
             return None
-        written = [*below, *self._above, *reader.items()]
-        if self._above:
-            self._above, self._power = [], None
-        arguments = (part for _, part in sorted(zip(found[1], written, strict=True)))
-        return reader.node("call", self._start, (found[0],), *arguments)
+        function, places = found
+        written = dict(zip(places, [*indices, *scripts.take_above(), *reader.items()], strict=True))
+        call = reader.node(
+            "call", self._start, (function,), *map(written.__getitem__, sorted(places))
+        )
+        return self._differentiated(call, count)
 
     def _kronecker(self) -> Node | None:
-        pair = self._subscripts() if not (self._label or "").isalnum() else []
-        assert self._below is not None
-        tokens = self._reader.tokens[self._below + 1 : self._below + 4]
-        if (
-            not pair
-            and len(tokens) == 3
-            and tokens[2].sign == "}"
-            and not (self._label or "").isdigit()
-        ):
-            kinds = {"digit": "number", "letter": "name"}
+        """With a comma, or with two symbols side by side that are not both digits."""
+        label, inner = self._scripts.label or "", self._scripts.below[1:-1]
+        kinds = {"digit": "number", "letter": "name"}
+        if not label.isalnum():
+            pair = self._scripts.indices()
+        else:
             pair = [
-                Node(kinds[t.kind], t.start, t.end, (t.text,)) for t in tokens if t.kind in kinds
+                Node(kinds[t.kind], t.start, t.end, (t.text,)) for t in inner if t.kind in kinds
             ]
-        return (
-            self._reader.node("call", self._start, ("KroneckerDelta",), *pair)
-            if len(pair) == 2
-            else None
-        )
+        if len(pair) != 2 or label.isdigit():
+            return None
+        return self._reader.node("call", self._start, ("KroneckerDelta",), *pair)
 
-    def _undeclared(self, name: str | None, end: int) -> Node:
-        reader, typed = self._reader, self._reader.typed(self._start, end)
-        indices = set()
-        if name is not None and self._below is not None:
-            tokens = reader.tokens[self._below : reader.index]
-            indices = {t.text for t in tokens if t.kind == "letter"} & {
-                *(self._label or "").split("_"),
-                *(self._label or ""),
-            }
-        if name is None or not indices.isdisjoint(reader.bound):
+    def _undeclared(self, name: str | None) -> Node:
+        """a_k is one name only where k means nothing else."""
+        reader = self._reader
+        letters = [token.text for token in self._scripts.below if token.kind == "letter"]
+        has_index = any(letter in reader.bound for letter in letters)
+        if name is None or has_index or (len(letters) == 1 and reader.declares(letters[0])):
             reader.source.fail(
                 self._start,
-                f"'{typed}' has an index, but {self._letter} is not defined with one; "
-                f'define it in [let], as in "{self._letter}(k)" = "…"',
+                f"'{self._typed}' has an index, but {self._family} is not defined with one; define "
+                f'it in [let], as in "{self._family}(k)" = "…", or list a plain name in symbols',
             )
-        return self._name(name, end)
+        return self._as_name(name)
 
-    def _name(self, name: str, end: int) -> Node:
-        reader, typed = self._reader, self._reader.typed(self._start, end)
+    def _as_name(self, name: str) -> Node:
+        reader, typed = self._reader, self._typed
         remedy = f'define a function in [let], as in "{name}(y)" = "…"'
         if self._has_several_arguments():
             reader.source.fail(self._start, f"unknown function '{typed}'; {remedy}")
-        if reader.peek().sign in ("(", "[") and reader.peek().gap < Gap.THIN:
-            inside, after = reader.inside(), reader.after_bracket()
-            is_bare = len(inside) == 1 or all(token.kind == "digit" for token in inside)
-            if inside and is_bare and after.sign not in ("^", "!", "_"):
-                inner = reader.typed(inside[0].start, inside[-1].end)
-                readings = rf"{typed} \cdot {inner}", f"the function {typed} at {inner}"
-                reader.refuse_ambiguity(self._start, *readings, f"drop the brackets, or {remedy}")
-        if self._suffix.endswith("_plus") and not reader.declares(name) and self._power is None:
-            stem = typed.rpartition("^")[0]
+        if inner := self._idle_brackets():
+            readings = rf"{typed} \cdot {inner}", f"the function {typed} at {inner}"
+            reader.refuse_ambiguity(self._start, *readings, f"drop the brackets, or {remedy}")
+        if self._scripts.suffix == "_plus" and not reader.declares(name):
+            readings = rf"\max({typed.rpartition('^')[0]}, 0)", f"a name {name}"
             reader.refuse_ambiguity(
-                self._start,
-                rf"\max({stem}, 0)",
-                f"a name {name}",
-                "write the first, or list the name in symbols",
+                self._start, *readings, "write the first, or list the name in symbols"
             )
-        name_end = self._power[0].start if self._power and self._power[1].end >= end - 1 else end
-        return Node("name", self._start, name_end, (name,))
+        return Node("name", self._start, self._end, (name,))
+
+    def _idle_brackets(self) -> str:
+        """What follows in brackets that a product would not need, as in F(x)."""
+        reader = self._reader
+        if reader.peek().sign not in ("(", "[") or reader.peek().gap >= Gap.THIN:
+            return ""
+        inside = reader.inside()
+        is_bare = len(inside) == 1 or all(token.kind == "digit" for token in inside)
+        if not (inside and is_bare) or reader.after_bracket().sign in ("^", "!", "_"):
+            return ""
+        return reader.typed(inside[0].start, inside[-1].end)

@@ -1,4 +1,4 @@
-"""The tokens of a LaTeX formula that carry meaning. Layout leaves only the gap before each."""
+"""The tokens of a LaTeX formula. Spacing leaves only the size of the gap before each."""
 
 import re
 from collections.abc import Iterator
@@ -46,7 +46,6 @@ _GAPS = {
 _WITH_UNREAD_ARGUMENT = ("hspace", "mspace", "tag", "label", "phantom", "hphantom", "vphantom")
 _TEXT = ("text", "textrm", "textit", "textnormal", "mbox", "hbox")
 _UPRIGHT = ("mathrm", "operatorname", "mathit", "mathsf", "rm")
-_SIZE = re.compile(r"left|right|middle|[bB]igg?[lrm]?")
 _LAYOUT = re.compile(
     r"(equation|align|aligned|alignat|alignedat|split|multline|multlined|gather|gathered"
     r"|eqnarray|displaymath|math|array)\*?"
@@ -65,12 +64,8 @@ def is_latex(text: str) -> bool:
     return any(sign in text for sign in "\\{$")
 
 
-def read_tokens(source: Source) -> list[Token]:
-    tokens = _with_layout_resolved(source, list(_Scanner(source).scan(0, len(source.text))))
-    tokens = _without_equation_numbers(tokens)
-    while tokens and tokens[-1].sign in (",", ".", ";", "and"):
-        tokens.pop()
-    return tokens
+def scan(source: Source) -> list[Token]:
+    return list(_Scanner(source).scan(0, len(source.text)))
 
 
 class _Scanner:
@@ -192,76 +187,3 @@ class _Scanner:
         else:
             problem = f"the environment {quoted(name)} cannot be read; a formula is one number"
             self._source.fail(start, problem)
-
-
-def _with_layout_resolved(source: Source, tokens: list[Token]) -> list[Token]:
-    """Sized brackets become plain ones, and rows and columns stay only in a table of cases."""
-    kept: list[Token] = []
-    # The open \left brackets, each as its place in `kept`; and the closers of the open tables.
-    lefts: list[int | None] = []
-    tables: list[tuple[str, int]] = []
-    waiting, gap, depth = tokens[::-1], Gap.NONE, 0
-    while waiting:
-        token = waiting.pop()
-        gap, macro = max(gap, token.gap), token.text if token.kind == "macro" else ""
-        depth += (token.sign == "{") - (token.sign == "}")
-        following = waiting[-1] if waiting else token
-        if macro == "cases" and following.sign == "{":
-            tables.append(("}", depth))
-            token, depth = (
-                token._replace(kind="sign", text="cases(", end=waiting.pop().end),
-                depth + 1,
-            )
-        elif token.sign == "cases(":
-            tables.append((")cases", depth))
-        elif tables and tables[-1] == (token.text, depth):
-            tables.pop()
-            token = token._replace(kind="sign", text=")cases")
-        elif macro == "begin" and lefts and lefts[-1] == len(kept) - 1 and kept[-1].sign == "\\{":
-            tables.append(("end", depth))
-            kept[-1], lefts[-1] = kept[-1]._replace(text="cases("), None
-            continue
-        elif macro in ("begin", "end"):
-            continue
-        elif token.sign in ("&", "\\\\") and not tables:
-            gap = max(gap, Gap.WIDE if token.sign == "&" else Gap.NEW_LINE)
-            continue
-        elif _SIZE.fullmatch(macro):
-            if following.kind != "sign":
-                source.fail(token.start, rf"syntax error: \{macro} needs a bracket after it")
-            token = _sized(macro, waiting.pop()._replace(start=token.start), kept, lefts)
-            if token.sign == ".":
-                continue
-        kept.append(token._replace(gap=gap))
-        gap = Gap.NONE
-    return [token for token in kept if token.sign != "(."]
-
-
-def _sized(size: str, bracket: Token, kept: list[Token], lefts: list[int | None]) -> Token:
-    """A dot for a bracket is no bracket, unless a bar closes it, as in \\left. f \\right|_{x=0}."""
-    opens, closes = size == "left" or size.endswith("l"), size == "right" or size.endswith("r")
-    if size == "left":
-        lefts.append(len(kept))
-        if bracket.sign == ".":
-            return bracket._replace(text="(.")
-    opening = lefts.pop() if size == "right" and lefts else None
-    if bracket.sign == "|" and opening is not None and kept[opening].sign == "(.":
-        kept[opening] = kept[opening]._replace(text="at(")
-        return bracket._replace(text=")at")
-    if bracket.sign == "|" and (opens or closes):
-        return bracket._replace(text="|(" if opens else ")|")
-    return bracket
-
-
-def _without_equation_numbers(tokens: list[Token]) -> list[Token]:
-    """Such as (3.1) or (A2), where it stands apart at the end of a line."""
-    outline = "".join(
-        ("\n" if token.gap >= Gap.WIDE else " ") + (token.text if len(token.text) == 1 else "?")
-        for token in tokens
-    )
-    dropped: set[int] = set()
-    for match in re.finditer(
-        r"(\n|(?<=[,.]) )\(( [A-Z])?( [0-9.])+( [a-z])? \)(?=\n|( [,.])?$)", outline
-    ):
-        dropped.update(range(match.start() // 2, match.end() // 2))
-    return [token for place, token in enumerate(tokens) if place not in dropped]

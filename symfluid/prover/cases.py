@@ -5,12 +5,12 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 
+from symfluid.language.structure import is_discrete, negated
 from symfluid.language.tree import BINDERS, INFINITY, RELATIONS, Expr, name, node
 from symfluid.prover.trees import as_tree, position
 from symfluid.prover.view import Move, View, move
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.assumptions import is_discrete, negated
-from symfluid.verifier.quotient import Quotient, factored
+from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.signs import NEGATIVE, NIL, POSITIVE, UNIT, Kind, SignSet
 from symfluid.verifier.smoothness import Grade, smoothed
@@ -113,7 +113,7 @@ def answers(
     algebra = algebra or view.algebra
     if not (value := algebra.reduced(value)) or not algebra.names(value) <= view.goal.names:
         return
-    constant, factors = factored(value)
+    constant, factors = value.factored
     side, unknown = 1 if constant > 0 else -1, []
     for factor, count in factors:
         possible = algebra.signs(factor)

@@ -9,7 +9,7 @@ from symfluid.prover.linear import dependence
 from symfluid.prover.trees import as_tree, at, atoms_with, by_monomial, position
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.goals import Goal
-from symfluid.verifier.quotient import Quotient, factored, variable
+from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.signs import NEGATIVE, UNIT, Kind
 
 _HIGHEST_DEGREE = 30
@@ -113,7 +113,7 @@ class _Equation:
 
     def _gosper_form(self, a: Quotient, b: Quotient) -> tuple[Quotient, Quotient, Quotient]:
         """a/b as (a'/b')·c(k + 1)/c(k), where a'(k) and b'(k + h) are coprime for whole h >= 0."""
-        tops, bottoms = ([f for f, _ in factored(p)[1] if self._degree(f) > 0] for p in (a, b))
+        tops, bottoms = ([f for f, _ in p.factored[1] if self._degree(f) > 0] for p in (a, b))
         shifts = {(self._mean_root(g) - self._mean_root(f)).constant for f in tops for g in bottoms}
         c = UNIT
         for shift in (h for h in range(1, _HIGHEST_DEGREE + 1) if h in shifts):

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from symfluid.language.structure import body_at
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, substituted, total
 from symfluid.prover.gosper import Formal, telescoper, term_ratio
 from symfluid.prover.sums import interior
 from symfluid.prover.trees import as_tree, atoms_with, by_monomial, position
 from symfluid.prover.view import Move, View, move
-from symfluid.verifier.assumptions import body_at
 from symfluid.verifier.goals import linear_parts
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected
@@ -92,9 +92,7 @@ def _induction(view: View, n: Expr, start: Expr, weights: list[Expr]) -> Iterato
     m = view.fresh(n.value)
     weights = [substituted(weight, {n.value: m}) for weight in weights]
     for extra in range(_MOST_EXTRA_BASE_CASES + 1):
-        step = view.goal.with_variable(m, is_whole=True).given(
-            node(">=", m, start + extra), node("<", m, n)
-        )
+        step = view.goal.with_variable(m).given(node(">=", m, start + extra), node("<", m, n))
         with suppress(Rejected):
             if step.algebra().holds(node("!=", weights[-1], 0)):
                 later = node(">=", n, start + extra)

@@ -23,9 +23,9 @@ from symfluid.prover.gosper import Formal, term_ratio
 from symfluid.prover.trees import as_tree, at, atoms_with, by_monomial, position
 from symfluid.prover.view import Move, View
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.quotient import Quotient, factored, variable
+from symfluid.verifier.coefficients import Expansion
+from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.rejected import Rejected, require
-from symfluid.verifier.series_rules import Expansion
 from symfluid.verifier.signs import NEGATIVE, UNIT
 
 
@@ -91,7 +91,7 @@ def modes(expr: Expr, x: Expr, algebra: Algebra) -> Iterator[Mode]:
 
 def _of_kernel(kernel: Quotient, x: Expr, algebra: Algebra) -> Mode:
     mode, rate, index = Mode(ONE), Quotient(0), position(x, algebra)
-    for factor, count in factored(kernel)[1]:
+    for factor, count in kernel.factored[1]:
         (which,) = factor.variables
         atom = algebra.atoms[which]
         require(
@@ -118,7 +118,7 @@ def _of_kernel(kernel: Quotient, x: Expr, algebra: Algebra) -> Mode:
 
 def _partial_fractions(value: Quotient, index: int) -> Iterator[tuple[Quotient, Quotient, int]]:
     """Triples for weight·(x + shift)^power, if the bottom has only linear factors in x."""
-    for factor, count in factored(value.parts[1])[1]:
+    for factor, count in value.parts[1].factored[1]:
         if index in factor.variables:
             offset, slope = factor.in_powers_of(index)
             root = variable(index) + offset / slope
@@ -161,12 +161,12 @@ def _limit(view: View, inner: View) -> Iterator[Move]:
 def _ballot_limit(view: View, inner: View) -> Iterator[Move]:
     """Reads θ, p and each u off the terms of a Poisson series with ballot numbers."""
     x, low, entries = inner.index or ZERO, view.loops[inner.number].args[2], []
-    for term in Expansion(x, inner.goal.names).terms(inner.expr, inner.algebra):
+    for term in Expansion(x.value, inner.goal.names).terms(inner.expr, inner.algebra):
         if x.value not in term.power.names and not term.ranges and term.rate is ZERO:
             entries.append(_entry("the limit of a constant", term.coefficient, low=low))
             continue
         ((n, j, _),) = term.ranges
-        series = view.goal.with_variable(n, is_whole=True).about(term.coefficient, node(">=", n, j))
+        series = view.goal.with_variable(n).about(term.coefficient, node(">=", n, j))
         (ballots,) = (loop for loop in View(series).loops if n.value in loop.names)
         pairs, k = series.inside(ballots)
         summand = substituted(_with(term.coefficient, ballots, pairs.expr), {})

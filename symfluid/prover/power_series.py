@@ -10,10 +10,10 @@ from symfluid.prover.gosper import Formal, term_ratio
 from symfluid.prover.sums import interior
 from symfluid.prover.trees import as_tree, position
 from symfluid.prover.view import Move, View, move
+from symfluid.verifier.coefficients import Expansion
 from symfluid.verifier.goals import linear_parts
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected
-from symfluid.verifier.series_rules import Expansion
 from symfluid.verifier.smoothness import smoothed
 
 _HIGHEST_SHIFT = 3
@@ -28,7 +28,7 @@ def by_coefficients(view: View) -> Iterator[Move]:
         return
     for x in map(name, view.reals):
         with suppress(Rejected, ValueError):
-            terms = Expansion(x, view.goal.names).terms(view.expr, view.goal.algebra())
+            terms = Expansion(x.value, view.goal.names).terms(view.expr, view.goal.algebra())
             endless = [(t, k) for t in terms for k, _, high in t.ranges if high is INFINITY]
             if endless and all(k.value in term.power.names for term, k in endless[:1]):
                 rate = Counter(view.algebra.value(term.rate) for term, _ in endless).most_common(1)[
@@ -44,7 +44,7 @@ def by_term_ratio(view: View) -> Iterator[Move]:
         with suppress(Rejected):
             low, inner = view.loops[number].args[2], view.inside(number)
             if view.algebra.value(low):
-                yield view.move("reindex", loop=number, origin=low, backwards=False)
+                yield view.move("reindex", loop=number, origin=low)
                 continue
             for z in map(name, view.reals):
                 with suppress(Rejected):
@@ -79,9 +79,7 @@ def _in_powers_of(view: View, inner: View, z: Expr) -> Iterator[Move]:
                 )
                 top, bottom = (_coefficients(part, n, shift, formal) for part in ratio.parts)
                 steps = (
-                    view.move("reindex", loop=inner.number, origin=-ONE * shift, backwards=False)
-                    if shift
-                    else []
+                    view.move("reindex", loop=inner.number, origin=-ONE * shift) if shift else []
                 )
                 yield steps + view.move(
                     "series", loop=inner.number, z=z, factor=factor / z**shift if shift else factor,
@@ -111,6 +109,4 @@ def by_differential_equation(view: View) -> Iterator[Move]:
     ]
     for x, *weights in guesses:
         if x.value in view.expr.names:
-            yield move(
-                "differential", on=x, start=ZERO, variable=view.fresh(x.value), weights=weights
-            )
+            yield move("differential", on=x, start=ZERO, w=view.fresh(x.value), weights=weights)

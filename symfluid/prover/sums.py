@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from symfluid.language.structure import is_discrete
 from symfluid.language.tree import INFINITY, ZERO, Expr, node, substituted
 from symfluid.prover.cases import answers, asked, cut, generic
 from symfluid.prover.gosper import Formal, telescoper
 from symfluid.prover.trees import as_tree, position
 from symfluid.prover.view import Move, View
-from symfluid.verifier.assumptions import is_discrete
 from symfluid.verifier.goals import linear_parts
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected
@@ -116,7 +116,7 @@ def _telescoped(view: View, inner: View) -> Iterator[Move]:
         yield from asked(view, node("<=", low - 1, high))
         return
     antidifference = found.antidifference / found.weights[0]
-    whole = view.goal.with_variable(k, is_whole=True)
+    whole = view.goal.with_variable(k)
     for first, last in _TRIMS:
         if last and high is INFINITY:
             continue

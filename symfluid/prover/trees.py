@@ -6,7 +6,7 @@ from fractions import Fraction
 from symfluid.language.printing import rational_tree
 from symfluid.language.tree import ONE, E, Expr, node, product, total
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.quotient import Quotient, factored, terms, variable
+from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.signs import UNIT, Atom
 
 
@@ -14,7 +14,7 @@ def as_tree(value: Quotient, algebra: Algebra) -> Expr:
     """Factored, with factorials that take in the divisors which would be their false poles."""
     if value.constant is not None:
         return rational_tree(value.constant)
-    constant, listed = factored(value)
+    constant, listed = value.factored
     counts, factors = dict(listed), []
     for factor in list(counts):
         if atom_of(factor, algebra).op == "factorial" and counts[factor] < 0:
@@ -35,7 +35,7 @@ def as_tree(value: Quotient, algebra: Algebra) -> Expr:
 
 
 def _scale(value: Quotient) -> Quotient:
-    return Quotient(factored(value)[0])
+    return Quotient(value.factored[0])
 
 
 def _powers(factors: Iterable[tuple[Expr, int]]) -> Expr:
@@ -46,7 +46,7 @@ def _powers(factors: Iterable[tuple[Expr, int]]) -> Expr:
 
 def _polynomial(polynomial: Quotient, algebra: Algebra) -> Expr:
     parts = []
-    for monomial, weight in terms(polynomial):
+    for monomial, weight in polynomial.terms:
         atoms = ((_atom(algebra.atoms[index], algebra), power) for index, power in monomial)
         size = _powers([(rational_tree(abs(weight)), 1), *atoms])
         parts.append(-size if weight < 0 else size)
@@ -88,7 +88,7 @@ def at(value: Quotient, index: int, point: Quotient) -> Quotient:
 def by_monomial(value: Quotient, indices: Iterable[int]) -> dict[Quotient, Quotient]:
     """The value as Σ kernel·coefficient, where the coefficients are free of these atoms."""
     moving, bottom = set(indices), UNIT
-    for factor, count in factored(value.parts[1])[1]:
+    for factor, count in value.parts[1].factored[1]:
         bottom *= factor ** (count if moving.intersection(factor.variables) else 0)
     parts = {UNIT / bottom: value * bottom} if value else {}
     for index in moving:

@@ -5,9 +5,10 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from symfluid.language.structure import outer_loops
 from symfluid.language.tree import Expr, fresh
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.goals import Goal, outer_loops
+from symfluid.verifier.goals import Goal
 from symfluid.verifier.matrices import words
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected

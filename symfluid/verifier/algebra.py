@@ -2,19 +2,9 @@
 
 import math
 
-from symfluid.language.tree import (
-    INFINITY,
-    LOOPS,
-    E,
-    Expr,
-    divisor_factors,
-    literal,
-    node,
-    product,
-    total,
-)
-from symfluid.verifier import tables
-from symfluid.verifier.assumptions import body_at, is_discrete
+from symfluid.language import structure
+from symfluid.language.structure import is_endless, last_point
+from symfluid.language.tree import LOOPS, RELATIONS, ZERO, E, Expr, divisor_factors, product, total
 from symfluid.verifier.functions import Functions
 from symfluid.verifier.growth import require_convergence
 from symfluid.verifier.quotient import Quotient
@@ -30,8 +20,8 @@ class Algebra(Functions):
         if expr not in self._values:
             try:
                 self._values[expr] = self._evaluated(expr)
-                if expr.op in tables.WITH_PROPERTIES:
-                    self.learn_properties(expr)
+                for fact in structure.conjuncts(*self.instances("properties", expr)):
+                    self.learn(self._difference(fact), RELATIONS[fact.op])
             except Rejected as error:
                 self._values[expr] = error
         if isinstance(found := self._values[expr], Rejected):
@@ -54,8 +44,8 @@ class Algebra(Functions):
                 return -self.value(args[0])
             case "div":
                 return self.value(args[0]) * self._reciprocal(args[1])
-            case "pow" if (count := literal(args[1])) and count < 0 and count.denominator == 1:
-                return self._reciprocal(args[0]) ** int(-count)
+            case "pow" if (count := structure.whole_exponent(expr) or 0) < 0:
+                return self._reciprocal(args[0]) ** -count
             case "exp" | "pow" if expr.op == "exp" or args[0] is E:
                 return self.exponential(self.value(args[-1]))
             case "pow":
@@ -78,15 +68,11 @@ class Algebra(Functions):
         if expr.op == "call":
             arguments = tuple(self.canonical(self.real(argument)) for argument in expr.args)
             return self.atom(Atom("call", arguments, expr), Kind.REAL, key=expr.value)
-        require(
-            expr.op == "diff" and expr.args[0].op in ("call", "diff"),
-            "a derivative is not worked out",
-        )
+        require(expr.op == "diff" and expr.args[0].op in ("call", "diff"), "it is not worked out")
         inner, body, index = self.opened(expr)
         smoothed(expr, (), self)
-        return self.atom(
-            Atom("diff", (inner.unknown(body), self.real(expr.args[2])), expr), Kind.REAL, key=index
-        )
+        arguments = inner.unknown(body), self.real(expr.args[2])
+        return self.atom(Atom("diff", arguments, expr), Kind.REAL, key=index)
 
     def _reciprocal(self, divisor: Expr) -> Quotient:
         result = UNIT
@@ -109,39 +95,31 @@ class Algebra(Functions):
 
     def written_out(self, loop: Expr) -> Expr | None:
         """A sum or product of a known, small length, term by term; an integral over no range."""
-        low, high = loop.args[2:]
         self.require_limits(loop)
-        if high is INFINITY:
+        if is_endless(loop):
             return None
-        if not is_discrete(loop):
-            return total([]) if self.is_zero(self.value(high - low)) else None
-        length = self.value(node("floor", high) - low + 1)
-        count = 0 if 1 not in self.signs(length) else length.constant
+        span = self.value(last_point(loop) - (low := loop.args[2]))
+        if not structure.is_discrete(loop):
+            return ZERO if self.is_zero(span) else None
+        count = (span + UNIT).constant if 1 in self.signs(span + UNIT) else 0
         if count is None or count > _LONGEST_WRITTEN_OUT:
             return None
-        parts = (body_at(loop, low + i if i else low) for i in range(int(count)))
+        parts = (structure.body_at(loop, low + i if i else low) for i in range(int(count)))
         return total(parts) if loop.op == "Sum" else product(parts)
 
     def _loop(self, loop: Expr) -> Quotient:
         if (short := self.written_out(loop)) is not None:
             return self.value(short)
         inner, body, index = self.opened(loop)
-        term = inner.reduced(inner.value(body))
-        if term == Quotient(int(loop.op == "Product")):
+        if (term := inner.reduced(inner.value(body))).constant == (loop.op == "Product"):
             return term
-        ends = [self.value(loop.args[2])]
-        if loop.args[3] is INFINITY:
+        if is_endless(loop):
             require(loop.op == "Sum", f"an infinite {loop.op.lower()} is not worked out")
             require_convergence(loop, self)
-        else:
-            ends.append(
-                self.value(node("floor", loop.args[3]) if is_discrete(loop) else loop.args[3])
-            )
-        if loop.op == "Integral":
-            closed, body, index = self.opened(loop, closed=True)
-            smoothed(body, index.names, closed, Grade.CONTINUOUS)
+        elif loop.op == "Integral":
+            smoothed(body, index.names, self.opened(loop, closed=True)[0], Grade.CONTINUOUS)
+        ends = map(self.value, (loop.args[2], last_point(loop))[: 2 - is_endless(loop)])
         signs = inner.signs(term) if loop.op == "Product" else ANY
         signs = POSITIVE if signs == POSITIVE else ANY if 0 in signs else NONZERO
-        return self.atom(
-            Atom(loop.op, (term, *ends), loop), min(inner.kind(term), Kind.REAL), signs, index
-        )
+        kind = min(inner.kind(term), Kind.REAL)
+        return self.atom(Atom(loop.op, (term, *ends), loop), kind, signs, key=index)

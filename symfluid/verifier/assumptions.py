@@ -3,58 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import lru_cache
-from typing import Self
+from typing import Self, TypeAlias
 
-from symfluid.language.tree import BINDERS, INFINITY, RELATIONS, Expr, fresh, node, substituted
+from symfluid.language import structure
+from symfluid.language.structure import is_discrete, negated
+from symfluid.language.tree import INFINITY, RELATIONS, Expr, fresh, node
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import NONZERO, Kind, Signs
 
-_OPPOSITES = {"<": ">=", "<=": ">", "==": "!=", "and": "or", "True": "False"}
-_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
-
-
-def negated(condition: Expr) -> Expr:
-    if condition.op == "not":
-        return condition.args[0]
-    require(condition.op in _OPPOSITES, "a condition was expected")
-    parts = map(negated, condition.args) if condition.op in ("and", "or") else condition.args
-    return Expr(_OPPOSITES[condition.op], parts)
-
-
-def conjuncts(*conditions: Expr) -> Iterator[Expr]:
-    for condition in conditions:
-        if condition.op in ("and", "not"):
-            yield from conjuncts(
-                *(condition.args if condition.op == "and" else [negated(*condition.args)])
-            )
-        else:
-            yield condition
-
-
-def is_discrete(binder: Expr) -> bool:
-    return binder.op in ("Sum", "Product")
-
-
-@lru_cache(maxsize=10_000)
-def body_at(binder: Expr, point: Expr) -> Expr:
-    return substituted(binder.args[0], {binder.args[1].value: point})
-
-
-def range_of(binder: Expr, index: Expr, *, closed: bool = False) -> list[Expr]:
-    """The conditions on a bound variable. That of a derivative has none."""
-    if binder.op == "diff":
-        return []
-    low, high = binder.args[2:]
-    order = "<=" if closed or is_discrete(binder) else "<"
-    return [node(order, low, index), *([] if high is INFINITY else [node(order, index, high)])]
+_Names: TypeAlias = frozenset[str]
 
 
 class Assumptions(Signs, ABC):
-    def __init__(
-        self, integers: frozenset[str], generic: frozenset[str], matrices: frozenset[str]
-    ) -> None:
+    def __init__(self, integers: _Names, generic: _Names, matrices: _Names) -> None:
         super().__init__(generic)
         self.integers, self.matrices = integers, matrices
         self.bound: frozenset[str] = frozenset()
@@ -85,13 +47,13 @@ class Assumptions(Signs, ABC):
         if condition.op in ("and", "or"):
             outcomes, decisive = {self.holds(part) for part in condition.args}, condition.op == "or"
             return decisive if decisive in outcomes else None if None in outcomes else not decisive
-        if condition.op == "not":
+        if condition.op == "not" and negated(condition.args[0]) is not condition:
             return self.holds(negated(condition.args[0]))
         require(condition.op in ("True", "False"), "a condition was expected")
         return condition.op == "True"
 
-    def require_true(self, condition: Expr, problem: str) -> None:
-        require(self.holds(condition), problem)
+    def require_true(self, problem: str, *conditions: Expr) -> None:
+        require(all(map(self.holds, conditions)), problem)
 
     def _difference(self, relation: Expr) -> Quotient:
         left, right = map(self.value if relation.op in ("==", "!=") else self.real, relation.args)
@@ -99,7 +61,7 @@ class Assumptions(Signs, ABC):
 
     def assume(self, conditions: Iterable[Expr]) -> Self:
         """A condition that cannot be shown to have a meaning is left out, which is always safe."""
-        waiting, asked = list(conjuncts(*conditions)), len(self.questions)
+        waiting, asked = list(structure.conjuncts(*conditions)), len(self.questions)
         self._alternatives += tuple(each for each in waiting if each.op not in RELATIONS)
         # One condition may make sense of another, so those that were unclear are read again.
         while True:
@@ -149,12 +111,12 @@ class Assumptions(Signs, ABC):
 
     def opened(self, binder: Expr, *, closed: bool = False) -> tuple[Self, Expr, Expr]:
         """The assumptions inside a binder, its body, and the new name of its variable there."""
-        stem = f"{'#' if is_discrete(binder) else '@'}{_height(binder)}"
+        stem = f"{'#' if is_discrete(binder) else '@'}{structure.binder_depth(binder)}"
         index = fresh(stem, self.bound | binder.names)
         key = (binder.op, binder.args[2:], index, closed)
         if key not in self._ranges:
             self._ranges[key] = self.over(binder, index, closed=closed)
-        return self._ranges[key], body_at(binder, index), index
+        return self._ranges[key], structure.body_at(binder, index), index
 
     def over(self, binder: Expr, index: Expr, *, closed: bool = False) -> Self:
         """With a new name that runs over the range of a binder."""
@@ -165,7 +127,7 @@ class Assumptions(Signs, ABC):
             inner.integers |= index.names
         else:
             inner.generic = frozenset()  # null sets add up over the points of an interval
-        return inner.assume(range_of(binder, index, closed=closed))
+        return inner.assume(structure.range_of(binder, index, closed=closed))
 
     def require_limits(self, binder: Expr) -> None:
         self.real(binder.args[2], Kind.WHOLE if is_discrete(binder) else Kind.REAL)
@@ -173,9 +135,4 @@ class Assumptions(Signs, ABC):
             require(binder.op != "Limit", "a limit is taken at infinity only")
             self.real(binder.args[3])
             if binder.op == "Integral":
-                self.require_true(node("<=", *binder.args[2:]), "an integral may be reversed")
-
-
-@lru_cache(maxsize=10_000)
-def _height(expr: Expr) -> int:
-    return max(map(_height, expr.args), default=0) + (expr.op in BINDERS)
+                self.require_true("an integral may be reversed", node("<=", *binder.args[2:]))

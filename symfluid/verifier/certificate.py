@@ -4,25 +4,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, TypeAlias
 
-from symfluid.core.errors import InputError
 from symfluid.language.tree import Expr
-from symfluid.verifier import logic_rules, loop_rules, series_rules, tables  # noqa: F401
+from symfluid.verifier import coefficients, differential_rules, logic_rules, loop_rules  # noqa: F401
 from symfluid.verifier.goals import RULES, Goal, reduced
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.statement import Statement
+from symfluid.verifier.textbook import entries
 
-CERTIFICATE_FORMAT = 1
 # The name of a rule under "rule", and its arguments: formulas as text, numbers, lists of those.
 Step: TypeAlias = Mapping[str, Any]
-_MALFORMED = (
-    InputError,
-    TypeError,
-    ValueError,
-    LookupError,
-    AttributeError,
-    ArithmeticError,
-    RecursionError,
-)
+_MALFORMED = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError, RecursionError)
 _SEAL = object()
 
 
@@ -50,15 +41,11 @@ class Proof:
     def theorems(self) -> tuple[str, ...]:
         """The textbook facts that the proof rests on, beyond algebra and linear inequalities."""
         found = [RULES[step["rule"]].theorem for step in self.steps]
-        found += [term["theorem"] for step in self.steps for term in step.get("terms", ())]
-        ops = {part.op for goal in self.statement.goals() for part in goal.expr.walk()}
-        found += ["the laws of principal powers, and Euler's formula"] * bool(
-            ops & {"pow", "exp", "sqrt", "sin", "cos"}
-        )
-        found += ["Γ(z + 1) = zΓ(z)"] * bool(
-            ops & {"factorial", "gamma", "binomial", "ballot", "catalan", "rf", "ff", "beta"}
-        )
-        found += [f"the recurrence of {op}" for op in tables.RECURRENCES if op in ops]
+        cited = (each for step in self.steps for each in step.get("terms", [step]))
+        found += [each.get("theorem") for each in cited]
+        ops = {op for goal in self.statement.goals() for op in goal.expr.ops}
+        found += [f"the recurrence of {op}" for op in sorted(ops) if entries("recurrences", op)]
+        found += ["the laws of principal powers, Euler's formula, and Γ(z + 1) = z·Γ(z)"]
         return tuple(filter(None, dict.fromkeys(found)))
 
 
@@ -70,7 +57,7 @@ def applied(goal: Goal, step: Step, parse: Callable[[str], Expr]) -> list[Goal]:
             return {name: read(item, name) for name, item in value.items()}
         if isinstance(value, list):
             return [read(item, key) for item in value]
-        is_count = key in ("inside", "loop", "loops", "fact", "modulus", "backwards")
+        is_count = key in ("inside", "loop", "loops", "fact", "modulus")
         require(isinstance(value, int if is_count else str), f"{key} is of the wrong type")
         return value if is_count or key in ("rule", "theorem") else parse(value)
 
@@ -101,11 +88,9 @@ def verify(statement: Statement, steps: Sequence[Step]) -> Proof:
 def document(proofs: Proof | Iterable[Proof]) -> dict[str, Any]:
     """The certificate, for JSON."""
     listed = [proofs] if isinstance(proofs, Proof) else dict.fromkeys(proofs)
-    parts = [({k: v for k, v in asdict(p.statement).items() if v}, p.steps) for p in listed]
-    return {
-        "format": CERTIFICATE_FORMAT,
-        "proofs": [{"statement": s, "steps": t} for s, t in parts],
-    }
+    statements = ({k: v for k, v in asdict(proof.statement).items() if v} for proof in listed)
+    parts = [{"statement": s, "steps": p.steps} for s, p in zip(statements, listed, strict=True)]
+    return {"format": 1, "proofs": parts}
 
 
 def recheck(certificate: Any) -> list[Proof]:
@@ -114,16 +99,13 @@ def recheck(certificate: Any) -> list[Proof]:
 
     try:
         require(certificate.keys() == {"format", "proofs"}, "its fields must be format and proofs")
-        require(
-            certificate["format"] == CERTIFICATE_FORMAT,
-            f"this release reads format {CERTIFICATE_FORMAT}",
-        )
-        require(certificate["proofs"], "it holds no proof")
-        parts = [
-            ({key: frozen(value) for key, value in p["statement"].items()}, list(p["steps"]))
-            for p in certificate["proofs"]
-        ]
-        claims = [(Statement(**fields), steps) for fields, steps in parts]
+        require(str(certificate["format"]) == "1", "this release reads format 1")
+        claims = []
+        for proof in certificate["proofs"]:
+            require(proof.keys() == {"statement", "steps"}, "a proof is a statement and steps")
+            fields = {key: frozen(value) for key, value in proof["statement"].items()}
+            claims.append((Statement(**fields), list(proof["steps"])))
     except _MALFORMED as error:
         raise Rejected(f"it is malformed ({type(error).__name__}: {error})") from None
+    require(claims, "it holds no proof")
     return [verify(statement, steps) for statement, steps in claims]

@@ -1,13 +1,13 @@
 """What remains to be shown, and the register of the rules that may reduce it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from symfluid.language.tree import BINDERS, LOOPS, ONE, Expr, fresh, total
+from symfluid.language import structure
+from symfluid.language.tree import ONE, Expr, fresh, total
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.assumptions import body_at, is_discrete, range_of
 from symfluid.verifier.rejected import require
 
 
@@ -40,10 +40,8 @@ class Goal:
     def about(self, expr: Expr, *facts: Expr) -> "Goal":
         return replace(self, expr=expr, facts=(*self.facts, *facts), where_defined=False)
 
-    def with_variable(self, new: Expr, *unrelated: Expr, is_whole: bool) -> "Goal":
-        is_new = (
-            not any(new.names & part.names for part in unrelated) and not new.names & self.names
-        )
+    def with_variable(self, new: Expr, *unrelated: Expr, is_whole: bool = True) -> "Goal":
+        is_new = new.names.isdisjoint(self.names.union(*(part.names for part in unrelated)))
         require(new.op == "name" and is_new, "a new variable needs a name of its own")
         if is_whole:
             return replace(self, integers=self.integers | new.names)
@@ -53,8 +51,10 @@ class Goal:
         """The body of a loop under the conditions of its range, and the name of its variable."""
         self.algebra().require_limits(loop)
         index = fresh(loop.args[1].value, self.names | loop.names)
-        inner = self.with_variable(index, is_whole=is_discrete(loop))
-        return inner.about(body_at(loop, index), *range_of(loop, index, closed=closed)), index
+        inner = self.with_variable(index, is_whole=structure.is_discrete(loop))
+        return inner.about(
+            structure.body_at(loop, index), *structure.range_of(loop, index, closed=closed)
+        ), index
 
 
 @lru_cache(maxsize=256)
@@ -62,26 +62,9 @@ def _assuming(facts: tuple[Expr, ...], *names: frozenset[str]) -> Algebra:
     return Algebra(*names).assume(facts)
 
 
-def outer_loops(expr: Expr) -> list[Expr]:
-    """The distinct sums, products, integrals and limits that nothing binds over, from the left."""
-    seen: dict[Expr, None] = {}
-    waiting = [expr]
-    while waiting:
-        if (part := waiting.pop()) not in seen:
-            seen[part] = None
-            waiting += () if part.op in BINDERS else reversed(part.args)
-    return [part for part in seen if part.op in LOOPS]
-
-
-def replaced(expr: Expr, loop: Expr, new: Expr) -> Expr:
-    if expr is loop or loop not in outer_loops(expr):
-        return new if expr is loop else expr
-    return expr.with_args(replaced(part, loop, new) for part in expr.args)
-
-
 def linear_parts(expr: Expr, loops: Collection[Expr]) -> dict[Expr, Expr]:
     """The coefficient of each of the loops, and the rest under ONE."""
-    if expr in loops or not any(loop in loops for loop in outer_loops(expr)):
+    if expr in loops or not any(loop in loops for loop in structure.outer_loops(expr)):
         return {expr: ONE} if expr in loops else {ONE: expr}
     parts = [linear_parts(part, loops) for part in expr.args]
     if expr.op == "add":
@@ -129,20 +112,16 @@ def reduced(goal: Goal, name: str, /, inside: Sequence[int] = (), **arguments: A
         return list(function(goal, **arguments))
     others: list[Goal] = []
 
-    def rewritten(context: Goal, path: Iterator[int]) -> Expr:
-        position = next(path, None)
-        if position is None and scope == "expression":
-            new, goals = function(context, **arguments)
-            others.extend(goals)
-            return cast(Expr, new)
-        loop = outer_loops(context.expr)[arguments.pop("loop") if position is None else position]
-        if position is None:
-            new, goals = function(context, loop, **arguments)
-            others.extend(goals)
+    def rewritten(context: Goal, path: Sequence[int]) -> Expr:
+        loops = structure.outer_loops(context.expr)
+        if path:
+            inner, index = context.inside(loop := loops[path[0]])
+            new = loop.with_args([rewritten(inner, path[1:]), index, *loop.args[2:]])
         else:
-            inner, index = context.inside(loop)
-            new = loop.with_args([rewritten(inner, path), index, *loop.args[2:]])
-        return replaced(context.expr, loop, new)
+            loop = loops[arguments.pop("loop")] if scope == "loop" else context.expr
+            new, goals = function(context, *[loop] * (scope == "loop"), **arguments)
+            others.extend(goals)
+        return structure.with_loop_replaced(context.expr, loop, new)
 
-    new = rewritten(goal, iter(inside))
+    new = rewritten(goal, inside)
     return [*others, goal.about(new)]

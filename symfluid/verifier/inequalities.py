@@ -1,54 +1,35 @@
-"""Fourier–Motzkin elimination: can some linear inequalities hold together?"""
+"""Fourier–Motzkin elimination: the signs that linear inequalities leave to a polynomial."""
 
 import math
-from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TypeAlias
 
-from symfluid.verifier.quotient import Monomial, Quotient, terms
+from symfluid.verifier.quotient import Monomial, Quotient
 
 _MOST_ROWS = 300
-
-
-class Row(NamedTuple):
-    """Σ weight·monomial >= 0, or > 0. The empty monomial is 1; the others are unknowns."""
-
-    weights: tuple[tuple[Monomial, int], ...]
-    is_strict: bool
-
-
-@lru_cache(maxsize=20_000)
-def rows(terms: tuple[tuple[Monomial, Fraction], ...], signs: frozenset[int]) -> frozenset[Row]:
-    """What follows if the sum of the terms has one of the signs."""
-    scale = math.lcm(*(weight.denominator for _, weight in terms))
-    return frozenset(
-        Row(tuple((m, int(side * scale * w)) for m, w in terms), 0 not in signs)
-        for side in (1, -1)
-        if -side not in signs
-    )
+# A polynomial, whose monomials count as unknowns, and the signs that it may have.
+Inequality: TypeAlias = tuple[Quotient, frozenset[int]]
 
 
 @lru_cache(maxsize=50_000)
 def possible_signs(
-    polynomial: Quotient, system: frozenset[Row], whole: frozenset[Monomial]
+    polynomial: Quotient, known: frozenset[Inequality], whole: frozenset[Monomial]
 ) -> frozenset[int]:
     """It lacks a sign only if no real values, whole for the unknowns in `whole`, give that sign."""
-    trials = {sign: system | rows(terms(polynomial), frozenset({sign})) for sign in (-1, 0, 1)}
-    unknowns = sorted(
-        {m for row in trials[0] for m, _ in row.weights if m}, key=lambda m: (m in whole, m)
-    )
-    reals = sum(m not in whole for m in unknowns)
-    dense = {
-        row: (*(dict(row.weights).get(m, 0) for m in (*unknowns, ())), row.is_strict)
-        for row in frozenset().union(*trials.values())
-    }
-    return frozenset(
-        s for s, trial in trials.items() if _is_possible([dense[row] for row in trial], reals)
-    )
+    monomials = {m for each in (polynomial, *(p for p, _ in known)) for m, _ in each.terms if m}
+    columns = [*sorted(monomials - whole), *sorted(whole), ()]
+
+    def rows(each: Quotient, signs: frozenset[int] | set[int]) -> list[tuple[int, ...]]:
+        weights, scale = dict(each.terms), math.lcm(*(w.denominator for _, w in each.terms))
+        row = [int(weights[m] * scale) if m in weights else 0 for m in columns]
+        return [(*(s * w for w in row), 0 not in signs) for s in (1, -1) if -s not in signs]
+
+    system, reals = [row for each in known for row in rows(*each)], len(monomials - whole)
+    return frozenset(s for s in (-1, 0, 1) if _is_possible(system + rows(polynomial, {s}), reals))
 
 
 def _is_possible(system: list[tuple[int, ...]], reals: int) -> bool:
-    """A row is its weights, its constant, and 1 if strict. The first `reals` are not whole."""
+    """A row is weights, a constant, and 1 if their sum is > 0 or 0 if it is >= 0."""
     while 0 < len(system) <= _MOST_ROWS:
         kept = set()
         for *weights, constant, is_strict in system:
@@ -60,11 +41,9 @@ def _is_possible(system: list[tuple[int, ...]], reals: int) -> bool:
                 kept.add((*(w // divisor for w in weights), constant // divisor, is_strict))
             else:  # a whole sum that is > 0 is >= 1, and its constant may be rounded down
                 kept.add((*(w // divisor for w in weights), (constant - is_strict) // divisor, 0))
-        if not kept:
-            break
         # Whole unknowns go last, and those with small weights first: rounding then loses least.
         sizes = [sum(w * w for w in column) for column in zip(*kept, strict=True)][:-2]
-        *_, i = min((i >= reals, size, i) for i, size in enumerate(sizes) if size)
+        *_, i = min(((i >= reals, size, i) for i, size in enumerate(sizes) if size), default=(0,))
         system = [row for row in kept if not row[i]]
         for up, down in ((u, d) for u in kept if u[i] > 0 for d in kept if d[i] < 0):
             mix = (b * up[i] - a * down[i] for a, b in zip(up[:-1], down, strict=False))

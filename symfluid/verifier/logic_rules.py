@@ -5,21 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from symfluid.language.tree import (
-    BINDERS,
-    INFINITY,
-    LOOPS,
-    RELATIONS,
-    ZERO,
-    Expr,
-    divisor_factors,
-    literal,
-    node,
-    substituted,
-    total,
-)  # fmt: skip
+from symfluid.language import tree
+from symfluid.language.structure import body_at, is_discrete, negated
+from symfluid.language.tree import BINDERS, LOOPS, RELATIONS, ZERO, Expr, node, substituted, total
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.assumptions import is_discrete, negated
 from symfluid.verifier.goals import Goal, Rewriting, rule
 from symfluid.verifier.matrices import words
 from symfluid.verifier.rejected import Rejected, require
@@ -53,7 +42,7 @@ def cases(goal: Goal, on: Expr) -> list[Goal]:
 def residues(goal: Goal, of: Expr, modulus: int, quotient: Expr) -> list[Goal]:
     require(modulus in range(2, _LARGEST_MODULUS + 1), "the modulus is out of range")
     goal.algebra().real(of, Kind.WHOLE)
-    goal = goal.with_variable(quotient, of, is_whole=True)
+    goal = goal.with_variable(quotient, of)
     return [goal.given(node("==", of, modulus * quotient + rest)) for rest in range(modulus)]
 
 
@@ -71,9 +60,8 @@ def defined(goal: Goal) -> list[Goal]:
     require(goal.where_defined, "this goal must have a value everywhere")
     algebra = goal.algebra()
     found = dict.fromkeys(d for d in _divisors(goal.expr, algebra) if d.names - goal.integers)
-    narrower = goal.given(
-        *(node("!=", divisor, 0) for divisor in found if node("!=", divisor, 0) not in goal.facts)
-    )
+    facts = (node("!=", divisor, 0) for divisor in found)
+    narrower = goal.given(*(fact for fact in facts if fact not in goal.facts))
     require(not narrower.algebra().is_empty(), "the formula has no value anywhere")
     return [narrower]
 
@@ -82,19 +70,17 @@ def _divisors(expr: Expr, algebra: Algebra) -> Iterator[Expr]:
     """Those that are used at every point, the inner ones first."""
     op, args = expr.op, expr.args
     if op == "diff":
-        yield from _divisors(substituted(args[0], {args[1].value: args[2]}), algebra)
+        yield from _divisors(body_at(expr, args[2]), algebra)
     elif op in LOOPS:
         with suppress(Rejected):
-            if args[3] is INFINITY or algebra.holds(
-                node("<=" if is_discrete(expr) else "<", *args[2:])
-            ):
+            if algebra.holds(node("<=" if is_discrete(expr) else "<", *args[2:])):
                 inner, body, index = algebra.opened(expr)
                 yield from (d for d in _divisors(body, inner) if index.value not in d.names)
     elif op != "Piecewise":
         for part in args:
             yield from _divisors(part, algebra)
-        if op == "div" or (op == "pow" and (literal(args[1]) or 0) < 0):
-            factors = (factor for factor, _ in divisor_factors(args[op == "div"]))
+        if op == "div" or (op == "pow" and (tree.literal(args[1]) or 0) < 0):
+            factors = (factor for factor, _ in tree.divisor_factors(args[op == "div"]))
             yield from (factor for factor in factors if factor.op not in ("factorial", "gamma"))
 
 
@@ -105,23 +91,16 @@ def generic(goal: Goal, names: list[Expr]) -> list[Goal]:
     require(moving.isdisjoint(goal.integers), "an integer is never generic")
     if not goal.where_defined:
         algebra.value(goal.expr)
-    smoothed(goal.expr, sorted(moving), algebra, Grade.MEROMORPHIC)
-    facts = (f for f in goal.facts if not f.names & moving or is_open(f, moving, algebra))
+    smoothed(goal.expr, moving, algebra, Grade.MEROMORPHIC)
+    facts = [fact for fact in goal.facts if fact.names.isdisjoint(moving)]
+    for fact in (f for f in goal.facts if f.names & moving and f.op in ("<", ">", "!=")):
+        with suppress(Rejected):
+            smoothed(fact.args[0] - fact.args[1], moving, algebra)
+            facts += [fact] if algebra.holds(fact) else []
     return [replace(goal, facts=tuple(facts), generic=moving)]
 
 
-def is_open(fact: Expr, names: frozenset[str], algebra: Algebra) -> bool:
-    with suppress(Rejected):
-        if fact.op in ("<", ">", "!="):
-            return algebra.holds(fact) is True and bool(
-                smoothed(fact.args[0] - fact.args[1], sorted(names), algebra)
-            )
-    return False
-
-
-@rule(
-    "goal", "differentiation", "Weierstrass's theorem on series, and Leibniz's rule for integrals"
-)
+@rule("goal", "differentiation", "Weierstrass's theorem on series, and Leibniz's on integrals")
 def differentiate(goal: Goal) -> list[Goal]:
     return [goal.about(smoothed(goal.expr, (), goal.algebra()))]
 
@@ -138,12 +117,9 @@ def simplified(expr: Expr, algebra: Algebra) -> Expr:
         if not part.has("Piecewise", *BINDERS):
             return part
         with suppress(Rejected):
-            if (
-                part.op == "Piecewise"
-                and (first := next(algebra.branches(part), None))
-                and first[1] is algebra
-            ):
-                return visit(part.args[first[0]])
+            for position, inner in algebra.branches(part) if part.op == "Piecewise" else ():
+                if inner is algebra:
+                    return visit(part.args[position])
             if part.op in LOOPS and (short := algebra.written_out(part)) is not None:
                 return visit(short)
             if part.op in BINDERS:
@@ -178,15 +154,15 @@ def induction(goal: Goal, on: Expr, start: Expr, index: Expr, weights: list[Expr
     algebra, order = goal.algebra(), len(weights) - 1
     require(on.op == "name" and on.value in goal.integers, "induction runs over an integer")
     algebra.real(start, Kind.WHOLE)
-    algebra.require_true(node(">=", on, start), "the induction may start too late")
+    algebra.require_true("the induction may start too late", node(">=", on, start))
 
     def at(point: Expr) -> Expr:
         return substituted(goal.expr, {on.value: point})
 
-    step = goal.with_variable(index, on, start, is_whole=True).about(
+    step = goal.with_variable(index, on, start).about(
         total(weight * at(index + i if i else index) for i, weight in enumerate(weights)),
         node(">=", index, start),
         node("<=", index + order, on),
     )
-    step.algebra().require_true(node("!=", weights[-1], 0), "the recurrence may break off")
+    step.algebra().require_true("the recurrence may break off", node("!=", weights[-1], 0))
     return [*(goal.about(at(start + i), node("<=", start + i, on)) for i in range(order)), step]

@@ -3,7 +3,8 @@
 from functools import reduce
 from typing import TypeAlias
 
-from symfluid.language.tree import Expr, literal
+from symfluid.language.structure import whole_exponent
+from symfluid.language.tree import Expr
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import require
@@ -24,14 +25,10 @@ def words(expr: Expr, algebra: Algebra) -> Words:
         factor = -UNIT if op == "neg" else algebra.value(1 / args[1])
         return _product(words(args[0], algebra), {(): factor})
     if op == "pow":
-        count, base = literal(args[1]), words(args[0], algebra)
-        require(
-            count in range(-_HIGHEST_POWER, _HIGHEST_POWER + 1), "a matrix has an unknown power"
-        )
+        count, base = whole_exponent(expr) or 0, words(args[0], algebra)
+        require(0 < abs(count) <= _HIGHEST_POWER, "a matrix has an unknown power")
         inverse: Words = {(frozenset(base.items()),): UNIT}
-        return reduce(
-            _product, [base if int(count or 0) > 0 else inverse] * abs(int(count or 0)), {(): UNIT}
-        )
+        return reduce(_product, [base if count > 0 else inverse] * abs(count))
     require(op in ("add", "mul"), f"{op} does not take a matrix")
     return reduce(_sum if op == "add" else _product, (words(part, algebra) for part in args))
 

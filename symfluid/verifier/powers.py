@@ -7,21 +7,14 @@ whole n; (pb)^u = p^u·b^u and (p^r)^u = p^(ru) for positive p and real r; and E
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq_mat
 
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.language.tree import PI, E
 from symfluid.verifier.assumptions import Assumptions
-from symfluid.verifier.quotient import (
-    Quotient,
-    factored,
-    monomial_value,
-    primes,
-    terms,
-    variable,
-)  # fmt: skip
-from symfluid.verifier.rejected import require
+from symfluid.verifier.quotient import Quotient, monomial_value, primes, variable
 from symfluid.verifier.signs import ANY, NEGATIVE, NIL, NONZERO, POSITIVE, UNIT, Atom, Kind
 
 
@@ -57,14 +50,15 @@ class Powers(Assumptions):
                 return self.atom(Atom("pow", (base, exponent)), Kind(bool(is_real)), key="or 0")
         result = UNIT
         for factor, count in self._factors(base, any_sign=self.kind(exponent) is Kind.WHOLE):
-            result *= self._simple_power(factor, Quotient(count) * exponent)
+            if factor is not UNIT:
+                result *= self._simple_power(factor, Quotient(count) * exponent)
         return result
 
     def _factors(self, value: Quotient, *, any_sign: bool) -> Iterator[tuple[Quotient, int]]:
         """Factors that are not negative, or of any sign, and then the rest as one."""
         if not any_sign or any(self.atoms[i].degree for i in value.parts[1].variables):
             value = self.canonical(value)
-        constant, factors = factored(value)
+        constant, factors = value.factored
         rest = Quotient(1 if constant > 0 else -1 if constant else 0)
         for whole, side in ((abs(constant.numerator) or 1, 1), (constant.denominator, -1)):
             yield from ((Quotient(prime), side * count) for prime, count in primes(whole))
@@ -79,19 +73,21 @@ class Powers(Assumptions):
                 rest *= factor**count
         yield rest, 1
 
-    def _as_atom(self, value: Quotient) -> Atom:
-        indices = value.variables
-        return self.atoms[indices[0]] if indices and value == variable(indices[0]) else Atom("")
+    def _as_power(self, value: Quotient) -> tuple[Quotient, ...]:
+        """The base and the exponent, if the value is a real power of a positive number."""
+        for index in value.variables:
+            op, args = self.atoms[index][:2]
+            if value is variable(index) and op == "pow" and self.kind(args[1]):
+                return args if self.signs(args[0]) == POSITIVE else ()
+        return ()
 
     def _simple_power(self, base: Quotient, exponent: Quotient) -> Quotient:
-        atom, result = self._as_atom(base), UNIT
-        if base == UNIT:
-            return UNIT
-        if atom.op == "pow" and self.kind(atom.args[1]) and self.signs(atom.args[0]) == POSITIVE:
-            return self.power(atom.args[0], atom.args[1] * exponent)
+        if inner := self._as_power(base):
+            return self.power(inner[0], inner[1] * exponent)
+        result = UNIT
         pieces = [(exponent, Fraction(1))]
         if exponent.is_polynomial:
-            pieces = [(monomial_value(monomial), weight) for monomial, weight in terms(exponent)]
+            pieces = [(monomial_value(monomial), weight) for monomial, weight in exponent.terms]
         for piece, weight in pieces:
             for unit, share in self._in_units(base, piece):
                 if (key := (base, unit, weight * share)) not in self._bases:
@@ -104,13 +100,11 @@ class Powers(Assumptions):
         units = self._bases.get(("pow", base), (UNIT,))
         if piece not in units and not all(each.is_polynomial for each in (*units, piece)):
             scale = math.prod({each.parts[1] for each in (*units, piece)}, start=UNIT)
-            columns = [dict(terms(each * scale)) for each in (*units, piece)]
+            columns = [dict((each * scale).terms) for each in (*units, piece)]
             monomials = {monomial for column in columns for monomial in column}
             table = [[to_fmpq(column.get(m, 0)) for column in columns] for m in monomials]
             solved, rank = fmpq_mat(table).rref()
-            shares = [
-                (unit, to_fraction(solved[i, len(units)])) for i, unit in enumerate(units[:rank])
-            ]
+            shares = [(u, to_fraction(solved[i, len(units)])) for i, u in enumerate(units[:rank])]
             if sum((unit * Quotient(share) for unit, share in shares), Quotient(0)) == piece:
                 return shares
         self._bases["pow", base] = units if piece in units else (*units, piece)
@@ -131,27 +125,21 @@ class Powers(Assumptions):
         whole = base if unit == UNIT else self._power_atom(base, unit, 2 * is_sign, UNIT)
         return result * self.power(whole, Quotient(weight))
 
-    def _power_atom(
-        self, base: Quotient, exponent: Quotient, degree: int, radicand: Quotient
-    ) -> Quotient:
+    def _power_atom(self, base: Quotient, exponent: Quotient, *relation: Any) -> Quotient:
+        atom = Atom("pow", (base, exponent), None, *relation)
         signs, kind = self.signs(base), self.kind(exponent)
         is_plain = kind and signs <= NIL | POSITIVE
         is_real = is_plain or (kind is Kind.WHOLE and self.kind(base))
         signs = signs if is_plain else ANY if 0 in signs else NONZERO
-        value = self.atom(
-            Atom("pow", (base, exponent), None, degree, radicand), Kind(bool(is_real)), signs
-        )
-        if signs == POSITIVE and not degree:
+        value = self.atom(atom, Kind(bool(is_real)), signs)
+        if signs == POSITIVE and not atom.degree:
             excess = {a * b for a in self.signs(base - UNIT) for b in self.signs(exponent)}
             self._record(value - UNIT, frozenset(excess), is_news=False)
         return value
 
     def exponential(self, argument: Quotient) -> Quotient:
-        imaginary, argument, result = (
-            self.power(-UNIT, Quotient(Fraction(1, 2))),
-            self.canonical(argument),
-            UNIT,
-        )
+        imaginary = self.power(-UNIT, Quotient(Fraction(1, 2)))
+        argument, result = self.canonical(argument), UNIT
         for index in argument.variables:
             atom, parts = self.atoms[index], argument.in_powers_of(index)
             if len(parts) == 2 and index not in argument.parts[1].variables:
@@ -164,19 +152,16 @@ class Powers(Assumptions):
     def _turn(self, angle: Quotient, imaginary: Quotient) -> Quotient:
         """exp(i·angle), by a cosine and a sine for each term of the angle."""
         result, pi = UNIT, self.value(PI)
-        for monomial, weight in terms(angle):
+        for monomial, weight in angle.terms:
             unit = monomial_value(monomial) / angle.parts[1] / Quotient(weight.denominator)
             if self.kind(unit / pi) is Kind.WHOLE or (unit / pi).constant == Fraction(1, 2):
                 result *= self.power(-UNIT, unit / pi * Quotient(weight.numerator))
                 continue
             kind = min(self.kind(unit), Kind.REAL)
             is_acute = kind and self.signs(unit) == self.signs(pi - unit) == POSITIVE
-            cosine, bound = (
-                self.atom(Atom("cos", (unit,)), kind),
-                POSITIVE if is_acute else NIL | POSITIVE,
-            )
+            cosine = self.atom(Atom("cos", (unit,)), kind)
             for gap in (UNIT - cosine, UNIT + cosine) if kind else ():
-                self.learn(gap, bound)
+                self.learn(gap, POSITIVE if is_acute else NIL | POSITIVE)
             atom = Atom("sin", (unit,), None, 2, UNIT - cosine * cosine)
             sine = self.atom(atom, kind, POSITIVE if is_acute else ANY)
             step = cosine + imaginary * sine if weight > 0 else cosine - imaginary * sine
@@ -187,19 +172,13 @@ class Powers(Assumptions):
         self.require_sign(argument, NONZERO, "a logarithm may be taken of zero")
         result = Quotient(0)
         for factor, count in self._factors(argument, any_sign=False):
-            atom, is_positive = self._as_atom(factor), self.signs(factor) == POSITIVE
-            if (
-                atom.op == "pow"
-                and self.kind(atom.args[1])
-                and self.signs(atom.args[0]) == POSITIVE
-            ):
-                result += Quotient(count) * atom.args[1] * self.logarithm(atom.args[0])
-            elif atom.op == "E":
+            if inner := self._as_power(factor):
+                result += Quotient(count) * inner[1] * self.logarithm(inner[0])
+            elif factor is self.value(E):
                 result += Quotient(count)
-            elif factor != UNIT:
-                require(0 not in self.signs(factor), "a logarithm may be taken of zero")
+            elif factor is not UNIT:
+                is_positive = self.signs(factor) == POSITIVE
                 signs = self.signs(factor - UNIT) if is_positive else ANY
-                result += Quotient(count) * self.atom(
-                    Atom("log", (factor,)), Kind(is_positive), signs
-                )
+                logarithm = self.atom(Atom("log", (factor,)), Kind(is_positive), signs)
+                result += Quotient(count) * logarithm
         return result

@@ -12,15 +12,12 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz
 from symfluid.core.exact import to_fraction
 from symfluid.verifier.rejected import require
 
-MOST_VARIABLES = 128
-_MOST_TERMS, _MOST_BITS = 2_000_000, 1_000_000
-_RING: Any = fmpq_mpoly_ctx.get(("v", MOST_VARIABLES), "lex")
+_MOST_VARIABLES, _MOST_TERMS, _MOST_BITS, _HIGHEST_DEGREE = 128, 2_000_000, 1_000_000, 10_000
+_RING: Any = fmpq_mpoly_ctx.get(("v", _MOST_VARIABLES), "lex")
 _ONE = _RING.constant(1)
+_remembered = lru_cache(maxsize=30_000)
 # Pairs of a variable and its exponent.
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
-
-
-_remembered = lru_cache(maxsize=30_000)
 
 
 class Quotient:
@@ -29,10 +26,10 @@ class Quotient:
     _built: ClassVar["WeakValueDictionary[str, Quotient]"] = WeakValueDictionary()
     top: Any
     bottom: Any
-    constant: Fraction | None
-    # The variables that occur in it, and whether it is a polynomial with whole coefficients.
     variables: tuple[int, ...]
-    is_integral: bool
+    constant: Fraction | None
+    is_polynomial: bool
+    has_whole_coefficients: bool
 
     def __new__(cls, top: Any, bottom: Any = _ONE) -> "Quotient":
         if isinstance(top, Fraction | int):
@@ -42,11 +39,12 @@ class Quotient:
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
         if (new := cls._built.get(key := f"{top}|{bottom}")) is None:
-            new = cls._built[key] = super().__new__(cls)
-            new.top, new.bottom = top, bottom
+            new = super().__new__(cls)
+            new.top, new.bottom, new.is_polynomial = top, bottom, bottom.is_one()
             new.variables = tuple(sorted(set(map(int, re.findall(r"v(\d+)", key)))))
             new.constant = None if new.variables else to_fraction(sum(top.coeffs(), fmpq(0)))
-            new.is_integral = bottom.is_one() and "/" not in key
+            new.has_whole_coefficients = new.is_polynomial and "/" not in key
+            cls._built[key] = new
         return new
 
     @_remembered
@@ -71,26 +69,34 @@ class Quotient:
 
     @_remembered
     def __pow__(self, count: int) -> "Quotient":
-        for part in (self.top, self.bottom):
-            bits = abs(count) * max((c.height_bits() for c in part.coeffs()), default=0)
-            is_small = bits <= _MOST_BITS and math.comb(len(part) + abs(count), len(part)) < 10**8
-            require(is_small, "a power is too large to expand")
-        top, bottom = self.top ** abs(count), self.bottom ** abs(count)
-        return Quotient(top, bottom) if count >= 0 else Quotient(bottom, top)
+        parts, size = (self.top, self.bottom), abs(count)
+        for part in parts:
+            bits = size * max((c.height_bits() for c in part.coeffs()), default=0)
+            is_small = bits <= _MOST_BITS and size * part.total_degree() <= _HIGHEST_DEGREE
+            require(is_small and math.comb(len(part) + size, size) < 10**8, "a power is too large")
+        return Quotient(*(part**size for part in (parts if count >= 0 else reversed(parts))))
 
     def __bool__(self) -> bool:
         return bool(self.top)
 
-    def __repr__(self) -> str:
-        return f"({self.top})/({self.bottom})"
-
-    @property
-    def is_polynomial(self) -> bool:
-        return bool(self.bottom.is_one())
-
     @cached_property
     def parts(self) -> tuple["Quotient", "Quotient"]:
         return Quotient(self.top), Quotient(self.bottom)
+
+    @cached_property
+    def terms(self) -> tuple[tuple[Monomial, Fraction], ...]:
+        """Those of the top."""
+        return tuple(
+            (tuple((i, int(powers[i])) for i in self.variables if powers[i]), to_fraction(weight))
+            for powers, weight in self.top.terms()
+        )
+
+    @cached_property
+    def factored(self) -> tuple[Fraction, list[tuple["Quotient", int]]]:
+        """A constant, and primitive irreducible polynomials with their multiplicities."""
+        (above, tops), (below, bottoms) = self.top.factor(), self.bottom.factor()
+        factors = [*((f, int(m)) for f, m in tops), *((f, -int(m)) for f, m in bottoms)]
+        return to_fraction(above / below), [(Quotient(f), m) for f, m in factors]
 
     @_remembered
     def in_powers_of(self, index: int) -> tuple["Quotient", ...]:
@@ -114,31 +120,13 @@ def _times(first: Any, second: Any) -> Any:
 
 @_remembered
 def variable(index: int) -> Quotient:
-    require(index < MOST_VARIABLES, "there are too many distinct parts")
+    require(index < _MOST_VARIABLES, "there are too many distinct parts")
     return Quotient(_RING.gen(index))
 
 
 @_remembered
 def monomial_value(monomial: Monomial) -> Quotient:
     return math.prod((variable(i) ** power for i, power in monomial), start=Quotient(1))
-
-
-@_remembered
-def terms(value: Quotient) -> tuple[tuple[Monomial, Fraction], ...]:
-    """Those of the top."""
-    used = value.variables
-    return tuple(
-        (tuple((i, int(powers[i])) for i in used if powers[i]), to_fraction(coefficient))
-        for powers, coefficient in value.top.terms()
-    )
-
-
-@_remembered
-def factored(value: Quotient) -> tuple[Fraction, tuple[tuple[Quotient, int], ...]]:
-    """A constant, and primitive irreducible polynomials with their multiplicities."""
-    (above, tops), (below, bottoms) = value.top.factor(), value.bottom.factor()
-    factors = [*((f, int(m)) for f, m in tops), *((f, -int(m)) for f, m in bottoms)]
-    return to_fraction(above / below), tuple((Quotient(f), m) for f, m in factors)
 
 
 @_remembered

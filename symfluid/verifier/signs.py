@@ -12,14 +12,8 @@ from functools import cache
 from typing import NamedTuple, Self, TypeAlias
 
 from symfluid.language.tree import Expr
-from symfluid.verifier.inequalities import Row, possible_signs, rows
-from symfluid.verifier.quotient import (
-    Monomial,
-    Quotient,
-    factored,
-    terms,
-    variable,
-)
+from symfluid.verifier.inequalities import Inequality, possible_signs
+from symfluid.verifier.quotient import Monomial, Quotient, monomial_value, variable
 from symfluid.verifier.rejected import Rejected
 
 # The signs that a number may have. One that may not be real is at best NONZERO or NIL.
@@ -53,7 +47,7 @@ class Signs:
         self._indices: dict[object, int] = {}
         self._kinds: dict[int, Kind] = {}
         self.known: dict[Quotient, SignSet] = {}
-        self._rows: dict[Monomial, frozenset[Row]] = {}
+        self._holders: dict[Monomial, frozenset[Quotient]] = {}
         self._answers: dict[object, SignSet] = {}
         # Numbers of which it was asked in vain whether they have some signs: hints for a prover.
         self.questions: list[tuple[Quotient, SignSet]] = []
@@ -67,7 +61,7 @@ class Signs:
 
     def atom(self, atom: Atom, kind: Kind, signs: SignSet = ANY, key: object = None) -> Quotient:
         """The variable for an atom, which here is known to be of this kind and these signs."""
-        index = self._indices.setdefault((atom.op, atom.args, atom.degree, key), len(self.atoms))
+        index = self._indices.setdefault((atom._replace(source=None), key), len(self.atoms))
         value = variable(index)
         if index == len(self.atoms):
             names = atom.source.names if atom.source else self.names(*atom.args)
@@ -83,7 +77,7 @@ class Signs:
     def kind(self, *values: Quotient) -> Kind:
         found = Kind.WHOLE
         for value in values:
-            found = min(found, Kind.WHOLE if value.is_integral else Kind.REAL)
+            found = min(found, Kind.WHOLE if value.has_whole_coefficients else Kind.REAL)
             for index in value.variables:
                 found = min(found, self._kinds.get(index, Kind.COMPLEX))
         return found
@@ -129,7 +123,7 @@ class Signs:
         return self._answers[value]
 
     def _signs_by_factors(self, value: Quotient) -> SignSet:
-        constant, factors = factored(value)
+        constant, factors = value.factored
         found = self.signs(Quotient(constant))
         for factor, count in factors:
             mine = self._irreducible_signs(factor) - (NIL if count < 0 else frozenset())
@@ -145,7 +139,7 @@ class Signs:
         found = self._linear_signs(factor)
         if 0 in found and self.varies(factor):
             found -= NIL
-        if len(found) > 1 and len(terms(factor)) > 1:
+        if len(found) > 1 and len(factor.terms) > 1:
             found &= self._signs_by_norm(factor)
         return found & self._signs_by_cosine(factor) if len(found) > 1 else found
 
@@ -176,9 +170,8 @@ class Signs:
         if index is None or not self.kind(factor) or len(parts := factor.in_powers_of(index)) != 2:
             return ANY
         ends = [self.signs(parts[0] + parts[1]), self.signs(parts[0] - parts[1])]
-        found = frozenset().union(
-            *({u or v} if u * v >= 0 else ANY for u in ends[0] for v in ends[1])
-        )
+        pairs = ({u or v} if u * v >= 0 else ANY for u, v in itertools.product(*ends))
+        found = frozenset[int]().union(*pairs)
         is_inside = all(0 not in self._linear_signs(variable(index) + s) for s in (UNIT, -UNIT))
         return found if is_inside else found | ends[0] | ends[1]
 
@@ -188,18 +181,16 @@ class Signs:
         if len(found) < 2 or not self.kind(polynomial):
             return found
         if (polynomial, with_products) not in self._answers:
-            unknowns, system = [m for m, _ in terms(polynomial) if m], set[Row]()
+            unknowns, system = [m for m, _ in polynomial.terms if m], set[Inequality]()
             for monomial in unknowns:
-                system |= (linked := self._rows.get(monomial, frozenset()))
-                unknowns += {m for row in linked for m, _ in row.weights if m}.difference(unknowns)
+                for linked in self._holders.get(monomial, ()):
+                    system.add((linked, self.known[linked]))
+                    unknowns += {m for m, _ in linked.terms if m}.difference(unknowns)
                 if with_products and (len(monomial) > 1 or monomial[0][1] > 1):
-                    system |= rows(((monomial, 1),), self._monomial_signs(monomial))
-            whole = frozenset(
-                m for m in unknowns if all(self._kinds[i] is Kind.WHOLE for i, _ in m)
-            )
-            self._answers[polynomial, with_products] = possible_signs(
-                polynomial, frozenset(system), whole
-            )
+                    system.add((monomial_value(monomial), self._monomial_signs(monomial)))
+            whole = (m for m in unknowns if all(self._kinds[i] is Kind.WHOLE for i, _ in m))
+            possible = possible_signs(polynomial, frozenset(system), frozenset(whole))
+            self._answers[polynomial, with_products] = possible
         return found & self._answers[polynomial, with_products]
 
     def _monomial_signs(self, monomial: Monomial) -> SignSet:
@@ -215,7 +206,7 @@ class Signs:
             signs |= _product(signs, NEGATIVE)
         signs &= self.signs(value)
         self._is_contradictory |= not signs
-        constant, factors = factored(value) if value else (0, ())
+        constant, factors = value.factored
         side, unknown = self.signs(Quotient(constant)), []
         whole = math.prod((factor ** abs(count) for factor, count in factors), start=UNIT)
         self._record(whole, _product(signs, side))
@@ -230,7 +221,9 @@ class Signs:
         if len(unknown) == 1:
             (factor, count), wanted = unknown[0], _product(signs, side)
             mine = self._irreducible_signs(factor)
-            self._record(factor, frozenset(s for s in mine if s ** (2 - count % 2) in wanted))
+            self._record(
+                factor, frozenset(s for s in mine if (s if count % 2 else s * s) in wanted)
+            )
         elif unknown:
             rest = math.prod((factor ** abs(count) for factor, count in unknown), start=UNIT)
             self._record(rest, _product(signs, side))
@@ -245,10 +238,10 @@ class Signs:
             self._is_contradictory |= not signs
             if is_news:
                 self._answers = {key: old for key, old in self._answers.items() if len(old) < 2}
-            for monomial, _ in terms(polynomial) if self.kind(polynomial) else ():
-                self._rows[monomial] = self._rows.get(monomial, frozenset()) | rows(
-                    terms(polynomial), signs
-                )
+            for monomial, _ in (
+                polynomial.terms if signs != NONZERO and self.kind(polynomial) else ()
+            ):
+                self._holders[monomial] = self._holders.get(monomial, frozenset()) | {polynomial}
 
 
 def _power(signs: SignSet, count: int) -> SignSet:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from symfluid.language.definitions import Definitions
+from symfluid.language.structure import conjuncts, whole_exponent
 from symfluid.language.syntax import canonical_name
-from symfluid.language.tree import Expr, literal, node
-from symfluid.verifier.assumptions import conjuncts
+from symfluid.language.tree import LOOPS, Expr, node, total
 from symfluid.verifier.goals import Goal
 
 
@@ -29,9 +29,8 @@ class Statement:
 
     def reader(self, *, with_abbreviations: bool = False) -> Definitions:
         """The steps of a certificate are written without the abbreviations."""
-        names = Definitions(
-            self.functions, {*self.symbols, *self.integers, *self.matrices} - {*self.functions}
-        )
+        variables = {*self.symbols, *self.integers, *self.matrices}.difference(self.functions)
+        names = Definitions(self.functions, variables)
         for key, text in self.let if with_abbreviations else ():
             names.add(key, text)
         return names
@@ -41,24 +40,18 @@ class Statement:
         sides = [(names.parse(left), names.parse(right)) for left, right in self.equations]
         given = [node("==", names.parse(left), names.parse(right)) for left, right in self.given]
         facts = (*conjuncts(*map(names.parse, self.assume)), *given)
-        integers, matrices = (
-            frozenset(map(canonical_name, each)) for each in (self.integers, self.matrices)
+        whole, matrices = (
+            frozenset(map(canonical_name, x)) for x in (self.integers, self.matrices)
         )
         goals = [
-            Goal(left - right, facts, integers, matrices, where_defined=True)
-            for left, right in sides
+            Goal(left - right, facts, whole, matrices, where_defined=True) for left, right in sides
         ]
-        return [goal.given(*_inverse_laws(goal)) for goal in goals] if matrices else goals
+        return [goal.given(*_inverse_laws(goal)) for goal in goals] if self.matrices else goals
 
 
 def _inverse_laws(goal: Goal) -> list[Expr]:
-    parts = dict.fromkeys(part for expr in (goal.expr, *goal.facts) for part in expr.walk())
-    always = not any(
-        part.op in ("Piecewise", "Sum", "Product", "Integral", "Limit", "or") for part in parts
-    )
-    inverses = [
-        p
-        for p in parts
-        if always and p.op == "pow" and literal(p.args[1]) == -1 and goal.algebra().has_matrix(p)
-    ]
+    """For the inverses that are written, unless a case or a range might leave one unused."""
+    whole = total([goal.expr, *goal.facts])
+    parts = () if whole.has("Piecewise", "or", *LOOPS) else whole.walk()
+    inverses = [p for p in parts if whole_exponent(p) == -1 and goal.algebra().has_matrix(p)]
     return [node("==", law, 1) for p in inverses for law in (p * p.args[0], p.args[0] * p)]

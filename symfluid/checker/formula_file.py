@@ -165,7 +165,7 @@ def _identity_names(entries: Mapping[str, Any], texts: Texts) -> Names:
     """Without a model, a parameter is an abbreviation that may use any other."""
     names = Names(entries, [*entries["parameters"], *entries.get("let", {}).items()], texts)
     symbols = [name for name in names.declared if name not in names.abbreviations]
-    names.definitions = Definitions(variables=[*symbols, *names.integers])
+    names.definitions = Definitions(variables=[*symbols, *names.integers], needs_smoothness=True)
     names.know(names.integers)
     parameters = [read_heading(key)[0] for key, _ in entries["parameters"]]
 

@@ -57,7 +57,7 @@ class OwnSymbols:
     def _read(self, name: str, value: Any) -> Value:
         if isinstance(value, list):
             return tuple(self._read(name, item) for item in value)
-        parsed = Definitions().read(Source(name, str(value)), "number").value
+        parsed = Definitions(needs_smoothness=True).read(Source(name, str(value)), "number").value
         assert isinstance(parsed, Expr)
         own = [n for n in sorted(parsed.names) if n not in {*self._left_out, *self._numbers}]
         self._own.update(own)

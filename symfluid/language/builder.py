@@ -253,7 +253,8 @@ class Builder:
             raise LimitError(f"this is past the limit of {limits.MAX_DERIVATIVE_ORDER} derivatives")
         for _ in range(int(order)):
             value = tree.node("diff", value, variable, variable)
-        without_derivatives(require_within_limits(value))  # refuses what has no derivative
+        if self.scope.needs_smoothness:
+            without_derivatives(require_within_limits(value))  # refuses what has no derivative
         return value
 
     def _derivative(self, node: Node) -> Expr:

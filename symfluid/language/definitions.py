@@ -19,6 +19,8 @@ from symfluid.language.tree import Expr
 class Definitions:
     """`functions` are unknown functions that may be called. `variables` win over the constants.
 
+    With `needs_smoothness`, diff of what has cases or corners is refused as it is read.
+
     >>> names = Definitions()
     >>> names.add("term", "x^k/k!")
     >>> names.add("partial(m)", "Sum(term, (k, 0, m))")
@@ -26,7 +28,14 @@ class Definitions:
     Sum(x^k/factorial(k), (k, 0, n + 1))
     """
 
-    def __init__(self, functions: Iterable[str] = (), variables: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        functions: Iterable[str] = (),
+        variables: Iterable[str] = (),
+        *,
+        needs_smoothness: bool = False,
+    ) -> None:
+        self._needs_smoothness = needs_smoothness
         self._functions = frozenset(map(canonical_name, functions))
         self._values = {
             name: Parsed(tree.name(name), {}, is_variable=True)
@@ -37,7 +46,9 @@ class Definitions:
 
     @property
     def scope(self) -> Scope:
-        return Scope(dict(self._values), dict(self._templates), self._functions)
+        return Scope(
+            dict(self._values), dict(self._templates), self._functions, self._needs_smoothness
+        )
 
     def __contains__(self, name: str) -> bool:
         return name in self._values or name in self._templates or name in self._functions

@@ -39,6 +39,8 @@ class Scope:
     templates: Mapping[str, Template] = field(default_factory=dict)
     # Unknown functions, which may be called but have no definition.
     functions: frozenset[str] = frozenset()
+    # Whether to refuse diff of what has cases or corners. A proof may resolve them first.
+    needs_smoothness: bool = True
     # The arguments of the template whose text is being read.
     formals: tuple[str, ...] = ()
 

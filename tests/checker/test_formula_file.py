@@ -79,7 +79,7 @@ def test_parameters_are_exact_and_may_be_tied_or_stand_at_the_top(tmp_path):
 def test_entries_of_vectors_may_be_free_and_are_read_by_index():
     file = read(
         'model = "birth-death"',
-        '[parameters]\nbirth = ["2*a"]\ndeath = [5]\nrates = "[-1, 3]"',
+        '[parameters]\nbirth = ["2*a"]\ndeath = [5]\nrates = [-1, 3]',
         '[claim]\nmean = "birth[0] + a*rates[j]"\nempty = "$a \\\\mathit{rates}_1$"',
     )
     assert file.parameters == {"birth": [2 * a], "death": [5], "rates": [-1, 3]}
@@ -241,6 +241,7 @@ def test_one_text_can_be_changed():
         ([MM1, "[claim]\njoint = []"], "empty list"),
         ([MM1, '[claim]\nmean = "x"'], "unknown name 'x'"),
         ([MM1, "[claim]\nmean = { below = 1 }"], "unknown bound"),
+        ([MM1, '[claim]\npdf = "diff(Abs(x - 1), x)"'], "column 1: diff needs a smooth"),
         ([MM1, '[claim]\nmean = "Limit(1/y, (y, 1, oo))"'], "cannot hold a Limit"),
         ([MM1, "[claim]", r"tail = '1 - F(x) = \rho'"], "expected a formula"),
         ([MM1, "[claim]", r"tail = 'c F(x) = \rho'"], "expected a formula"),

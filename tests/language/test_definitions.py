@@ -62,6 +62,10 @@ def test_what_could_be_misread_is_refused(lets, text, message):
         defining(lets).parse(text)
 
 
+def test_a_statement_may_differentiate_cases_that_its_proof_resolves():
+    assert Definitions().parse("diff(Abs(x), x)").op == "diff"
+
+
 def test_variables_hide_constants_and_functions_may_be_unknown():
     names = Definitions(functions=["f"], variables=["e"])
     assert names.parse("e*f(E)") is name("e") * Expr("call", [E], "f")

@@ -5,7 +5,6 @@ from typing import Any
 
 from symfluid.checker.reading.entries import Texts
 from symfluid.checker.reading.names import Names, in_order, mentions
-from symfluid.core.brackets import read_brackets
 from symfluid.core.errors import InputError
 from symfluid.core.names import resolve_name
 from symfluid.language import tree
@@ -44,7 +43,7 @@ class ModelNames(Names):
             for name in dict.fromkeys([*self.declared, *self._left_out])
             if name not in self.abbreviations or name not in self.declared
         ]
-        self.definitions = Definitions(variables=self._variables)
+        self.definitions = Definitions(variables=self._variables, needs_smoothness=True)
         self.values: dict[str, Value] = {}
         self._define_all()
 
@@ -58,8 +57,6 @@ class ModelNames(Names):
             name = resolve_name(key, self._ours, f"{self._model._family} parameter")
             if name in found:
                 raise InputError(f"{name} is given twice")
-            is_list = isinstance(value, str) and value.lstrip().startswith("[")
-            value = read_brackets(value, name) if is_list else value
             found[name] = self._nested(name, value, _DEEPEST_LIST)
         return found
 

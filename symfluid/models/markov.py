@@ -154,10 +154,16 @@ class Markov(FiniteModel):
 
     def _measure(self, name: str) -> str:
         measure = resolve_name(name, MEASURES, "measure")
-        if MEASURES[measure].group != "buffer" and measure in self._measures and self._extensions:
+        group = MEASURES[measure].group
+        if group == "delay" and self._extensions:
             raise InputError(
-                f"{measure} is not available with {self._extensions}; such a model has "
-                f"{', '.join(measures_in('buffer'))}"
+                f"{measure} is not available with {self._extensions}: a delay is computed from "
+                "the outflow after a drop arrives, which must not depend on the level or on noise"
+            )
+        if group in PERIOD_GROUPS and self._is_noisy:
+            raise InputError(
+                f"{measure} is not available with Brownian noise: it needs each state to move "
+                "the level one way only; leave variances out"
             )
         return super()._measure(name)
 
@@ -167,7 +173,7 @@ class Markov(FiniteModel):
         return super()._stationary_law(bits)
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":
-        if self._extensions:
+        if self._extensions and MEASURES[query.measure].group == "buffer":
             return regime_estimate(self._chain(), query, digits)
         return super()._estimate(query, digits)
 

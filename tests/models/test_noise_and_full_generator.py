@@ -56,6 +56,22 @@ def test_a_full_buffer_mirrors_an_empty_one():
     )
 
 
+def test_passage_times_and_busy_periods_honour_a_full_generator():
+    full = Markov(LOW, [-1, 0, 2], B=3, full_generator=HIGH)
+    empty = Markov(LOW, [1, 0, -2], B=3, boundary_generator=HIGH)
+    assert str(full.passage_mean(1, 2, "5/2")) == str(empty.passage_mean(2, 2, "1/2"))
+    assert_engines_agree(full, "passage_laplace", 12, x=0, start=2, level=1, s="1/2")
+    # Busy periods start at the rate of the jumps from the atoms at 0 to state 2, which is 1.
+    assert_close(full.busy_moment(1), mpmath.mpf(full.tail(0)) / mpmath.mpf(full.empty()))
+
+
+def test_the_tail_with_noise_has_a_phase_type_form():
+    model = Markov(LOW, [-3, -1, 2], variances=[1, 0, "1/2"])
+    start, rates = model.phase_type(digits=20)
+    row, matrix = (mpmath.matrix([[*map(mpmath.mpf, r)] for r in m]) for m in ([start], rates))
+    assert_close(model.tail(1), sum(row * mpmath.expm(matrix)))
+
+
 def test_a_full_generator_can_keep_the_buffer_full():
     model = Markov(SOURCE, [-1, 2], B=3, full_generator=[[-1, 1], [0, 0]])
     assert [v.exact for v in (model.overflow(), model.loss_rate(), model.quantile(0.5))] == [
@@ -116,7 +132,7 @@ def test_no_answer_comes_from_the_plain_equations(extra, cause):
 
 def test_what_noise_refuses():
     model = Markov(SOURCE, [-1, 2], variances=1)
-    for request in (lambda: model.mean(t=1), model.psi_matrix, model.k_matrix):
+    for request in (lambda: model.mean(t=1), model.psi_matrix, lambda: model.busy_moment(1)):
         with pytest.raises(InputError, match="Brownian noise"):
             request()
     with pytest.raises(UnstableError, match="drift is 0"):

@@ -127,14 +127,18 @@ class Grid:
         """An argument that no measure takes goes to all, to be refused. So does t, since a
         stationary value among transient ones would mislead.
         """
-        known = {name for each in self.measures for name in MEASURES[each].arguments} - {"t"}
+        takes = {measure: {*MEASURES[measure].arguments} for measure in self.measures}
+        for names in takes.values():
+            if "t" in names and "t" not in self._arguments:
+                names.discard("start")  # it is the state at time 0, so goes only with t
+        known = set().union(*takes.values()) - {"t"}
         return {
             measure: {
                 name: sweep
                 for name, sweep in self._arguments.items()
-                if name in MEASURES[measure].arguments or name not in known
+                if name in names or name not in known
             }
-            for measure in self.measures
+            for measure, names in takes.items()
         }
 
     def _sort(self, values: Mapping[str, object]) -> None:

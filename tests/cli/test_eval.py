@@ -214,6 +214,7 @@ def test_several_measures_each_take_their_own_arguments():
         ("mean", "", "1.500"),
     ]
     assert column(f"on-off mean,tail {SOURCE} B=1,2 x=0", "B") == ["1", "1", "2", "2"]
+    assert column(f"on-off tail,passage_mean {SOURCE} x=0 start=1 level=1", "start") == ["", "1"]
     assert "does not take n" in refusal(f"eval on-off tail,mean {SOURCE} x=1 n=1")
     assert "pdf does not take t" in refusal(f"eval on-off tail,pdf {SOURCE} x=1 t=1")
 

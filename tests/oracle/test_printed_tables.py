@@ -277,3 +277,10 @@ def test_a_sheet_or_a_variable_can_be_picked(tmp_path):
 def test_a_caption_with_settings_is_said_not_to_be_read():
     table = "\\caption{For $B=4$.}\n" + NARROW["turned"]
     assert "caption are not read" in run(f"compare - {LINE} r1=2", stdin=table).stderr
+
+
+def test_a_column_k_or_u_is_a_measure_only_beside_its_arguments():
+    line = f"on-off {SOURCE} --as-printed"
+    assert points(f"k,u,P(Q>u)\n7,1,{A}\n", line, "measure") == ["tail"]
+    # K is minus the decay rate.
+    assert points("i,j,k\n1,1,-0.5\n", line, "measure") == ["k"]

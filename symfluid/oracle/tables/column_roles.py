@@ -32,7 +32,7 @@ def value_columns(
     if plain := reserved_columns(names).get(VALUE):
         headings = {Heading(None): plain}
     # Beside a column such as tail, the names k and eps=1e-6 are somebody's own.
-    if any(len(heading.measure or "") > 1 and heading.measure != measure for heading in headings):
+    if any(len(heading.measure or "") > 1 for heading in headings):
         headings = {h: at for h, at in headings.items() if not _is_stray_letter(h, names, measure)}
     if any(heading.measure and not heading.settings for heading in headings):
         headings = {h: at for h, at in headings.items() if h.measure or not h.settings}
@@ -45,7 +45,10 @@ def value_columns(
     }
     if headings and not chosen:
         others = ", ".join(dict.fromkeys(str(heading.measure) for heading in headings))
-        raise InputError(f"there is no column `value` or `{measure}`, only {others}")
+        raise InputError(
+            f"there is no column `value` or `{measure}`, only {others}; "
+            "rename one, or name them all with --columns"
+        )
     return chosen or {Heading(measure): ()}
 
 

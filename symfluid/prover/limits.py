@@ -61,13 +61,24 @@ def regularized(view: View) -> Iterator[Move]:
         with suppress(Rejected):
             if loop.op == "Integral" and loop.args[3] is not INFINITY and not view.has_value(loop):
                 inner = view.inside(place)
-                if inner.value is not None:
-                    body, y = (
-                        as_tree(_cancelled(inner.expr, inner.algebra), inner.algebra),
-                        inner.index or ZERO,
-                    )
+                plain = _WithoutRecurrences.of(inner.goal)
+                for expr in (inner.expr, _with_bessel_over_argument(inner.expr)):
+                    body, y = as_tree(_cancelled(expr, plain), plain), inner.index or ZERO
                     if view.has_value(node("Integral", body, y, *loop.args[2:])):
                         yield inner.move("rewrite", to=body)
+
+
+class _WithoutRecurrences(Formal):
+    def function(self, call: Expr, *, by_recurrence: bool = True) -> Quotient:
+        return super().function(call, by_recurrence=False)
+
+
+def _with_bessel_over_argument(expr: Expr) -> Expr:
+    """With I_n(z) as z·(I_(n−1) − I_(n+1))/(2n), so that a divisor z cancels."""
+    if expr.op != "besseli" or expr.args[0] is ZERO:
+        return expr.with_args(map(_with_bessel_over_argument, expr.args))
+    n, z = expr.args
+    return z * (node("besseli", n - 1, z) - node("besseli", n + 1, z)) / (2 * n)
 
 
 def _cancelled(expr: Expr, algebra: Algebra) -> Quotient:

@@ -70,7 +70,7 @@ def series(goal: Goal, loop: Expr, top: list[Expr], bottom: list[Expr], **named:
         return node("and", node(order, -1, size), node(order, size, 1))
 
     if not algebra.holds(within("<", z)):
-        raabe = node(">", bottom[1] / bottom[0] - top[1] / top[0], 1)
+        raabe = node(">", total(bottom[1:2]) / bottom[0] - total(top[1:2]) / top[0], 1)
         algebra.require_true("the series may diverge", within("<=", z), raabe)
         smoothed(f, w.names, path.algebra(), Grade.CONTINUOUS)
         path = path.given(within("<", w))

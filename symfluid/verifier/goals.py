@@ -1,14 +1,15 @@
 """What remains to be shown, and the register of the rules that may reduce it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from symfluid.language import structure
-from symfluid.language.tree import ONE, Expr, fresh, total
+from symfluid.language import structure, tree
+from symfluid.language.tree import LOOPS, ONE, Expr, fresh, node, total
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.rejected import require
+from symfluid.verifier.rejected import Rejected, require
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,24 @@ class Goal:
 @lru_cache(maxsize=256)
 def _assuming(facts: tuple[Expr, ...], *names: frozenset[str]) -> Algebra:
     return Algebra(*names).assume(facts)
+
+
+def divisors(expr: Expr, algebra: Algebra) -> Iterator[Expr]:
+    """Those that are used at every point, the inner ones first."""
+    op, args = expr.op, expr.args
+    if op == "diff":
+        yield from divisors(structure.body_at(expr, args[2]), algebra)
+    elif op in LOOPS:
+        with suppress(Rejected):
+            if algebra.holds(node("<=" if structure.is_discrete(expr) else "<", *args[2:])):
+                inner, body, index = algebra.opened(expr)
+                yield from (d for d in divisors(body, inner) if index.value not in d.names)
+    elif op not in ("and", "or"):
+        for part in args[1:2] if op == "Piecewise" else args:
+            yield from divisors(part, algebra)
+        if op == "div" or (op == "pow" and (tree.literal(args[1]) or 0) < 0):
+            factors = (factor for factor, _ in tree.divisor_factors(args[op == "div"]))
+            yield from (factor for factor in factors if factor.op not in ("factorial", "gamma"))
 
 
 def linear_parts(expr: Expr, loops: Collection[Expr]) -> dict[Expr, Expr]:

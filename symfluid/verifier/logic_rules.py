@@ -1,15 +1,13 @@
 """The rules that close a goal, split it into cases, or restate it."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from symfluid.language import tree
-from symfluid.language.structure import body_at, is_discrete, negated
+from symfluid.language.structure import negated
 from symfluid.language.tree import BINDERS, LOOPS, RELATIONS, ZERO, Expr, node, substituted, total
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.goals import Goal, Rewriting, rule
+from symfluid.verifier.goals import Goal, Rewriting, divisors, rule
 from symfluid.verifier.matrices import words
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import Kind
@@ -59,29 +57,11 @@ def defined(goal: Goal) -> list[Goal]:
     """Where a formula has a value, no divisor is zero. Those in integers alone are not used."""
     require(goal.where_defined, "this goal must have a value everywhere")
     algebra = goal.algebra()
-    found = dict.fromkeys(d for d in _divisors(goal.expr, algebra) if d.names - goal.integers)
+    found = dict.fromkeys(d for d in divisors(goal.expr, algebra) if d.names - goal.integers)
     facts = (node("!=", divisor, 0) for divisor in found)
     narrower = goal.given(*(fact for fact in facts if fact not in goal.facts))
     require(not narrower.algebra().is_empty(), "the formula has no value anywhere")
     return [narrower]
-
-
-def _divisors(expr: Expr, algebra: Algebra) -> Iterator[Expr]:
-    """Those that are used at every point, the inner ones first."""
-    op, args = expr.op, expr.args
-    if op == "diff":
-        yield from _divisors(body_at(expr, args[2]), algebra)
-    elif op in LOOPS:
-        with suppress(Rejected):
-            if algebra.holds(node("<=" if is_discrete(expr) else "<", *args[2:])):
-                inner, body, index = algebra.opened(expr)
-                yield from (d for d in _divisors(body, inner) if index.value not in d.names)
-    elif op != "Piecewise":
-        for part in args:
-            yield from _divisors(part, algebra)
-        if op == "div" or (op == "pow" and (tree.literal(args[1]) or 0) < 0):
-            factors = (factor for factor, _ in tree.divisor_factors(args[op == "div"]))
-            yield from (factor for factor in factors if factor.op not in ("factorial", "gamma"))
 
 
 @rule("goal", "continuity", "a continuous function that vanishes almost everywhere is zero")

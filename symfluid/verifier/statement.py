@@ -1,12 +1,12 @@
 """What a certificate proves, in the words in which it was typed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symfluid.language.definitions import Definitions
 from symfluid.language.structure import conjuncts, whole_exponent
 from symfluid.language.syntax import canonical_name
-from symfluid.language.tree import LOOPS, Expr, node, total
-from symfluid.verifier.goals import Goal
+from symfluid.language.tree import LOOPS, ONE, Expr, node, total
+from symfluid.verifier.goals import Goal, divisors
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ class Statement:
         sides = [(names.parse(left), names.parse(right)) for left, right in self.equations]
         given = [node("==", names.parse(left), names.parse(right)) for left, right in self.given]
         facts = (*conjuncts(*map(names.parse, self.assume)), *given)
-        whole, matrices = (
-            frozenset(map(canonical_name, x)) for x in (self.integers, self.matrices)
-        )
-        goals = [
-            Goal(left - right, facts, whole, matrices, where_defined=True) for left, right in sides
-        ]
+        whole = frozenset(map(canonical_name, self.integers))
+        goal = Goal(ONE, facts, whole, frozenset(map(canonical_name, self.matrices)))
+        # A condition that holds has a meaning, so its divisors are not zero.
+        found = dict.fromkeys(d for d in divisors(total(facts), goal.algebra()) if d.names)
+        goal = goal.given(*(node("!=", divisor, 0) for divisor in found))
+        goals = [replace(goal, expr=left - right, where_defined=True) for left, right in sides]
         return [goal.given(*_inverse_laws(goal)) for goal in goals] if self.matrices else goals
 
 

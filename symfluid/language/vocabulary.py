@@ -43,6 +43,8 @@ SPELLINGS = {
     "integrate": "Integral",
     "Derivative": "diff",
 }
+# Spellings that mean another function with this many arguments, as in mpmath.
+OVERLOADS = {("laguerre", 3): "assoc_laguerre"}
 
 
 def _register(
@@ -66,10 +68,24 @@ _psi, _sqrt = partial(f, "polygamma", 0), partial(f, "sqrt")
 _HALF = ONE / 2
 
 
+def _unless_constant(degree: Expr, slope: Expr) -> Expr:
+    """The slope of a polynomial, where its formula would ask for one of degree −1."""
+    return f("Piecewise", 0, f("==", degree, 0), slope, tree.TRUE)
+
+
+def _laguerre_slope(n: Expr, a: Expr | int, z: Expr) -> Expr:
+    return _unless_constant(n, -f("assoc_laguerre", n - 1, a + 1, z))
+
+
 def _bessel(name: str, letter: str, slope: Callable[[Expr, Expr], Expr]) -> None:
     """`slope` is twice the derivative, from the functions of one order less and one more."""
     latex = letter + "_{#1}(#2)"
     _register(name, "nz", latex, None, lambda a, z: slope(f(name, a - 1, z), f(name, a + 1, z)) / 2)
+
+
+def _incomplete_beta(name: str, integrand: Callable[[Expr, Expr, Expr], Expr]) -> None:
+    lower, upper = (lambda a, b, t, _: -integrand(a, b, t)), (lambda a, b, _, t: integrand(a, b, t))
+    _register(name, "nnzz", "", None, None, lower, upper)
 
 
 # Each derivative holds for every order and degree, whole or not, and on the real line it also holds
@@ -127,7 +143,7 @@ _cornered("Mod", "zz")
 _cornered("Min min", 50 * "z", optional=49)
 _cornered("Max max", 50 * "z", optional=49)
 
-_register("factorial", "n", "", lambda n: f("factorial", n) * _psi(n + 1))
+_register("factorial fac", "n", "", lambda n: f("factorial", n) * _psi(n + 1))
 _register(
     "binomial",
     "zn",
@@ -154,6 +170,21 @@ _register(
 )
 _register("ballot", "nn")
 _register("fibonacci", "n")
+_register("factorial2 fac2 double_factorial", "n")
+_register("multinomial", 50 * "n", optional=49)
+_register(
+    "bell", "nz", "", None, lambda n, x: f("bell", n + 1, x) / x - f("bell", n, x), optional=1
+)
+_register("stirling1", "nn")
+_register("stirling2 stirling", "nn")
+_register(
+    "bernoulli bernpoly",
+    "nz",
+    "",
+    None,
+    lambda n, x: _unless_constant(n, n * f("bernoulli", n - 1, x)),
+    optional=1,
+)
 _register(
     "harmonic",
     "nn",
@@ -180,7 +211,7 @@ _register("erfi", "z", "", lambda z: 2 * f("exp", z**2) / _sqrt(PI))
 _register("Ei", "z", "", lambda z: f("exp", z) / z)
 _register("expint", "nz", "E_{#1}(#2)", None, lambda a, z: -f("expint", a - 1, z))
 _register(
-    "zeta",
+    "zeta hurwitz",
     "nz",
     r"\zeta(#1) or \zeta(#1, #2)",
     None,
@@ -214,10 +245,107 @@ _register(
     None,
     lambda a, z: a * (z * f("legendre", a, z) - f("legendre", a - 1, z)) / (z**2 - 1),
 )
+_register("laguerre", "nz", "L_{#1}(#2)", None, lambda n, z: _laguerre_slope(n, 0, z))
+_register("assoc_laguerre genlaguerre", "nnz", "", None, None, _laguerre_slope)
 _register(
-    "laguerre",
-    "nz",
-    "L_{#1}(#2)",
+    "assoc_legendre legenp",
+    "nnz",
+    "",
     None,
-    lambda a, z: a * (f("laguerre", a, z) - f("laguerre", a - 1, z)) / z,
+    None,
+    lambda n, m, z: (
+        (
+            (n - m + 1) * f("assoc_legendre", n + 1, m, z)
+            - (n + 1) * z * f("assoc_legendre", n, m, z)
+        )
+        / (z**2 - 1)
+    ),
+)
+_register(
+    "hermite", "nz", "", None, lambda n, z: 2 * z * f("hermite", n, z) - f("hermite", n + 1, z)
+)
+_register(
+    "hermite_prob",
+    "nz",
+    "",
+    None,
+    lambda n, z: z * f("hermite_prob", n, z) - f("hermite_prob", n + 1, z),
+)
+_register(
+    "gegenbauer",
+    "nnz",
+    "",
+    None,
+    None,
+    lambda n, a, z: _unless_constant(n, 2 * a * f("gegenbauer", n - 1, a + 1, z)),
+)
+_register(
+    "jacobi",
+    "nnnz",
+    "",
+    *(None, None, None),
+    lambda n, a, b, z: _unless_constant(
+        n, (n + a + b + 1) * f("jacobi", n - 1, a + 1, b + 1, z) / 2
+    ),
+)
+
+_register("digamma", "z", "", lambda z: f("polygamma", 1, z))
+_register("trigamma", "z", "", lambda z: f("polygamma", 2, z))
+_register(
+    "gammainc",
+    "nzz",
+    "",
+    None,
+    lambda s, z, *_: -(z ** (s - 1) * f("exp", -z)),
+    lambda s, _, z: z ** (s - 1) * f("exp", -z),
+    optional=1,
+)
+_incomplete_beta("betainc", lambda a, b, t: t ** (a - 1) * (1 - t) ** (b - 1))
+_incomplete_beta(
+    "betainc_regularized", lambda a, b, t: t ** (a - 1) * (1 - t) ** (b - 1) / f("beta", a, b)
+)
+_register("hyp0f1", "nz", "", None, lambda b, z: f("hyp0f1", b + 1, z) / b)
+_register("hyp1f1", "nnz", "", None, None, lambda a, b, z: a * f("hyp1f1", a + 1, b + 1, z) / b)
+_register(
+    "hyp2f1",
+    "nnnz",
+    "",
+    *(None, None, None),
+    lambda a, b, c, z: a * b * f("hyp2f1", a + 1, b + 1, c + 1, z) / c,
+)
+_register("polylog", "nz", "", None, lambda s, z: f("polylog", s - 1, z) / z)
+_register("Si", "z", "", lambda z: f("sinc", z))
+_register("Ci", "z", "", lambda z: f("cos", z) / z)
+
+_register(
+    "elliptic_k ellipk",
+    "z",
+    "",
+    lambda m: (f("elliptic_e", m) / (1 - m) - f("elliptic_k", m)) / (2 * m),
+)
+_register(
+    "elliptic_e ellipe",
+    "zz",
+    "",
+    lambda z, m=None: (
+        (f("elliptic_e", z) - f("elliptic_k", z)) / (2 * z)
+        if m is None
+        else _sqrt(1 - m * f("sin", z) ** 2)
+    ),
+    lambda z, m: (f("elliptic_e", z, m) - f("elliptic_f", z, m)) / (2 * m),
+    optional=1,
+)
+_register("elliptic_f ellipf", "zz", "", lambda z, m: 1 / _sqrt(1 - m * f("sin", z) ** 2))
+_register("elliptic_pi ellippi", "zzz", optional=1)
+_register("airyai Ai", "z", "", lambda z: f("airyaiprime", z))
+_register("airybi Bi", "z", "", lambda z: f("airybiprime", z))
+_register("airyaiprime", "z", "", lambda z: z * f("airyai", z))
+_register("airybiprime", "z", "", lambda z: z * f("airybi", z))
+_register(
+    "marcumq",
+    "nzz",
+    "",
+    None,
+    lambda m, a, b: a * (f("marcumq", m + 1, a, b) - f("marcumq", m, a, b)),
+    lambda m, a, b: b * (f("marcumq", m - 1, a, b) - f("marcumq", m, a, b)),
 )

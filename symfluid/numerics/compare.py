@@ -83,17 +83,16 @@ def compare(
     """
     sides = _Side("left", left, point, continuous), _Side("right", right, point, continuous)
     try:
-        found = _decide(sides, digits, estimated=False)
-        is_open = found.outcome is Outcome.CANNOT_TELL
-        if is_open and may_estimate and any(side.is_infinite for side in sides):
+        found, is_stuck = _decide(sides, digits, estimated=False)
+        if is_stuck and may_estimate:
             with suppress(TooMuchWork):
-                found = _decide(sides, digits, estimated=True)
+                found = _decide(sides, digits, estimated=True)[0]
     except Undefined:
-        return _undefined(sides)
+        found = _undefined(sides)
     except TooMuchWork as error:
         found = Comparison(Outcome.CANNOT_TELL, reason=str(error), is_too_costly=True)
     suspect = next((side for side in sides if side.seems_to_diverge), None)
-    if found.outcome is Outcome.CANNOT_TELL and suspect:
+    if suspect and not found.diverges and found.outcome in (Outcome.CANNOT_TELL, Outcome.UNDEFINED):
         reason = f"a sum or integral on the {suspect.name} side diverges, to all appearances"
         return Comparison(Outcome.CANNOT_TELL, reason=reason, diverges=True)
     return found
@@ -105,6 +104,7 @@ class _Side:
         self.is_kernel = not isinstance(side, Expr)
         self.is_infinite = isinstance(side, Expr) and has_limit(side)
         self.is_slow = isinstance(side, Expr) and has_slow_function(side)
+        self.has_integral = isinstance(side, Expr) and side.has("Integral")
         self.seems_to_diverge = False
         self.error: Undefined | None = None
 
@@ -144,35 +144,51 @@ def _precisions(sides: tuple[_Side, _Side], digits: int) -> Iterator[int]:
     return (first + extra for extra in (_SLOW_FUNCTION_BITS if is_slow else _CLOSED_FORM_BITS))
 
 
-def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> Comparison:
+def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> tuple[Comparison, bool]:
+    """The comparison, and whether a bound on a sum or integral kept it from a decision."""
     radii: list[arb] = []
+    is_infinite, needed = any(side.is_infinite for side in sides), 0
     for bits in _precisions(sides, digits):
+        if bits < needed:
+            continue
         with working_precision(bits):
             left, right = (side.value(bits, estimated) for side in sides)
             gap = _difference(left, right)
             if gap.is_zero():
-                return Comparison(Outcome.EQUAL, residual=gap, is_certified=not estimated)
+                return Comparison(Outcome.EQUAL, residual=gap, is_certified=not estimated), False
             if gap > 0 or gap < 0:
-                return _different(left, right, gap, estimated)
+                return _different(left, right, gap, estimated), False
             size = ball(left).abs_lower().max(ball(right).abs_lower())
             if gap.abs_upper() < size * arb(10) ** -digits:
                 residual = (gap / size).abs_upper()
-                return Comparison(Outcome.EQUAL, residual=residual, is_certified=not estimated)
+                return Comparison(
+                    Outcome.EQUAL, residual=residual, is_certified=not estimated
+                ), False
             radii.append(gap.abs_upper() if gap.is_finite() else arb.pos_inf())
+            is_zero = size.is_zero() and _vanishes(radii, digits)
             is_stuck = len(radii) > 1 and not radii[-1] < radii[-2] * 2.0**-20
-            if is_stuck and any(side.is_infinite for side in sides):
+            is_stuck = is_infinite and (is_stuck or any(side.seems_to_diverge for side in sides))
+            # For an integral, each doubling takes ten times as long.
+            if is_stuck or (is_zero and any(side.has_integral for side in sides)):
                 break
-    with working_precision(64):
-        shrinks = radii[-1] < radii[0] * arb(10) ** -digits
-        if size.is_zero() and shrinks and radii[-1] < arb(10) ** (-2 * digits):
-            return Comparison(
-                Outcome.EQUAL, residual=radii[-1], is_zero=True, is_certified=not estimated
-            )
-    if any(side.is_infinite for side in sides):
+            if is_infinite and len(radii) > 1 and size > 0:
+                needed = bits + magnitude(gap) - magnitude(size)  # for the first digit
+    if is_zero:
+        residual = radii[-1]
+        return Comparison(
+            Outcome.EQUAL, residual=residual, is_zero=True, is_certified=not estimated
+        ), False
+    if is_infinite:
         reason = f"a sum or integral cannot be evaluated to {digits} digits"
     else:
         reason = "a side sits exactly on a pole or a jump, or is too large to evaluate"
-    return Comparison(Outcome.CANNOT_TELL, reason=reason)
+    return Comparison(Outcome.CANNOT_TELL, reason=reason), is_stuck
+
+
+def _vanishes(radii: list[arb], digits: int) -> bool:
+    """Whether bounds on the gap have shrunk with the precision, far past the digits asked for."""
+    unit = arb(10) ** -digits
+    return bool(radii[-1] < radii[0] * unit and radii[-1] < unit**2)
 
 
 def _difference(left: Enclosure, right: Enclosure) -> arb:

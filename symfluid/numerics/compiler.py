@@ -10,9 +10,10 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import to_fmpq
 from symfluid.core.names import quoted
 from symfluid.language.tree import PI, RELATIONS, ZERO, Expr, product, total
-from symfluid.numerics import derivatives, integrals, sums
+from symfluid.numerics import derivatives, integrals, series, sums
 from symfluid.numerics.cancelling import with_bessel_quotients
-from symfluid.numerics.functions import (
+from symfluid.numerics.functions.hypergeometric import hypergeometric, hypergeometric_series
+from symfluid.numerics.functions.table import (
     CONSTANTS,
     FUNCTIONS,
     OF_MULTIPLES_OF_PI,
@@ -20,6 +21,7 @@ from symfluid.numerics.functions import (
     SLOW,
     require_modest,
     require_real,
+    short_of_one,
 )
 from symfluid.numerics.normal_form import factors_of, infinite_sign
 from symfluid.numerics.numbers import (
@@ -188,13 +190,22 @@ def _hypergeometric(expression: Expr, scope: _Scope) -> Closure:
     above, below = ([_compile(a, scope) for a in side.args] for side in expression.args[:2])
     argument, names = _compile(expression.args[2], scope), expression.names
 
+    as_series = _compile(hypergeometric_series(expression), _Scope())
+    has_cut, is_gauss = len(above) > len(below), (len(above), len(below)) == (2, 1)
+
     def call(run: Run) -> Number:
-        z = ball(argument(run))
-        if len(above) > len(below) and run.analytic & names and not abs(z) < 1:
+        z = argument(run)
+        upper, lower = ([parameter(run) for parameter in side] for side in (above, below))
+        is_off_cut = abs(ball(z)) < 1 or (is_gauss and short_of_one(z))
+        if has_cut and run.analytic & names and not is_off_cut:
             return unknown()
-        upper, lower = ([ball(parameter(run)) for parameter in side] for side in (above, below))
         require_modest(*upper, *lower)
-        return z.hypgeom(upper, lower)
+        value = hypergeometric(upper, lower, z)
+        if has_cut and not ball(value).is_finite() and abs(ball(z)) <= 1 and not run.moving & names:
+            # Arb has no method close to the unit circle, past Gauss's function.
+            with suppress(Undefined):
+                return as_series(run)
+        return value
 
     return call
 
@@ -279,7 +290,7 @@ def _loop(expression: Expr, scope: _Scope) -> Closure:
         return sums.finite(loop)
     if expression.op == "Product":
         raise InputError(f"cannot evaluate an infinite product: {quoted(expression)}")
-    return partial(sums.infinite, loop)
+    return partial(series.infinite, loop)
 
 
 _BUILDERS: dict[str, Callable[[Expr, _Scope], Closure]] = {

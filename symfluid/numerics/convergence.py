@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symfluid.language.tree import ONE, ZERO, Expr, node, number, substituted
-from symfluid.numerics.gamma_quotients import as_gammas
+from symfluid.numerics.functions.gamma_quotients import as_gammas
 from symfluid.numerics.normal_form import (
     factors_of,
     infinite_sign,

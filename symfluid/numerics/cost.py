@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from symfluid.language.tree import LOOPS, Expr
-from symfluid.numerics.functions import SLOW
+from symfluid.numerics.functions.table import SLOW
+from symfluid.numerics.normal_form import normal
 
 _POINTS, _POINTS_FOR_LIMITS = 160, 20
 
@@ -27,7 +28,7 @@ def loop_depth(expr: Expr) -> int:
 
 
 def has_slow_function(expr: Expr) -> bool:
-    return expr.has(*SLOW)
+    return normal(expr).has(*SLOW)
 
 
 def sampling_effort(*formulas: Expr) -> tuple[int, int]:

@@ -26,7 +26,9 @@ def within(certified: Number, estimate: Number) -> Number:
     return narrower(certified, estimate) if estimate.overlaps(certified) else certified
 
 
-def estimate_series(term: Callable[[int], Number], horizon: arb) -> Number:
+def estimate_series(
+    term: Callable[[int], Number], horizon: arb, can_afford_more: Callable[[], bool]
+) -> Number:
     """Σ term(n) over n ≥ 0. No sum is cut, or extrapolated, before `horizon` terms."""
     if not horizon < _MOST_TERMS // 4:
         return unknown()
@@ -39,6 +41,8 @@ def estimate_series(term: Callable[[int], Number], horizon: arb) -> Number:
                 value = method(terms, bits)
                 if value.is_finite():
                     return value
+            if not can_afford_more():
+                break
     return unknown()
 
 

@@ -88,7 +88,7 @@ def evaluated(
                 raise
             value = run.value(cancelled(form))
         is_lost = type(value) is acb and not value.is_finite()
-        return Evaluation(_real(value), is_lost and form.has("Sum", "Integral"))
+        return Evaluation(_real(value), is_lost and run.seems_to_diverge)
 
 
 def holds(condition: Expr, point: Point, bits: int = 128) -> bool | None:

@@ -1,18 +1,23 @@
 """Integrals by Arb's certified quadrature, with bounds for singular ends and infinite ranges."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from flint import acb, arb, ctx
 
 from symfluid.core.balls import magnitude, working_precision
+from symfluid.core.exact import to_fmpq
 from symfluid.language.tree import ZERO, Expr, number
+from symfluid.numerics import divergence
 from symfluid.numerics.endpoints import end_piece
 from symfluid.numerics.estimates import estimate_integral, within
-from symfluid.numerics.functions import require_real
+from symfluid.numerics.expansions.remainders import MOST_BITS, integral_tail
+from symfluid.numerics.expansions.taylor import TooWide
+from symfluid.numerics.functions.table import require_real
 from symfluid.numerics.normal_form import infinite_sign
 from symfluid.numerics.numbers import (
+    Diverges,
     NoBound,
     Number,
     Undefined,
@@ -20,8 +25,10 @@ from symfluid.numerics.numbers import (
     disc,
     hull,
     is_zero,
+    narrower,
     unknown,
 )
+from symfluid.numerics.quadrature import arb_integral
 from symfluid.numerics.run import SEGMENT, Loop, Run
 from symfluid.numerics.tails.majorants import tail_bound
 
@@ -31,6 +38,17 @@ _LEAST_GOAL = 24
 _NODES_PER_BIT = 100
 # The work of one node, in terms of a sum.
 _NODE_COST = 2
+# An end is expanded over these powers of 1/2 of the range, until that is accurate.
+_END_DEPTHS = (8, 12, 18, 28, 44, 70, 110)
+# An infinite range is expanded from these levels on, unless a majorant ends it this much later.
+_FAR_LEVELS = tuple(4**power for power in range(2, 16))
+_SOON = 16
+_MOST_INNER_SINGULARITIES = 3
+_SLACK = 256
+
+
+class _DivergentIntegrand(Exception):
+    """A sum or integral in the integrand diverges at one of the points sampled."""
 
 
 def integrate(loop: Loop, run: Run) -> Number:
@@ -41,11 +59,14 @@ def integrate(loop: Loop, run: Run) -> Number:
     if below > 0 or above < 0:
         return -integrate(loop._replace(lower=upper, upper=lower), run)
     integrand = _Integrand(loop, run)
-    if below and above:
-        return integrand.outward(ZERO, 1) - integrand.outward(ZERO, -1)
-    if below:
-        return -integrand.outward(upper, -1)
-    return integrand.outward(lower, 1) if above else integrand.between(lower, upper)
+    try:
+        if below and above:
+            return integrand.outward(ZERO, 1) - integrand.outward(ZERO, -1)
+        if below:
+            return -integrand.outward(upper, -1)
+        return integrand.outward(lower, 1) if above else integrand.between(lower, upper)
+    except _DivergentIntegrand:
+        return unknown()
 
 
 @dataclass(frozen=True)
@@ -80,7 +101,7 @@ class _Integrand:
         value = ball(self.run.value(end))
         return value if self.run.analytic & end.names else require_real(value)
 
-    def _finite(self, lower: Expr, upper: Expr) -> Number:
+    def _finite(self, lower: Expr, upper: Expr, splits: int = _MOST_INNER_SINGULARITIES) -> Number:
         a, b = self._place(lower), self._place(upper)
         if self.run.is_surveying():
             return self._survey(a, b)
@@ -88,48 +109,117 @@ class _Integrand:
             return unknown()
         if is_zero(b - a):
             return acb(0)
-        singular = [not self._sample(place).is_finite() for place in (a, b)]
+        value = self._with_ends(lower, upper, a, b)
+        if value.is_finite() or (place := divergence.singular_place(self._sample, a, b)) is None:
+            return value
+        middle, is_inner = divergence.simple_number_near(*place), False
+        if middle is not None and splits:
+            is_inner = ((a - to_fmpq(middle)) * (b - to_fmpq(middle))).real < 0
+        if middle is not None and is_inner:
+            halves = (lower, number(middle)), (number(middle), upper)
+            return sum(self._finite(*half, splits - 1) for half in halves)
+        steps = (end - place[0] for end in (a, b) if abs(end - place[0]) > abs(b - a) * 2.0**-10)
+        self.run.seems_to_diverge |= any(
+            divergence.blows_up(self._sample, place[0], s) for s in steps
+        )
+        return value
+
+    def _with_ends(self, lower: Expr, upper: Expr, a: Number, b: Number) -> Number:
+        """By quadrature, apart from a piece at each end where the integrand is not holomorphic."""
+        singular = [not self._sample(place, analytic=True).is_finite() for place in (a, b)]
         if not any(singular) or (b - a).contains(0):
             return self._quadrature(a, b, ctx.prec)
         direction, goal = (1 if (b - a).real > 0 else -1), ctx.prec
+        size = self._scale(a, b)[0]  # which raises if the integrand has no value anywhere
         with working_precision(3 * goal):
-            places, total = [self._place(lower), self._place(upper)], acb(0)
+            places, total, depth = [self._place(lower), self._place(upper)], acb(0), 0
             for i, (end, inward) in enumerate([(lower, direction), (upper, -direction)]):
-                try:
-                    if singular[i]:
-                        width, piece = end_piece(self.loop, end, inward, abs(b - a), self.run)
-                        places[i], total = places[i] + inward * width, total + direction * piece
-                except (NoBound, Undefined):
-                    self._scale(a, b)  # which raises if the integrand has no value anywhere
-                    return unknown()
+                if singular[i]:
+                    width, piece = self._end(end, inward, abs(b - a), size, goal)
+                    places[i], total = places[i] + inward * width, total + direction * piece
+                    depth = max(depth, magnitude(abs(a) + abs(b)) - magnitude(width))
+        if not total.is_finite():
+            return total
+        # Next to an end, the distance from it must still be known to the goal.
+        with working_precision(min(goal + 2 * depth + _LEAST_GOAL, 3 * goal)):
             return total + self._quadrature(places[0], places[1], goal)
 
+    def _end(self, end: Expr, inward: int, length: arb, size: arb, goal: int) -> tuple[arb, Number]:
+        """A width, and the integral over that width. The width is 0 if quadrature is to try it."""
+        loop, run = self.loop, self.run
+        bits = max(goal - run.spare_bits, _LEAST_GOAL)
+        best = arb(0), unknown()
+        with suppress(NoBound):
+            for depth in _END_DEPTHS:
+                start = 2 ** (depth + max(-magnitude(length), 0))
+                with suppress(TooWide):
+                    piece = integral_tail(loop.body, loop.name, end, start, inward, bits, run)
+                    if _is_accurate(piece, size, bits):
+                        return 1 / arb(start), piece
+                    best = (1 / arb(start), piece) if narrower(best[1], piece) is piece else best
+        if self._sample(self._place(end)).is_finite():
+            return arb(0), acb(0)
+        try:
+            width, piece = end_piece(loop, end, inward, length, run)
+        except (NoBound, Undefined):
+            return best
+        return (width, piece) if narrower(best[1], piece) is piece else best
+
     def _infinite(self, end: Expr, direction: int) -> Number:
-        """Over pieces that double, until the bound on the rest is negligible."""
+        """Over pieces that double, until the rest is known well enough."""
         loop, run, start = self.loop, self.run, self._place(end)
         if not start.is_finite():
             return unknown()
 
-        def tail(level: int) -> arb:
+        def majorant(level: int) -> arb:
             return tail_bound(loop.body, loop.name, level, direction, run, is_sum=False)
 
         level = 2 ** max(magnitude(abs(start) + 1), 1)
         levels = [level << doublings for doublings in range(2 * ctx.prec)]
-        if not tail(levels[-1]).is_finite():
+        is_bounded = any(majorant(levels[i]).is_finite() for i in (8, 30, -1))
+        expansions = self._expansions(direction, level)
+        expanded = None if is_bounded else next(expansions, None)
+        if not (is_bounded or expanded):
+            far = divergence.integrand_stays_large(lambda y: self._sample(direction * y), level)
+            run.seems_to_diverge |= far and not run.is_surveying()
             return unknown()
         total = self._finite(end, number(direction * level))
         for level in levels:
-            rest, tolerance = tail(level), total.abs_upper() * arb(2) ** -ctx.prec
-            if rest <= max(tolerance, total.rad()) or not total.is_finite():
+            rest = disc(majorant(level), real=False)
+            tolerance = total.abs_upper() * arb(2) ** -ctx.prec
+            enough = max(tolerance, total.rad())
+            if rest.rad() <= 2 * enough or not total.is_finite():
                 break
+            if level >= _FAR_LEVELS[0] and not majorant(_SOON * level) <= enough:
+                while expanded is None or expanded[0] < level:
+                    expanded = next(expansions, (levels[-1] + 1, None))
+                if expanded[0] == level:
+                    rest = narrower(rest, expanded[1])
+                    if _is_accurate(rest, total.abs_upper(), ctx.prec - run.spare_bits):
+                        break
             a, b = acb(direction * level), acb(2 * direction * level)
             is_crude = run.is_surveying()
             piece = self._survey(a, b) if is_crude else self._quadrature(a, b, ctx.prec, tolerance)
-            if rest.is_finite() and not piece.rad() < rest:
+            if not piece.is_finite() and not is_crude:
+                piece = self._finite(number(direction * level), number(2 * direction * level))
+            if rest.is_finite() and not piece.rad() < rest.rad():
                 break
             total += piece
-            rest = arb.pos_inf()
-        return total + disc(rest, real=False)
+            rest = unknown()
+        return total + rest
+
+    def _expansions(self, direction: int, least: int) -> Iterator[tuple[int, Number]]:
+        """Levels, each with the integral from there outward."""
+        loop, run = self.loop, self.run
+        bits = max(ctx.prec - run.spare_bits, _LEAST_GOAL)
+        with suppress(NoBound):
+            for level in () if run.is_surveying() else _FAR_LEVELS:
+                with suppress(TooWide):
+                    if level >= least:
+                        tail = integral_tail(
+                            loop.body, loop.name, None, level, direction, bits, run
+                        )
+                        yield level, direction * tail
 
     def _survey(self, a: Number, b: Number) -> Number:
         """Length times the range of the integrand: crude, but quick on wide balls."""
@@ -146,7 +236,7 @@ class _Integrand:
         with run.binding(name):
             run.moving |= {name}
             run.invariants[name][SEGMENT] = hull([a, b])
-            return _arb_integral(
+            return arb_integral(
                 self._node,
                 a,
                 b,
@@ -170,6 +260,9 @@ class _Integrand:
                     errors.append(error)
         if not values:
             raise errors[0]
+        if any(isinstance(error, Diverges) for error in errors):
+            self.run.seems_to_diverge = True
+            raise _DivergentIntegrand
         finite = [value for value in values if value.is_finite()] or [acb(0)]
         return max(v.abs_lower() for v in finite), max(v.rad() for v in finite)
 
@@ -185,30 +278,11 @@ class _Integrand:
         run.analytic = run.analytic | {name} if analytic else run.analytic - {name}
         try:
             return ball(self.loop.term(run))
-        except Undefined:
+        except Undefined as error:
+            run.seems_to_diverge |= isinstance(error, Diverges) and not run.is_surveying()
             return unknown()
 
 
-def _arb_integral(
-    f: Callable[[Number, bool], Number], a: Number, b: Number, **goals: Any
-) -> Number:
-    """flint carries on after an exception in the integrand, so it is kept and raised here."""
-    raised: list[BaseException] = []
-
-    def guarded(place: Number, analytic: bool) -> Number:
-        try:
-            return acb(0) if raised else f(place, analytic)
-        except BaseException as error:
-            raised.append(error)
-            return acb(0)
-
-    try:
-        value = acb.integral(guarded, a, b, **goals)
-    except SystemError as error:  # an interruption struck outside the guard
-        raised.append(error)
-    if not raised:
-        return value
-    cause = raised[0]
-    while isinstance(cause, SystemError) and cause.__cause__ is not None:
-        cause = cause.__cause__
-    raise cause
+def _is_accurate(piece: Number, size: arb, bits: int) -> bool:
+    tolerance = max(size, piece.abs_lower()) * arb(2) ** -min(bits, MOST_BITS)
+    return bool(piece.is_finite() and piece.rad() <= _SLACK * tolerance)

@@ -2,7 +2,8 @@
 
 Sums and products are flat, with their numbers gathered in front. A negation is a factor −1, a
 quotient has negative powers, a root is a power, and n! is gamma(n + 1). The reciprocal of a gamma
-function is `rgamma`, which is 0 at the poles. Nothing else is cancelled, not even 0·f or f − f.
+function is `rgamma`, which is 0 at the poles. A function that is a
+case of another becomes that one. Nothing is cancelled, not even 0·f or f − f.
 A `diff` is left as typed, body and all.
 """
 
@@ -147,6 +148,18 @@ def _logarithm(z: Expr, base: Expr | None = None) -> Expr:
     return node("log", z) if base is None else times(_logarithm(z), raised(_logarithm(base), -1))
 
 
+def _hypergeometric(count: int) -> Callable[..., Expr]:
+    return lambda *a: node("hyper", node("list", *a[:count]), node("list", *a[count:-1]), a[-1])
+
+
+def _incomplete_gamma(s: Expr, lower: Expr, upper: Expr | None = None) -> Expr:
+    if upper is None:
+        return node("gamma", s) if lower == ZERO else node("uppergamma", s, lower)
+    if lower == ZERO:
+        return node("lowergamma", s, upper)
+    return minus(node("uppergamma", s, lower), node("uppergamma", s, upper))
+
+
 MINUS_INFINITY = times(-1, INFINITY)
 _REWRITINGS: dict[str, Callable[..., Expr]] = {
     "add": plus,
@@ -158,5 +171,14 @@ _REWRITINGS: dict[str, Callable[..., Expr]] = {
     "root": lambda z, degree: raised(z, raised(degree, -1)),
     "log": _logarithm,
     "factorial": factorial,
+    "multinomial": lambda *counts: times(factorial(plus(*counts)), *map(over_factorial, counts)),
+    "digamma": lambda z: node("polygamma", 0, z),
+    "trigamma": lambda z: node("polygamma", 1, z),
+    "gammainc": _incomplete_gamma,
+    "betainc_regularized": lambda *a: times(node("betainc", *a), raised(node("beta", *a[:2]), -1)),
+    "hyp0f1": _hypergeometric(0),
+    "hyp1f1": _hypergeometric(1),
+    "hyp2f1": _hypergeometric(2),
+    "assoc_laguerre": lambda *arguments: node("laguerre", *arguments),
     "Heaviside": lambda z, middle=HALF: node("Heaviside", z, middle),
 }

@@ -1,10 +1,11 @@
 """Arithmetic that stays exact while it can, and passes to complex balls when it must."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
+from symfluid.core.balls import working_precision
 from symfluid.core.errors import SymfluidError
 
 # An int, an fmpq or an acb; flint's stubs cannot express their mixed arithmetic.
@@ -13,6 +14,8 @@ Number: TypeAlias = Any
 # A larger power is kept as a ball.
 MAX_EXACT_BITS = 1 << 18
 _LARGEST_WHOLE_BALL = 2**64
+_BITS_WORTH_REGAINING = 20
+_MORE_PRECISION, _MOST_EXTRA_BITS = (3, 12), 2_000
 
 
 class Undefined(SymfluidError):
@@ -58,6 +61,21 @@ def narrower(first: Number, second: Number) -> Number:
     """The better of two balls around one number."""
     is_better = second.is_finite() and not (first.is_finite() and first.rad() <= second.rad())
     return second if is_better else first
+
+
+def accurately(function: Callable[..., Number], *arguments: Number) -> Number:
+    """A function of balls. Where it cancels digits, exact arguments are rounded less."""
+    goal = ctx.prec
+    may_gain = any(type(a) is not acb or a.is_exact() for a in arguments) and all(
+        type(a) is not acb or a.rel_accuracy_bits() > goal // 2 for a in arguments
+    )
+    best = function(*map(ball, arguments))
+    for factor in _MORE_PRECISION if may_gain else ():
+        if best.rel_accuracy_bits() > goal - _BITS_WORTH_REGAINING:
+            break
+        with working_precision(min(factor * goal, goal + _MOST_EXTRA_BITS)):
+            best = narrower(best, function(*map(ball, arguments)))
+    return best
 
 
 def whole(number: Number) -> int | None:

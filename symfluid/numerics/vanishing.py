@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from flint import arb
 
 from symfluid.language.tree import Expr, substituted
+from symfluid.numerics.normal_form import normal
 from symfluid.numerics.numbers import Number, Undefined, ball, hull, is_zero, unknown
 from symfluid.numerics.polynomials import is_identically_zero
 from symfluid.numerics.run import Run
@@ -40,7 +41,7 @@ class Approach:
             return False
         if not self.nearby(expression, analytic=True).is_finite():
             return False
-        return self._is_zero(substituted(expression, {self.name: self.end}))
+        return self._is_zero(normal(substituted(expression, {self.name: self.end})))
 
     def _is_zero(self, expression: Expr) -> bool:
         try:

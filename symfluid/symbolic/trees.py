@@ -34,6 +34,7 @@ _BUILDERS = {
     "not": sympy.Not,
     "list": sympy.Tuple,
     "ballot": ballot,
+    "bernoulli": lambda n, x=0: sympy.bernoulli(n, x),
 }
 
 
@@ -109,6 +110,8 @@ class _Converter:
             return Expr("call", map(convert, part.args), kind)
         if kind == "Heaviside" and part.args[1] is sympy.S.Half:
             return node(kind, convert(part.args[0]))
+        if kind == "bernoulli" and len(part.args) == 1:
+            return node(kind, convert(part.args[0]), 1)  # SymPy's B_1 is +1/2
         function = FUNCTIONS.get(SPELLINGS.get(kind, kind))
         if function is None or len(part.args) not in function.arities:
             raise InputError(f"a formula cannot hold {quoted(part)}")

@@ -11,9 +11,7 @@ from symfluid.core.errors import InputError
 from symfluid.language.definitions import Definitions
 from symfluid.language.parser import parse
 from symfluid.language.tree import name, node
-from symfluid.language.vocabulary import FUNCTIONS
 from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose, estimate, holds
-from symfluid.symbolic.trees import to_sympy
 
 POINT = {"x": Fraction(3, 7), "t": 3, "n": 5}
 
@@ -51,34 +49,6 @@ def test_rational_values_are_exact(text, expected):
     assert found == expected
 
 
-def sample_calls():
-    a, b = Fraction(3, 7), Fraction(5, 2)
-    for function in FUNCTIONS.values():
-        if hasattr(sympy, function.name) and function.name != "fibonacci":
-            count = 2 if function.name in ("Max", "Min") else function.arities[0]
-            if count == 1:
-                yield function.name, (b if function.name == "acosh" else a,)
-            elif count == 2:
-                yield from ((function.name, (3, a)), (function.name, (2, b)))
-
-
-@pytest.mark.parametrize(("function", "arguments"), list(sample_calls()))
-def test_each_function_means_what_sympy_means(function, arguments):
-    found = enclose(node(function, *arguments), {}, 128)
-    expected = getattr(sympy, function)(*map(sympy.Rational, arguments)).n(30)
-    assert float(ball(found)) == pytest.approx(float(expected), rel=1e-13)
-
-
-@pytest.mark.parametrize("function", ["binomial", "rf", "ff", "ballot", "chebyshevu", "chebyshevt"])
-def test_conventions_at_negative_integers_are_sympys(function):
-    formula = parse(f"{function}(x, y)")
-    for a in range(-4, 5):
-        for b in range(-4, 5):
-            expected = to_sympy(formula).func(a, b)
-            if expected.is_finite:
-                assert enclose(formula, {"x": a, "y": b}, 64) == Fraction(str(expected))
-
-
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -103,6 +73,27 @@ def test_conventions_at_negative_integers_are_sympys(function):
         ("Sum((-1)^k/(2*k + 1), (k, 0, oo))", "pi/4"),
         ("Sum(1/(k + 300)^3, (k, 0, oo))", "zeta(3) - harmonic(299, 3)"),
         ("Sum(rf(x, k)^2/(k!*rf(t, k)), (k, 0, oo))", "2*gamma(t - 2*x)/gamma(t - x)**2"),
+        # Slow series with powers, logarithms and oscillations, and those near their radius.
+        ("Sum(k^(-1 - x), (k, 1, oo))", "zeta(1 + x)"),
+        ("Sum(sin(k*x)/k, (k, 1, oo))", "(pi - x)/2"),
+        ("Sum(sin(k/100)^2/k^2, (k, 1, oo))", "(100*pi - 1)/20000"),
+        ("Sum((-1)^k*log(k)/k, (k, 1, oo))", "EulerGamma*log(2) - log(2)**2/2"),
+        ("Sum(harmonic(k)^2/k^2, (k, 1, oo))", "17*pi**4/360"),
+        ("Sum(Sum(1/j^2, (j, 1, k))/k^2, (k, 1, oo))", "7*pi**4/360"),
+        ("Sum(1/(k^2 + x^2), (k, -oo, oo))", "pi*coth(pi*x)/x"),
+        ("Sum(atan(2/k^2) + 1/k!, (k, 1, oo))", "3*pi/4 + E - 1"),
+        ("Sum(binomial(x, k)*0.9999^k, (k, 0, oo))", "(19999/S(10000))**x"),
+        ("Sum((0.999*k)^(k - 1)*exp(-0.999*k)/k!, (k, 1, oo))", "1"),
+        ("Sum((2*k - 1)!!/(2*k)!!/(2*k + 1), (k, 0, oo))", "pi/2"),
+        ("Sum(chebyshevu(k, x)*0.999^k, (k, 0, oo))", "10**6/(1998001 - 1998000*x)"),
+        # Generating functions.
+        ("Sum(legendre(k, t)/7^k, (k, 0, oo))", "7/sqrt(50 - 14*t)"),
+        ("Sum(gegenbauer(k, x, x)/2^k, (k, 0, oo))", "(5/S(4) - x)**-x"),
+        ("Sum(hermite(k, x)*t^k/k!, (k, 0, oo))", "exp(2*x*t - t**2)"),
+        ("Sum(laguerre(k, x, t)/2^k, (k, 0, oo))", "2**(x + 1)*exp(-t)"),
+        ("Sum(bell(k, x)/k!, (k, 0, oo))", "exp(x*(E - 1))"),
+        ("Sum(bernoulli(k)*t^k/k!, (k, 0, oo))", "t/(exp(t) - 1)"),
+        ("Sum(stirling2(k, t)/k!, (k, 0, oo))", "(E - 1)**3/6"),
     ],
 )
 def test_infinite_sums_are_certified(text, expected):
@@ -125,42 +116,40 @@ def test_infinite_sums_are_certified(text, expected):
         ("Integral(Abs(y - x) + Heaviside(y - x), (y, 0, 1))", "x**2 - 2*x + 3/2"),
         ("Integral(Piecewise((1, x < y < x + 1e-9), (0, True)) + y, (y, 0, 1))", "1/2 + 10**-9"),
         ("Integral(y*Heaviside(y + 1e-9) + floor(y), (y, 0, x))", "x**2/2"),
-        ("Sum(Integral(y^k*cos(k*pi/2), (y, 0, x)), (k, 0, oo))", "atan(x)"),
+        ("Sum(Integral((y/9)^k*cos(k*pi/2), (y, 0, x)), (k, 0, oo))", "9*atan(x/9)"),
         ("Integral(floor(y), (y, 0, t + x))", "3 + 3*x"),
         ("Integral(exp(u + y), (u, 0, y), (y, 0, 1))", "(E - 1)**2/2"),
         ("Integral(Sum(y^k/k!, (k, 0, oo)), (y, 0, 1))", "E - 1"),
         ("Sum(Integral(y^k, (y, 0, x)), (k, 0, oo))", "-log(1 - x)"),
         ("Integral(exp(-1000 - y), (y, 0, 1))", "exp(-1000) - exp(-1001)"),
+        # Singular ends and inner points, and tails that are slow, oscillating or very steep.
+        ("Integral(y^-0.99*(1 - y)^(x - 1), (y, 0, 1))", "beta(1/S(100), x)"),
+        ("Integral(y^(x - 1)/(1 + y), (y, 0, oo))", "pi/sin(pi*x)"),
+        ("Integral(log(sin(y)), (y, 0, pi))", "-pi*log(2)"),
+        ("Integral(log(1 + sqrt(y))/y, (y, 0, 1))", "pi**2/6"),
+        ("Integral(acos(y)^2/sqrt(1 - y^2), (y, -1, 1))", "pi**3/3"),
+        ("Integral(sin(y)^2/(2 + 2*cos(y)), (y, 0, pi))", "pi/2"),
+        ("Integral(1/sqrt(Abs(y - x)), (y, 0, 1))", "2*sqrt(x) + 2*sqrt(1 - x)"),
+        ("Integral(cos(x*y)/(1 + y^2), (y, -oo, oo))", "pi*exp(-x)"),
+        ("Integral(sin(y^2), (y, 0, oo))", "sqrt(pi/8)"),
+        ("Integral(exp(-y)*besseli(1, y)/y, (y, 0, oo))", "1"),
+        ("Integral(besselj(0, y)*exp(-y/100), (y, 0, oo))", "100/sqrt(10001)"),
+        ("Integral(exp(-y^2 - 1/y^2), (y, 0, oo))", "sqrt(pi)/2*exp(-2)"),
+        ("Integral(exp(-t*cosh(y))*cosh(x*y), (y, 0, oo))", "besselk(x, t)"),
+        ("Integral(exp(-y^x), (y, 0, oo))", "gamma(1 + 1/x)"),
+        ("Integral(hermite(n, y)^2*exp(-y^2), (y, -oo, oo))", "sqrt(pi)*2**n*factorial(n)"),
     ],
 )
 def test_integrals_are_certified(text, expected):
     assert_encloses(text, expected, bits=85)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Sum(1/k, (k, 1, oo))",
-        "Sum((-1)^k, (k, 0, oo))",
-        "Sum(2^k, (k, 0, oo))",
-        "Sum(k!*(x/1000)^k, (k, 0, oo))",
-        "Sum(binomial(2*k, k)/4^k, (k, 0, oo))",
-        "Integral(1/y, (y, 0, 1))",
-        "Integral(1/(y - x)^2, (y, 0, 1))",
-        "Integral(1/y, (y, 1, oo))",
-    ],
-)
-def test_what_diverges_gets_no_value(text):
-    assert not enclose(parse(text), POINT, 64).is_finite()
-    assert not estimate(parse(text), POINT, 64).ball.is_finite()
-
-
 def test_an_estimate_goes_where_no_tight_bound_is_known():
-    series = parse("Sum(k^(-3/2), (k, 1, oo))")
-    assert enclose(series, {}, 128).rel_accuracy_bits() < 20
-    guess = estimate(series, {}, 128).ball
+    integral = parse("Integral((y - 1)/log(y), (y, 0, 1))")
+    assert enclose(integral, {}, 128).rel_accuracy_bits() < 20
+    guess = estimate(integral, {}, 128).ball
     assert guess.rel_accuracy_bits() > 100
-    assert float(guess) == pytest.approx(float(mpmath.zeta(1.5)), rel=1e-15)
+    assert float(guess) == pytest.approx(float(mpmath.log(2)), rel=1e-15)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,11 @@ FACTORS = """
     log(V + 1); harmonic(V); fibonacci(V); floor(C*V); Abs(V - 12); Min(V, 9); Max(V, C);
     1/Min(V + 1, 4); Heaviside(9 - V); Heaviside(V - 9); KroneckerDelta(V, 11); Mod(V, 3);
     Piecewise((C, V < 10), (C^V, True)); lowergamma(V + 1, 3); uppergamma(V + 1, 2); sqrt(V^2 + 3);
-    Product(C*i/(i + 1), (i, 1, V)); Integral((C*y)^V, (y, 0, 1)); 2^floor(V/2)
+    Product(C*i/(i + 1), (i, 1, V)); Integral((C*y)^V, (y, 0, 1)); 2^floor(V/2);
+    legendre(V, C); legendre(3, C*V); gegenbauer(V, C, C); hermite(V, C); hermite_prob(V, C);
+    hermite(4, C*V); laguerre(V, C, C); laguerre(3, C, V); bell(V, C); bernoulli(V, C);
+    stirling1(V, 2); stirling2(V, 3); (2*V + 1)!!; 1/(2*V)!!; erfc(V/9); besselk(C, V); airyai(V);
+    expint(2, V); zeta(V + 2); exp(-cosh(V/9)); exp(-sqrt(V)); 1/cosh(C*V); beta(V + 1, 3)
 """
 COUPLINGS = """
     binomial(n, k); ballot(n - k + 1, k); 1/(k!*(n - k)!); n!/(n - k)!; C^(n - 2*k); (n - 2*k);

@@ -3,11 +3,14 @@
 Everything here holds at every point of that range; what cannot be shown raises NoBound.
 """
 
+import math
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
+from symfluid.core.balls import dyadic
 from symfluid.language.tree import INFINITY, RELATIONS, Expr
 from symfluid.numerics.normal_form import factors_of, infinite_sign
 from symfluid.numerics.numbers import NoBound, Number, ball, is_real, whole
@@ -89,6 +92,13 @@ class FarRange:
             raise NoBound
         part: arb = value.real
         return part
+
+    def size(self, expression: Expr) -> Fraction:
+        """A positive rational that is at least the size of a constant."""
+        bound = self.constant(expression).abs_upper()
+        if not bound < 2**1000:
+            raise NoBound
+        return Fraction(math.ceil(dyadic((bound * 2**30).upper().max(arb(1)).upper())), 2**30)
 
     def split(self, product: Expr) -> tuple[Number, list[Expr]]:
         """The value of the constant factors, and the other factors."""

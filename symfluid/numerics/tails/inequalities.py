@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
-
-from flint import arb
 
 from symfluid.core.balls import dyadic
 from symfluid.language.tree import ONE, ZERO, Expr, node, number
+from symfluid.numerics.functions.gamma_quotients import double_factorial_as_gamma
 from symfluid.numerics.normal_form import (
     HALF,
     factorial,
+    factors_of,
     minus,
     over_factorial,
     plus,
@@ -18,10 +19,13 @@ from symfluid.numerics.normal_form import (
     times,
 )
 from symfluid.numerics.numbers import NoBound
+from symfluid.numerics.tails import polynomial_bounds
 from symfluid.numerics.tails.far_range import Affine, FarRange
 
 _ENTIRE = {"add", "mul", "name", "exp", "sin", "cos", "sinh", "cosh", "Sum", "Integral"}
-_WITH_ORDER = {"besseli": 0, "besselj": 0, "besselquotient": 1, "chebyshevt": 0, "chebyshevu": 0}
+_WITH_ORDER = {"besseli": 0, "besselj": 0, "besselquotient": 1} | dict.fromkeys(
+    polynomial_bounds.RULES, 0
+)
 
 
 def larger_bound(expression: Expr, far: FarRange) -> Expr:
@@ -39,6 +43,11 @@ def smaller_bound(expression: Expr, far: FarRange) -> Expr:
 def as_factorials(expression: Expr, far: FarRange) -> Expr:
     """The same value as a quotient of factorials, none of them of a negative number."""
     kind = expression.op
+    if kind == "factorial2":
+        return double_factorial_as_gamma(expression.args[0], far.is_whole)
+    if kind == "beta":
+        a, b = expression.args
+        return times(node("gamma", a), node("gamma", b), node("rgamma", plus(a, b)))
     if kind not in ("binomial", "catalan", "ballot", "rf", "ff"):
         raise NoBound
     a, b = expression.args[0], expression.args[-1]
@@ -90,14 +99,6 @@ def _exp(z: Expr) -> Expr:
     return node("exp", z)
 
 
-def _size(z: Expr, far: FarRange) -> Fraction:
-    """A rational at least |z|, for a constant z."""
-    bound = far.constant(z).abs_upper()
-    if not bound < 2**1000:
-        raise NoBound
-    return Fraction(math.ceil(dyadic((bound * 2**30).upper().max(arb(1)).upper())), 2**30)
-
-
 def _bessel(far: FarRange, sign: Expr, order: Expr, z: Expr, divisions: Expr = ZERO) -> Expr:
     if far.is_whole(order) and far.never_negative(times(-1, order)):
         order = times(-1, order)
@@ -112,7 +113,7 @@ def _bessel(far: FarRange, sign: Expr, order: Expr, z: Expr, divisions: Expr = Z
     if not least >= 0:
         raise NoBound
     # Term by term, |I_v(z)| ≤ |z/2|^v/v!·exp(|z|²/(4(v + 1))); DLMF 10.14.4 has exp|z| there.
-    size = _size(z, far)
+    size = far.size(z)
     exponent = min(size, size**2 / (4 * (math.floor(dyadic(least)) + 1)))
     leading = raised(times(HALF, z), minus(order, divisions))
     return times(leading, over_factorial(order), _exp(number(exponent)))
@@ -130,21 +131,8 @@ def _rising(far: FarRange, first: Expr, count: Expr) -> Expr:
         return as_factorials(node("rf", first, count), far)
     if not far.never_negative(count):
         raise NoBound
-    size = _size(first, far)
+    size = far.size(first)
     return times(factorial(plus(size, count)), over_factorial(size))
-
-
-def _chebyshev(far: FarRange, degree: Expr, x: Expr) -> Expr:
-    """With x = (w + 1/w)/2 and |w| ≥ 1, both kinds are at most (n + 1)·|w|^n."""
-    if not (far.is_whole(degree) and far.never_negative(degree)):
-        raise NoBound
-    value = far.constant(x)
-    size = _size(x, far)
-    if value.imag.is_zero():
-        w = plus(size, raised(size**2 - 1, HALF)) if size > 1 else ONE
-    else:
-        w = plus(size, raised(size**2 + 1, HALF))
-    return times(plus(degree, 1), raised(w, degree))
 
 
 def _at_most_one(far: FarRange, argument: Expr) -> Expr:
@@ -166,20 +154,31 @@ def _is_real(expression: Expr, far: FarRange) -> bool:
     )
 
 
+def is_never_negative(expression: Expr, far: FarRange) -> bool:
+    op, first = expression.op, (*expression.args, expression)[0]
+    if op in ("exp", "cosh"):
+        return _is_real(first, far)
+    if op == "pow":
+        return _is_real(expression.args[1], far) and is_never_negative(first, far)
+    if op == "sinh":
+        return is_never_negative(first, far)
+    with suppress(NoBound):
+        return far.never_negative(expression)
+    return op in ("add", "mul") and all(is_never_negative(part, far) for part in expression.args)
+
+
 def _heaviside(far: FarRange, argument: Expr, middle: Expr) -> Expr:
-    return ZERO if far.sign(argument, ZERO) == -1 else number(1 + _size(middle, far))
+    return ZERO if far.sign(argument, ZERO) == -1 else number(1 + far.size(middle))
 
 
 def _logarithm(far: FarRange, argument: Expr) -> Expr:
     """0 ≤ log m ≤ 8·m^(1/8) for m ≥ 1."""
-    if not far.never_negative(plus(argument, -1)):
-        raise NoBound
+    _require_at_least(1, argument, far)
     return times(8, raised(argument, Fraction(1, 8)))
 
 
 def _harmonic(far: FarRange, count: Expr, order: Expr = ONE) -> Expr:
-    if not far.never_negative(plus(order, -1)):
-        raise NoBound
+    _require_at_least(1, order, far)
     return times(2, _logarithm(far, plus(count, 1)))
 
 
@@ -203,6 +202,52 @@ def _incomplete_gamma(far: FarRange, order: Expr, x: Expr, *, lower: bool) -> Ex
     )
 
 
+def _require_at_least(least: int, expression: Expr, far: FarRange) -> None:
+    if not far.never_negative(plus(expression, -least)):
+        raise NoBound
+
+
+def _complementary_error(far: FarRange, z: Expr) -> Expr:
+    """DLMF 7.8.2 gives exp(−z²) for z ≥ 0."""
+    if is_never_negative(z, far):
+        return _exp(times(-1, *(raised(factor, 2) for factor in factors_of(z))))
+    return times(2, _at_most_one(far, z))
+
+
+def _macdonald(far: FarRange, order: Expr, x: Expr) -> Expr:
+    """e^x·K(x) = ∫ exp(−x·(cosh t − 1))·cosh(νt) dt falls as x grows, at a real order."""
+    far.real_constant(order)
+    _require_at_least(1, x, far)
+    return times(node("besselk", order, 1), _exp(minus(1, x)))
+
+
+def _exponential_integral(far: FarRange, order: Expr, x: Expr) -> Expr:
+    """∫ exp(−x·t)/t^order over t ≥ 1 is at most e^−x, for order ≥ 0 and x ≥ 1."""
+    _require_at_least(0, order, far)
+    _require_at_least(1, x, far)
+    return _exp(times(-1, x))
+
+
+def _airy(far: FarRange, x: Expr) -> Expr:
+    """DLMF 9.7.15, for x ≥ 1."""
+    _require_at_least(1, x, far)
+    return _exp(times(Fraction(-2, 3), raised(x, Fraction(3, 2))))
+
+
+def _zeta(far: FarRange, s: Expr, a: Expr = ONE) -> Expr:
+    """a^−s and the integral of the rest, for s ≥ 2 and a ≥ 1."""
+    _require_at_least(2, s, far)
+    _require_at_least(1, a, far)
+    return times(2, raised(a, minus(1, s)))
+
+
+def _marcum(far: FarRange, order: Expr, a: Expr, b: Expr) -> Expr:
+    """A probability."""
+    _require_at_least(1, order, far)
+    _require_at_least(0, b, far)
+    return _at_most_one(far, a)
+
+
 def _any_of(_far: FarRange, *arguments: Expr) -> Expr:
     return plus(*(node("Abs", argument) for argument in arguments))
 
@@ -213,10 +258,18 @@ _RULES: dict[str, Callable[..., Expr]] = {
     "besselquotient": _bessel,
     "binomial": _binomial,
     "rf": _rising,
-    **dict.fromkeys(("chebyshevt", "chebyshevu"), _chebyshev),
+    **polynomial_bounds.RULES,
     **dict.fromkeys(("sin", "cos", "tanh", "erf"), _at_most_one),
     **dict.fromkeys(("sinh", "cosh"), _hyperbolic),
-    **dict.fromkeys(("atan", "erfc"), lambda far, z: times(2, _at_most_one(far, z))),
+    **dict.fromkeys(("atan", "Si"), lambda far, z: times(2, _at_most_one(far, z))),
+    "erfc": _complementary_error,
+    "besselk": _macdonald,
+    "expint": _exponential_integral,
+    "airyai": _airy,
+    "zeta": _zeta,
+    "marcumq": _marcum,
+    "sech": lambda _, z: raised(node("cosh", z), -1),
+    "csch": lambda _, z: raised(node("sinh", z), -1),
     **dict.fromkeys(("Abs", "re", "im", "conjugate"), lambda _, z: z),
     **dict.fromkeys(("Min", "Max"), _any_of),
     **dict.fromkeys(("floor", "ceiling"), lambda far, z: _any_of(far, z, ONE)),

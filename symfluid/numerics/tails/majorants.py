@@ -1,6 +1,7 @@
 """Rigorous bounds on the tails of sums and integrals, by a rule for each kind of factor."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -18,6 +19,7 @@ from symfluid.numerics.tails.far_range import FAR, Affine, FarRange
 from symfluid.numerics.tails.inequalities import (
     as_binomial,
     is_holomorphic,
+    is_never_negative,
     larger_bound,
     smaller_bound,
 )
@@ -171,13 +173,22 @@ class _Rules:
 
     def _exponential(self, logarithm: Number, exponent: Expr) -> Envelope:
         """An envelope above |exp(logarithm·exponent)|."""
-        total = Affine()
+        total = Envelope()
         for rate, varying in self._summands(logarithm, exponent):
-            try:
-                total += self._real_part_above(rate.real, varying)
-            except NoBound:
-                total += abs(rate) * self._supremum(self._product(tuple(varying)))
-        return Envelope(total)
+            total = total.times(self._exponential_of_product(rate, varying))
+        return total
+
+    def _exponential_of_product(self, rate: Number, factors: list[Expr]) -> Envelope:
+        with suppress(NoBound):
+            return Envelope(self._real_part_above(rate.real, factors))
+        with suppress(NoBound):
+            return Envelope(Affine() + abs(rate) * self._supremum(self._product(tuple(factors))))
+        if not (rate.real <= 0 and all(is_never_negative(factor, self.far) for factor in factors)):
+            raise NoBound
+        # The product is at least e^u, which is above its tangent e^m·(1 + u − m) at any m.
+        u, start = reduce(Envelope.times, map(self.below, factors)), self.far.start
+        m = (u.plain.at(start) + u.times_log.at(start) * start.log()).mid()
+        return u.times(Envelope(Affine() + (1 - m))).to_the(rate.real * m.exp())
 
     def _summands(self, scale: Number, expression: Expr) -> Iterator[tuple[Number, list[Expr]]]:
         """scale·expression as a sum of constants times products of factors that vary."""

@@ -12,7 +12,7 @@ from typing import Any
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from symfluid.language.tree import Expr
-from symfluid.numerics.gamma_quotients import as_gammas
+from symfluid.numerics.functions.gamma_quotients import as_gammas
 from symfluid.numerics.normal_form import whole_number
 from symfluid.numerics.numbers import Number, Undefined, ball, disc, unknown
 from symfluid.numerics.quotients import (

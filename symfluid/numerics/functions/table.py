@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import acb, arb, fmpq
 
 from symfluid.language.limits import MAX_ORDER
-from symfluid.numerics import special
+from symfluid.numerics.functions import bessel, counting, hypergeometric, orthogonal
 from symfluid.numerics.numbers import (
     Number,
     TooMuchWork,
@@ -54,8 +54,28 @@ def _off_imaginary_rays(z: Number) -> bool:
     return _off_real_rays(z * acb(0, 1))
 
 
-def _polynomial(degree: Number, _z: Number) -> bool:
+def _polynomial(degree: Number, *_: Number) -> bool:
     return whole(degree) is not None
+
+
+def short_of_one(*arguments: Number) -> bool:
+    return _off_negative_axis(1 - arguments[-1])
+
+
+def _ferrers(degree: Number, order: Number, x: Number) -> bool:
+    n, m = whole(degree), whole(order)
+    is_polynomial = n is not None and m is not None and min(n, m) >= 0 and m % 2 == 0
+    return is_polynomial or real_signs(1 - x * x) == (1,)
+
+
+def _limits_within_unit_interval(a: Number, b: Number, *limits: Number) -> bool:
+    inner = (x for x in limits if whole(x) not in (0, 1))
+    is_convergent = real_signs(a) == real_signs(b) == (1,)
+    return is_convergent and all(_off_negative_axis(x) and short_of_one(x) for x in inner)
+
+
+def _marcum(order: Number, _a: Number, b: Number) -> bool:
+    return whole(order) is not None or (type(order) is not acb and real_signs(b * b) == (1,))
 
 
 def _not_at_zero(z: Number, *_: Number) -> bool:
@@ -116,6 +136,8 @@ def _piece(value: Callable[..., Number], holomorphic: Callable[..., bool]) -> Fu
     return Function(value, holomorphic, real_only=True)
 
 
+_WITH_A_CUT = ("legendre", "gegenbauer", "jacobi")
+_elliptic = hypergeometric.is_short_of_branch_point
 _MEROMORPHIC = "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi"
 FUNCTIONS: dict[str, Function] = {
     **{name: _of_ball(name) for name in _MEROMORPHIC.split()},
@@ -136,26 +158,52 @@ FUNCTIONS: dict[str, Function] = {
     "zeta": Function(
         lambda s, a=1: ball(s).zeta(ball(a)), lambda _s, a=1: real_signs(a) == (1,), exact=False
     ),
-    "gamma": Function(special.gamma, may_round=True),
-    "rgamma": Function(special.reciprocal_gamma, may_round=True),
-    "beta": Function(special.beta),
-    "rf": Function(special.rising),
-    "ff": Function(lambda a, n: special.rising(a - n + 1, n)),
-    "binomial": Function(special.binomial),
-    "catalan": Function(special.catalan),
-    "ballot": Function(special.ballot),
-    "harmonic": Function(special.harmonic, lambda n, order=1: real_signs(n + 1) == (1,)),
-    "fibonacci": Function(special.fibonacci, lambda _: False),
-    "chebyshevt": Function(special.chebyshev_t, _polynomial),
-    "chebyshevu": Function(special.chebyshev_u, _polynomial),
-    "legendre": _of_ball("legendre_p", _polynomial),
-    "laguerre": _of_ball("laguerre_l"),
-    "besseli": Function(partial(special.bessel, 1), _entire_at_whole_order, exact=False),
-    "besselj": Function(partial(special.bessel, -1), _entire_at_whole_order, exact=False),
-    "besselk": _of_ball("bessel_k", _off_negative_axis),
+    "gamma": Function(counting.gamma, may_round=True),
+    "rgamma": Function(counting.reciprocal_gamma, may_round=True),
+    "beta": Function(counting.beta),
+    "rf": Function(counting.rising, may_round=True),
+    "ff": Function(lambda a, n, exact: counting.rising(a - n + 1, n, exact=exact), may_round=True),
+    "binomial": Function(counting.binomial, may_round=True),
+    "catalan": Function(counting.catalan, may_round=True),
+    "ballot": Function(counting.ballot, may_round=True),
+    "harmonic": Function(
+        counting.harmonic, lambda n, order=1: real_signs(n + 1) == (1,), may_round=True
+    ),
+    "fibonacci": Function(counting.fibonacci, lambda _: False),
+    "chebyshevt": Function(orthogonal.chebyshev_t, _polynomial, may_round=True),
+    "chebyshevu": Function(orthogonal.chebyshev_u, _polynomial, may_round=True),
+    **{
+        family: Function(partial(orthogonal.polynomial, family), holomorphic, may_round=True)
+        for family in orthogonal.FAMILIES
+        for holomorphic in [_polynomial if family in _WITH_A_CUT else lambda *_: True]
+    },
+    "assoc_legendre": Function(orthogonal.associated_legendre, _ferrers),
+    "factorial2": Function(counting.double_factorial, lambda _: False),
+    "bell": Function(counting.bell, _polynomial),
+    "bernoulli": Function(counting.bernoulli, _polynomial),
+    "stirling1": Function(partial(counting.stirling, 1), lambda *_: False),
+    "stirling2": Function(partial(counting.stirling, 2), lambda *_: False),
+    "betainc": Function(hypergeometric.incomplete_beta, _limits_within_unit_interval),
+    "polylog": Function(hypergeometric.polylogarithm, short_of_one),
+    "elliptic_k": Function(hypergeometric.elliptic_k, short_of_one),
+    "elliptic_e": Function(hypergeometric.elliptic_e, _elliptic),
+    "elliptic_f": Function(lambda phi, m: acb.elliptic_f(ball(phi), ball(m)), _elliptic),
+    "elliptic_pi": Function(
+        hypergeometric.elliptic_pi, lambda n, *rest: _elliptic(*rest) and _elliptic(*rest[:-1], n)
+    ),
+    "airyai": _of_ball("airy_ai"),
+    "airybi": _of_ball("airy_bi"),
+    "airyaiprime": Function(lambda z: ball(z).airy_ai(derivative=1), exact=False),
+    "airybiprime": Function(lambda z: ball(z).airy_bi(derivative=1), exact=False),
+    "marcumq": Function(bessel.marcum_q, _marcum),
+    "Si": _of_ball("si"),
+    "Ci": _of_ball("ci", _off_negative_axis),
+    "besseli": Function(partial(bessel.bessel, 1), _entire_at_whole_order, exact=False),
+    "besselj": Function(partial(bessel.bessel, -1), _entire_at_whole_order, exact=False),
+    "besselk": Function(bessel.macdonald, _off_negative_axis),
     "bessely": _of_ball("bessel_y", _off_negative_axis),
     "besselquotient": Function(
-        special.bessel, lambda _sign, order, z, _: _entire_at_whole_order(order, z), exact=False
+        bessel.bessel, lambda _sign, order, z, _: _entire_at_whole_order(order, z), exact=False
     ),
     "Abs": _piece(lambda z: _by_sign(z, -z, 0, z), _not_at_zero),
     "sign": _piece(lambda z: _by_sign(z, -1, 0, 1), _not_at_zero),
@@ -174,10 +222,14 @@ FUNCTIONS: dict[str, Function] = {
 }
 
 # One call of these can take Arb minutes at a large order or precision, and cannot be interrupted.
-# With each, how many of its first arguments are orders.
+# With each, where its orders end among its arguments.
 SLOW = {
     **dict.fromkeys(("besselj", "besselk", "bessely", "lowergamma", "uppergamma", "expint"), 1),
-    **dict.fromkeys(("legendre", "laguerre", "zeta", "hyper"), 1),
+    **dict.fromkeys(("zeta", "polylog", "marcumq", "hermite", "hermite_prob", "legendre"), 1),
+    **dict.fromkeys(("betainc", "gegenbauer", "assoc_legendre"), 2),
+    **dict.fromkeys(("hyper", "elliptic_e", "elliptic_f", "elliptic_pi"), 0),
+    "laguerre": -1,
+    "jacobi": 3,
 }
 
 # f(π·z) from z, which is exact where the value is 0 or ±1.

@@ -1,0 +1,1 @@
+"""The values of the known functions, on exact numbers and on balls."""

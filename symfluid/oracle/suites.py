@@ -11,7 +11,8 @@ from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.grid import Grid, Point, read_measures
-from symfluid.oracle.suite_cases import SUITES, CaseSet
+from symfluid.oracle.suite_cases import CaseSet
+from symfluid.oracle.suite_versions import SUITES
 from symfluid.oracle.tables.column_names import all_inputs
 
 SUITE_DIGITS = 20

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import pytest
 
-from symfluid.models.measures import measures_in
+from symfluid.models.measures import MEASURES
 from symfluid.models.registry import FAMILIES
-from symfluid.oracle.suite_cases import SUITES
+from symfluid.oracle.suite_versions import SUITES
 from tests.oracle.commands import csv_rows, graded, refusal, run
 
 # A change here breaks users' stored results: release a new version of the suite instead.
@@ -23,6 +23,20 @@ RELEASED = {
     "energy@1": "ed24789614dae17f",
     "chain-sequence@1": "8d19ea21b428cc51",
     "transient@1": "698a5b48ed3e4bd2",
+    "default@2": "4a58a3d6f7e1f748",
+}
+# These hold the rows of default@2, so their values are not computed again.
+RELEASED_ROWS = {
+    "everyday@2": "83eafef59ffebaa4",
+    "hard@2": "3cbe28228791547d",
+    "mm1@2": "684b6dbe5da30b4b",
+    "infinite-birth-death@2": "b7962b8d25f9f6ef",
+    "on-off@2": "0c3ef03b80a8b324",
+    "birth-death@2": "24ed5d93cf9d47d4",
+    "markov@2": "ad6591f8723406ee",
+    "energy@2": "7573fdd6304493a1",
+    "multi-regime@1": "6c4bbeea133e74d6",
+    "riccati@1": "82950d518c9154e2",
 }
 
 
@@ -31,17 +45,21 @@ def test_a_released_suite_never_changes(name):
     assert hashlib.sha256(run(f"suite {name}").stdout_bytes).hexdigest()[:16] == RELEASED[name]
 
 
+@pytest.mark.parametrize("name", RELEASED_ROWS)
+def test_the_rows_of_a_released_suite_never_change(name):
+    rows = run(f"suite {name} --no-values").stdout_bytes
+    assert hashlib.sha256(rows).hexdigest()[:16] == RELEASED_ROWS[name]
+
+
 def test_every_suite_is_listed_and_pinned():
-    assert [row["suite"] for row in csv_rows(run("suite --list --format csv").stdout)] == [
-        *RELEASED
-    ]
+    listed = [row["suite"] for row in csv_rows(run("suite --list --format csv").stdout)]
+    assert sorted(listed) == sorted(RELEASED | RELEASED_ROWS)
 
 
 def test_every_family_and_measure_has_cases():
     rows = csv_rows(run("suite --no-values").stdout)
-    newer_than_the_suites = {"multi-regime"}
-    assert {row["model"] for row in rows} == set(FAMILIES) - newer_than_the_suites <= set(SUITES)
-    assert {row["measure"] for row in rows} == set(measures_in("buffer", "delay", "energy"))
+    assert {row["model"] for row in rows} == set(FAMILIES) <= set(SUITES)
+    assert {row["measure"] for row in rows} == set(MEASURES)
     assert {row["value"] for row in rows} == {""}
     assert list(rows[0])[-1] == "value"
 
@@ -65,30 +83,30 @@ def test_a_backend_that_fills_in_nothing_fails_every_row():
 
 
 def test_a_backend_that_stops_early_is_noticed():
-    lines = run("suite on-off").stdout.splitlines()
+    lines = run("suite on-off@1").stdout.splitlines()
     notes = run("compare -", stdin="\n".join(lines[:4])).stderr
     assert f"on-off@1 has {len(lines) - 1} rows, but only 3" in notes
 
 
 def test_a_repeated_row_does_not_hide_a_missing_one():
-    *lines, _ = run("suite on-off").stdout.splitlines()
+    *lines, _ = run("suite on-off@1").stdout.splitlines()
     assert "but only 53" in run("compare -", stdin="\n".join([*lines, lines[-1]])).stderr
 
 
 def test_a_backend_that_changes_an_input_is_noticed():
-    table = run("suite on-off").stdout
+    table = run("suite on-off@1").stdout
     assert "note" not in run("compare -", stdin=table.replace(",1,3,", ",1.0,3e0,")).stderr
     rounded = run("compare -", stdin=table.replace(",2999999999,", ",2.99999e9,")).stderr
     assert "and 4 more; was a column dropped, or an input rounded?" in rounded
 
 
 def test_jobs_and_a_repeated_name_change_no_byte():
-    assert run("suite energy ENERGY@1 --jobs 2").stdout == run("suite energy").stdout
+    assert run("suite energy ENERGY@2 --jobs 2").stdout == run("suite energy").stdout
 
 
 def test_unknown_names():
     assert "did you mean 'markov'" in refusal("suite markof")
-    assert "the latest is mm1@1" in refusal("suite mm1@2")
+    assert "the latest is mm1@2" in refusal("suite mm1@3")
 
 
 def test_filters_keep_the_rows_that_a_backend_can_do():

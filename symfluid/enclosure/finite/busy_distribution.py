@@ -51,7 +51,7 @@ class BusyDistribution:
         def partial_sum(steps: int) -> arb:
             return poisson.mixture(mean, self._table(steps)[ended][: steps + 1])
 
-        return poisson.truncated(partial_sum, mean, self.bits, self.system.size, Fraction(1))
+        return poisson.truncated(partial_sum, mean, self.bits, 1, Fraction(1))
 
     def _require_within_limit(self, steps: Fraction | int) -> None:
         system = self.system

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq_mat
 
-from symfluid.core.balls import ball, plus_or_minus, unknown
+from symfluid.core.balls import ball, plus_or_minus, unknown, working_precision
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.finite.matrices import Mat, identity, ones
@@ -29,9 +29,9 @@ from symfluid.enclosure.finite.motion import Motion, Return, States
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.transient.poisson import mixture, round_up
 
-MAX_TERMS = 4_096
+MAX_TERMS = 2_048
 # Products of two coefficients' entries: several minutes.
-_MAX_WORK = 5 * 10**7
+_MAX_WORK = 10**7
 
 
 class Plan(NamedTuple):
@@ -75,6 +75,10 @@ class Reflections:
         length, error, delays = self.plan(x)
         if not delays:
             return plus_or_minus(error)
+        with working_precision(ctx.prec + length // 3):  # the terms cancel
+            return self._sum(first_state, x, length, delays) + plus_or_minus(error)
+
+    def _sum(self, first_state: Mat, x: Fraction, length: int, delays: list[Fraction]) -> arb:
         if length not in self._parts:
             self._parts[length] = self._expanded(length)
         trips, psi_below, closing = self._parts[length]
@@ -87,7 +91,7 @@ class Reflections:
             series = row * b
             sums = accumulate(ball(series[n][0, 0]) for n in range(length))
             total += mixture(self.pace * (x - delay), list(sums)) * ball(-self.pace * delay).exp()
-        return total + plus_or_minus(error)
+        return total
 
     def plan(self, x: Fraction) -> Plan:
         """It refuses what is past the limit on work."""
@@ -136,7 +140,7 @@ class Reflections:
 
     @staticmethod
     def _wanted_bits() -> int:
-        """The terms cancel, so some of the precision goes on that and not on more of them."""
+        """The bound is generous, and the working precision has bits to spare."""
         return int(ctx.prec * 2 // 3)
 
     def _expanded(self, length: int) -> Parts:

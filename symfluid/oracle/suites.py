@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from symfluid.core.errors import InputError
@@ -53,8 +54,7 @@ def suite_points(names: Iterable[str], keep: SuiteFilter | None = None) -> list[
         SuitePoint(suite, case.name, *point)
         for suite, cases in chosen.items()
         for case in cases
-        for grid in _grids(case)
-        for point in grid.points()
+        for point in _points(case)
         if keep is None or keep.keeps(point)
     ]
 
@@ -135,6 +135,12 @@ def _versioned(text: str) -> tuple[str, tuple[CaseSet, ...]]:
     if full_name not in _all_versions():
         raise InputError(f"there is no suite {quoted(text)}; the latest is {name}@{latest}")
     return full_name, _all_versions()[full_name]
+
+
+@cache
+def _points(case: CaseSet) -> tuple[Point, ...]:
+    """A case belongs to several suites and versions, and is read once."""
+    return tuple(point for grid in _grids(case) for point in grid.points())
 
 
 def _grids(case: CaseSet) -> Iterator[Grid]:

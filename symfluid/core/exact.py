@@ -58,6 +58,8 @@ def as_list(value: Any) -> list[Any] | None:
     """The items of a sequence, array or matrix (its rows), or None for a single value."""
     if isinstance(value, str | bytes | numbers.Number):
         return None
+    if isinstance(value, list):  # before `to_numpy`, which would turn a grid's values into floats
+        return list(value)
     for unpack in ("to_numpy", "toarray"):  # pandas, and SciPy's sparse matrices
         if hasattr(value, unpack):
             return as_list(getattr(value, unpack)())

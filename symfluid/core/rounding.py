@@ -1,7 +1,9 @@
 """From a ball or a rational to correctly rounded decimal digits."""
 
+import re
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from flint import arb, fmpq, fmpz
@@ -106,6 +108,32 @@ def round_ball(number: arb, digits: int, *, accept_tie: bool = False) -> Rounded
     return Rounded(int(nearest), int(low), int(high), exponent)
 
 
+def round_as_far_as_certain(number: arb, most: int) -> tuple[int, Rounded]:
+    """The most digits, up to `most`, on which a ball's two ends agree. That may be none.
+
+    If a tie is in the way of every such count, one digit more than `most` may still be certain.
+    """
+    low, high = number.lower(), number.upper()
+    possible = number.rel_accuracy_bits() * 302 // 1000 + 2
+    for digits in chain(range(min(most, possible), 0, -1), [most + 1]):
+        first, last = round_ball(low, digits), round_ball(high, digits)
+        if (
+            first
+            and last
+            and len({scaled_text(r.nearest, r.exponent, digits) for r in (first, last)}) == 1
+        ):
+            return digits, _on_grid(first.nearest, number, first.exponent)
+    return 0, _on_grid(0, number, _leading_exponent(number) - 2)
+
+
+def _on_grid(nearest: int, number: arb, exponent: int) -> Rounded:
+    low, high = (
+        shifted_by(end, GUARD_DIGITS - exponent) for end in (number.lower(), number.upper())
+    )
+    floor, ceiling = dyadic(low.lower().floor()), dyadic(high.upper().ceil())
+    return Rounded(nearest, int(floor), int(ceiling), exponent)
+
+
 def tie_in(number: arb, digits: int) -> Tie | None:
     """The tie that keeps `round_ball` from rounding a ball, or None if the ball is too wide."""
     near = round_ball(number, digits, accept_tie=True)
@@ -132,6 +160,11 @@ def scaled_text(units: int, exponent: int, digits: int) -> str:
     figures = str(fmpz(abs(units)))
     shown = figures[:digits] + figures[digits:].rstrip("0")
     return decimal_text(shown, exponent + len(figures) - 1, negative=units < 0)
+
+
+def latex_number(text: str) -> str:
+    """The decimal numbers in a text, with their exponents as powers of ten."""
+    return re.sub(r"e(-?[0-9]+)", r" \\times 10^{\1}", text).removeprefix(r"1 \times ")
 
 
 @lru_cache(maxsize=16)

@@ -282,6 +282,12 @@ class Family(ABC):
         shown = (f"{name}={_literal(value)}" for name, value in self._values.items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
+    def _repr_latex_(self) -> str | None:
+        from symfluid.models import notation
+
+        typeset = notation.model(self._family, self._values)
+        return typeset and rf"$\displaystyle {typeset}$"
+
 
 def _entries(value: Any) -> Iterator[Any]:
     if isinstance(value, tuple):

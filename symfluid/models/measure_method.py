@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, cast, overload
 
 from symfluid.core.value import Value
+from symfluid.core.value_list import ValueList
 
-Values: TypeAlias = Value | list[Value]
+Values: TypeAlias = Value | ValueList
 _Number: TypeAlias = float | Fraction | Decimal | str | None
 _Grid: TypeAlias = _Number | Iterable[Any]
 _P = ParamSpec("_P")
@@ -18,7 +19,7 @@ class MeasureMethod(Protocol[_P]):
     @overload
     def __call__(self, *args: _Number, **kwargs: _Number) -> Value: ...  # type: ignore[overload-overlap]
     @overload
-    def __call__(self, *args: _Grid, **kwargs: _Grid) -> list[Value]: ...
+    def __call__(self, *args: _Grid, **kwargs: _Grid) -> ValueList: ...
     @overload
     def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> Any: ...
 

@@ -2,13 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.limits import MAX_POINTS
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
+from symfluid.core.query import Query
+from symfluid.core.value_list import ValueList
 from symfluid.models.formula_arguments import at_arguments, given_numbers
 from symfluid.models.measure_method import Values, measure_method
 from symfluid.models.measures import MEASURES
@@ -221,7 +223,20 @@ class Model(PeriodMethods):
             self._query(measure, arguments | dict(zip(sweeps, point, strict=True)))
             for point in itertools.product(*sweeps.values())
         ]
-        return [self._certify(query, digits) for query in queries]
+        values = (self._certify(query, digits) for query in queries)
+        return ValueList(values, _axes(sweeps, queries))
+
+
+def _axes(sweeps: Mapping[str, Sequence[object]], queries: list[Query]) -> dict[str, list[Any]]:
+    """The points of each sweep, as they were read."""
+    axes, stride = {}, len(queries)
+    for name, points in sweeps.items():
+        stride //= len(points) or 1
+        read = [
+            query.arguments.get(name) for query in queries[: stride * len(points) : stride or 1]
+        ]
+        axes[name] = read if queries else list(points)
+    return axes
 
 
 def _sweep(value: object) -> Sequence[object] | None:

@@ -14,7 +14,9 @@ from symfluid.core.limits import MAX_POINTS
 from symfluid.core.names import resolve_name
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.core.query import Query
+from symfluid.core.ufuncs import as_array
 from symfluid.core.value import Value
+from symfluid.core.value_list import frame
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
 from symfluid.models.registry import family
@@ -38,6 +40,38 @@ class Row(NamedTuple):
     value: Value
 
 
+class Rows(Generator[Row, None, None]):
+    """The rows of a grid, made as they are read. They can be read once."""
+
+    def __init__(self, rows: Generator[Row, None, None], shape: tuple[int, ...]) -> None:
+        self._rows, self.shape = rows, shape
+
+    def send(self, value: None) -> Row:
+        return self._rows.send(value)
+
+    def throw(self, *error: Any) -> Row:
+        return self._rows.throw(*error)
+
+    def to_numpy(self, dtype: Any = float) -> Any:
+        """The values in an array with an axis for each sweep, the slowest first."""
+        return as_array([row.value for row in self._all()], self.shape, dtype)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame of the measure, the scalar parameters, the arguments and values."""
+        return frame((_inputs(row), row.value) for row in self._all())
+
+    def _all(self) -> list[Row]:
+        rows = list(self)
+        if len(rows) != math.prod(self.shape):
+            raise InputError("some rows of this grid were read already; call grid again")
+        return rows
+
+
+def _inputs(row: Row) -> dict[str, Any]:
+    scalars = {k: v for k, v in row.model._values.items() if isinstance(v, Fraction | int)}
+    return {"measure": row.measure, **scalars, **row.arguments}
+
+
 def grid(
     model: Model | type[Model] | str,
     measure: str | Iterable[str],
@@ -45,7 +79,7 @@ def grid(
     digits: int = DEFAULT_DIGITS,
     executor: "Executor | None" = None,
     **values: Any,
-) -> Iterator[Row]:
+) -> Rows:
     """Stream a measure over a grid, as rows with `model`, `measure`, `arguments` and `value`.
 
     `model` is a model, a family's class or its name. `measure` may be several, each of which
@@ -64,7 +98,8 @@ def grid(
     else:
         is_family = isinstance(model, type) and issubclass(model, Model)
         plan = Grid(model if is_family else family(str(model)), measure, values)  # type: ignore[arg-type]
-    return (row for row, _ in evaluate(plan.points(), read_digits(digits), executor))
+    rows = (row for row, _ in evaluate(plan.points(), read_digits(digits), executor))
+    return Rows(rows, plan.shape)
 
 
 def read_measures(measures: str | Iterable[str]) -> list[str]:
@@ -114,6 +149,16 @@ class Grid:
             for measure, sweeps in self._taken.items():
                 for arguments in _product(sweeps):
                     yield model, self._query(model, measure, arguments)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """An axis for each sweep, and one for several measures. If theirs differ, just one."""
+        first, *others = self._taken.values()
+        if any(other.keys() != first.keys() for other in others):
+            return (self.size,)
+        sizes = [sweep.size for sweep in self._parameters.values()]
+        sizes += [len(self.measures), *(sweep.size for sweep in first.values())]
+        return tuple(size for size in sizes if size != 1) or (1,)
 
     def first_points(self) -> Iterator[Point]:
         """One point of each measure. Together they have every column."""

@@ -1,7 +1,7 @@
 """The pictures: a measure's curves over a grid, and a backend's correct digits."""
 
 import math
-import textwrap
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import brief
+from symfluid.models import notation
 from symfluid.models.measures import ARGUMENTS
 from symfluid.oracle import axes
 from symfluid.oracle.axes import Size
@@ -22,6 +23,7 @@ MAX_CURVES = 40
 _STEPPED = ("i", "j", "n", "start")
 _MOST_POINTS_MARKED = 25
 _LEGEND_ROWS = 14
+_TITLE_WIDTH = 55
 _MOST_PANELS = 3
 _ROW = "row"
 _STYLES = {
@@ -53,14 +55,14 @@ class Curves:
             inputs = _scalars(row.model._values | row.arguments)
             if not self._title:
                 fixed = [name for name in inputs if name not in (self._across, *self._others)]
-                self._title = f"{row.model._family}  {_assignments(inputs, fixed)}"
-                self._measure = row.measure
+                self._title = _title(row.model._family, _assignments(inputs, fixed))
+                self._measure = notation.measure(row.measure, row.arguments)
             point = Size.of_rational(inputs[self._across]), Size.of_value(row.value)
-            self._curves[_assignments(inputs, self._others)].append(point)
+            self._curves[", ".join(_assignments(inputs, self._others))].append(point)
             yield row
 
     def draw(self, figure: Any) -> None:
-        panel = figure.add_subplot(title=textwrap.fill(self._title, 60), xlabel=self._across)
+        panel = figure.add_subplot(title=self._title, xlabel=f"${notation.symbol(self._across)}$")
         points = [point for curve in self._curves.values() for point in curve]
         log_x = axes.is_geometric([x for x, _ in points])
         log_y = axes.spans_decades([y for _, y in points])
@@ -77,12 +79,12 @@ class Curves:
                 marker="." if len(shown) <= _MOST_POINTS_MARKED else "",
                 linestyle=("-", "--", ":", "-.")[index // 10],
             )
-        panel.set_ylabel(self._measure)
+        panel.set_ylabel(f"${self._measure}$")
         _finish(panel, log_x, log_y, hidden)
         if self._others:
             columns = math.ceil(len(self._curves) / _LEGEND_ROWS)
             figure.legend(loc="outside right upper", ncols=columns)
-            figure.set_figwidth(5.6 + columns * (0.6 + 0.085 * max(map(len, self._curves))))
+            figure.set_figwidth(5.6 + columns * (0.6 + 0.085 * max(map(_width, self._curves))))
 
 
 class _Dot(NamedTuple):
@@ -144,7 +146,7 @@ class Digits:
         if self._rtol:
             needed = -Size.of_rational(self._rtol).log
             panel.axhline(needed, color="gray", linestyle="--", label=f"rtol {brief(self._rtol)}")
-        panel.set_xlabel(name)
+        panel.set_xlabel(name if name == _ROW else f"${notation.symbol(name)}$")
         _finish(panel, is_log, False, sum(map(math.isnan, places)))
 
 
@@ -183,5 +185,21 @@ def _scalars(values: Mapping[str, Any]) -> dict[str, Fraction | int]:
     return {name: value for name, value in values.items() if not isinstance(value, tuple)}
 
 
-def _assignments(inputs: Mapping[str, Fraction | int], names: Iterable[str]) -> str:
-    return ", ".join(f"{name}={brief(inputs[name])}" for name in names)
+def _assignments(inputs: Mapping[str, Fraction | int], names: Iterable[str]) -> list[str]:
+    return [f"${notation.symbol(name)} = {notation.number(inputs[name])}$" for name in names]
+
+
+def _title(family: str, assignments: list[str]) -> str:
+    """Lines break between assignments only, since a formula cannot span two."""
+    lines = [family + ":" * bool(assignments)]
+    for text in [f"{each}," for each in assignments[:-1]] + assignments[-1:]:
+        if _width(f"{lines[-1]} {text}") <= _TITLE_WIDTH:
+            lines[-1] += f" {text}"
+        else:
+            lines.append(text)
+    return "\n".join(lines)
+
+
+def _width(label: str) -> int:
+    """About how many characters a label with formulas takes."""
+    return len(re.sub(r"\\mathrm|[${}^_]", "", re.sub(r"\\(?!mathrm)[a-zA-Z]+", "x", label)))

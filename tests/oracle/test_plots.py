@@ -22,15 +22,15 @@ def draw(tmp_path, monkeypatch):
 
 def test_each_swept_parameter_gets_a_labelled_curve_down_to_1e_minus_5000(draw):
     (panel,) = draw("eval on-off tail lam=1 mu=3 r0=-1 r1=2,2.5 x=0:24000:2000").axes
-    assert [line.get_label() for line in panel.lines] == ["r1=2", "r1=2.5"]
-    assert (panel.get_xlabel(), panel.get_ylabel()) == ("x", "tail")
+    assert [line.get_label() for line in panel.lines] == ["$r_{1} = 2$", "$r_{1} = 2.5$"]
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("$x$", "$P(Q > x)$")
     assert panel.lines[0].get_ydata()[-1] == pytest.approx(math.log10(0.75) - 12000 / math.log(10))
     assert "$10^{-5000}$" in [label.get_text() for label in panel.get_yticklabels()]
 
 
 def test_a_narrow_range_stays_linear_and_states_become_curves(draw):
     (panel,) = draw(f"eval on-off joint {SOURCE} j=0,1 x=2,1").axes
-    assert [line.get_label() for line in panel.lines] == ["j=0", "j=1"]
+    assert [line.get_label() for line in panel.lines] == ["$j = 0$", "$j = 1$"]
     assert list(panel.lines[1].get_xydata()[1]) == pytest.approx([2, (1 - math.exp(-1)) / 4])
 
 
@@ -45,7 +45,7 @@ def test_compare_draws_correct_digits_against_the_argument(draw):
     lines = {line.get_label(): line.get_xydata().tolist() for line in panel.lines}
     digits = -math.log10(1 - 0.2759 / (0.75 / math.e))
     assert lines["fail"] == [[2, pytest.approx(digits)], [4, 0]]
-    assert (lines["pass"], panel.get_xlabel()) == ([[0, 17]], "x")
+    assert (lines["pass"], panel.get_xlabel()) == ([[0, 17]], "$x$")
 
 
 def test_no_row_of_a_mixed_table_is_left_out_of_the_picture(draw):

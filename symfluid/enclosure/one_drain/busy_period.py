@@ -115,10 +115,8 @@ class LimitedBusyPeriod:
             slopes.append(
                 self._at_capacity(Transform(fmpq_poly([(1 + c / d) ** k]), second ** (k + 1), k))
             )
-        z, value, slope = (
-            PowerSeries(arb_poly(terms), order + 1)
-            for terms in ([s, 1][: order + 1], values, slopes)
-        )
+        z = PowerSeries(arb_poly([s, 1]).truncate(order + 1), order + 1)
+        value, slope = (PowerSeries(arb_poly(terms), order + 1) for terms in (values, slopes))
         middle = z + (lam + mu)
         q = z + lam - 2 * lam * mu / (middle + (middle * middle - 4 * lam * mu).sqrt())
         q = q if s else PowerSeries(q.terms.right_shift(1).left_shift(1), order + 1)

@@ -76,7 +76,7 @@ MEASURES = {
 # Those that follow from the chain's paths and matrices, and not from the law of the buffer.
 PERIOD_GROUPS = ("busy", "passage", "bandwidth", "riccati")
 # What a model needs for the measures of a group, as the reason for a refusal.
-_FINITE = "a finite chain with states of its own, and no thresholds or noise"
+_FINITE = "a finite chain with no thresholds and no instant restart at an empty buffer"
 GROUP_NEEDS = {
     "busy": f"mm1, or {_FINITE}",
     "passage": _FINITE,

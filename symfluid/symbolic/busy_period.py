@@ -23,8 +23,9 @@ def queue_busy_period(lam: Any, mu: Any, measure: str, arguments: Mapping[str, A
     if measure == "busy_moment":
         return _moment(lam, mu, argument, _unused("k", taken))
     y = _unused("y", taken)
-    bessel = sympy.besseli(1, 2 * sympy.sqrt(lam * mu) * y)
-    density = sympy.sqrt(mu / lam) * sympy.exp(-(lam + mu) * y) * bessel / y
+    bessel = sympy.besseli(1, 2 * sympy.sqrt(sympy.factor(lam * mu)) * y)
+    fall = sympy.exp(-sympy.factor(lam + mu) * y)
+    density = sympy.sqrt(sympy.factor(mu / lam)) * fall * bessel / y
     ended = sympy.Integral(density, (y, 0, argument)) if argument != 0 else sympy.S.Zero
     return ended if measure == "busy_cdf" else 1 - ended
 

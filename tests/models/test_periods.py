@@ -116,8 +116,15 @@ def test_the_second_route_does_not_contradict_a_mean_past_its_reach(monkeypatch)
 
 
 def test_zero_drift_in_a_huge_buffer():
-    """The chance is (1 + level)/(1 + x), as for a fair game."""
-    assert str(OnOff(1, 3, -1, 3).hit_probability(10**40 - 1, 1, 6)) == "7.00000000000000e-40"
+    """This is an on-off source, whose chance is (1 + level)/(1 + x), as for a fair game."""
+    split = Markov([[-1, "0.25", "0.75"], [3, -4, 1], [3, 2, -5]], [-1, 3, 3])
+    assert str(split.hit_probability(10**40 - 1, 1, 6)) == "7.00000000000000e-40"
+
+
+def test_a_tie_at_zero_drift_is_decided():
+    source = OnOff(1, 3, -1, 3)
+    assert str(source.hit_probability(7, 1, 1, digits=1)) == "0.2"
+    assert str(source.passage_mean("1.5", 0, 0, digits=1)) == "4"
 
 
 def test_values_that_are_exact():
@@ -156,7 +163,7 @@ def test_an_infinite_mean_is_said_to_be_so(model, arguments, reason):
         (lambda: MM1(2, 5, 2, 1, B=1).busy_tail(1), InputError, "only without a capacity"),
         (lambda: MM1(5, 2, 2, 1).effective_bandwidth(1), UnstableError, "lam < mu"),
         (lambda: MM1(2, 5, 2, 1).passage_mean(1, 0, 0), InputError, "needs a finite chain"),
-        (lambda: energy().busy_moment(1), InputError, "states of its own"),
+        (lambda: energy().busy_moment(1), InputError, "no instant restart"),
         (lambda: PAUSING.passage_mean(1, 0, 4), InputError, "above the capacity"),
         (lambda: PAUSING.passage_mean(1, 4, 0), InputError, "start = 4 is not a state"),
         (lambda: PAUSING.psi(2, 0), InputError, "positive net rate for i"),

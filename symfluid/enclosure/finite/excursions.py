@@ -9,12 +9,7 @@ from symfluid.core.balls import unknown
 from symfluid.core.exact import to_fmpq
 from symfluid.core.graphs import edges, members, reachable
 from symfluid.enclosure.finite.boundary import Boundary
-from symfluid.enclosure.finite.matrices import (
-    Mat,
-    norm,
-    sojourn,
-    widened,
-)
+from symfluid.enclosure.finite.matrices import Mat, norm, sojourn, widened
 from symfluid.enclosure.finite.matrix_series import MatrixSeries
 from symfluid.enclosure.finite.motion import Motion, Return
 from symfluid.enclosure.finite.riccati import Blocks, killed_solution
@@ -43,9 +38,8 @@ class Excursions:
     def before(self, end: Outcome, room: Fraction) -> Outcome:
         if room == 0 or not self.away:
             return end
-        return strip(self.motion, self.away, self.back, room, is_certain=not self.s).followed_by(
-            end
-        )
+        between = strip(self.motion, self.away, self.back, room, is_certain=not self.s)
+        return between.followed_by(end)
 
     @cached_property
     def rebound(self) -> MatrixSeries:

@@ -79,7 +79,7 @@ class MatrixSeries:
         """
         size = self.norm(radius)
         if not size.is_finite():
-            return self.scaled(unknown())
+            return type(self)([scaled(self[0], unknown())] * self.length, self.length)
         squarings = max(0, magnitude(size) + 2)
         small, size = self.scaled(arb(2) ** -squarings), size * arb(2) ** -squarings
         total = term = self.constant(identity(self.rows))

@@ -8,16 +8,19 @@ step never subtracts, so a chance of 1e-100 to cross keeps its digits, and so do
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb_mat, fmpq_mat
+from flint import arb, fmpq_mat
 
 from symfluid.core.balls import ball, magnitude
 from symfluid.core.errors import LimitError
+from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.exponential import MAX_DOUBLINGS
 from symfluid.enclosure.finite.matrices import (
     Mat,
     block,
+    from_entries,
     from_rows,
     identity,
+    is_exact,
     ones,
     scaled_rows,
     solve,
@@ -83,7 +86,7 @@ def mean_visits(loop: Mat, leak: Mat) -> Mat:
     """
     size = loop.nrows()
     if size <= 1:
-        return arb_mat(size, size, [1 / entry for entry in leak.entries()])
+        return from_entries(size, size, [1 / entry for entry in leak.entries()])
     first, second = range(size // 2), range(size // 2, size)
     out, back = block(loop, first, second), block(loop, second, first)
     early_leak, late_leak = block(leak, first, [0]), block(leak, second, [0])
@@ -110,14 +113,7 @@ def strip(
     """
     states, signs = [*forward, *backward], [1] * len(forward) + [-1] * len(backward)
     slope = motion.rates(states, states).each(lambda term: scaled_rows(signs, term))
-    size = slope.norm(motion.radius) * ball(width)
-    doublings = max(0, magnitude(size) + 2) if size.is_finite() else 0
-    if doublings > MAX_DOUBLINGS:
-        raise LimitError(
-            f"a level or the capacity is past the limit of 2^{MAX_DOUBLINGS} times the shortest "
-            "distance that the level moves between two jumps, or within the time 1/s"
-        )
-    across = slope.scaled(ball(width / 2**doublings)).exp(motion.radius)
+    across, doublings = _thin_exponential(slope, width, motion.radius)
     f, b = range(len(forward)), range(len(forward), len(states))
     held = across.block(b, b)
     comes = held.inverse(solve(held[0], identity(len(b))) if b else held[0])
@@ -130,6 +126,28 @@ def strip(
     for _ in range(doublings):
         found = found.doubled()
     return found
+
+
+def _thin_exponential(
+    slope: MatrixSeries, width: Fraction, radius: arb
+) -> tuple[MatrixSeries, int]:
+    """exp(A·width/2^k), and k."""
+    first = slope[0]
+    if is_exact(first) and first * first == 0 * first:
+        # Two states at zero drift have A² = 0. The series then ends, and all results are rational.
+        total = term = slope.constant(identity(slope.rows))
+        for count in range(1, 2 * slope.length):
+            term = (term * slope).scaled(to_fmpq(width / count))
+            total += term
+        return total, 0
+    size = slope.norm(radius) * ball(width)
+    doublings = max(0, magnitude(size) + 2) if size.is_finite() else 0
+    if doublings > MAX_DOUBLINGS:
+        raise LimitError(
+            f"a level or the capacity is past the limit of 2^{MAX_DOUBLINGS} times the shortest "
+            "distance that the level moves between two jumps, or within the time 1/s"
+        )
+    return slope.scaled(ball(width / 2**doublings)).exp(radius), doublings
 
 
 def _lost(through: MatrixSeries, turned: MatrixSeries, is_certain: bool) -> Mat:

@@ -79,7 +79,7 @@ class BusyDistribution:
         k = motion.rates(up, up) + psi * motion.rates(down, up)
         speeds = scaled_rows([system.rates[i] for i in up], identity(len(up)))
         start = psi.constant(arb_mat(self.first_state))
-        lasting = start * (-k).inverse(speeds) * (motion.time(up) + psi * motion.time(down))
+        lasting = start * (-k).solve(motion.time(up) + psi * motion.time(down), speeds)
         ending = start * psi * psi.constant(ones(len(down)))
         return (
             [ball(lasting[n][0, 0]) for n in range(length)],

@@ -61,11 +61,15 @@ class MatrixSeries:
 
     def inverse(self, first: Mat) -> Self:
         """The inverse series, given the inverse of the constant term."""
-        found = [first]
+        return self.solve(self.constant(identity(self.rows)), first)
+
+    def solve(self, right: Self, first: Mat) -> Self:
+        """The inverse series times `right`."""
+        found = [first * right[0]]
         middle = Convolution(self.terms, found)
         for k in range(1, self.length if self.rows else 0):
-            found.append(-first * (self[k] * first + middle.at(k)))
-        return type(self)(found, self.length)
+            found.append(first * (right[k] - self[k] * found[0] - middle.at(k)))
+        return type(self)(found, min(self.length, right.length))
 
     def norm(self, radius: arb) -> arb:
         """Σ |terms[k]|·radius^k, which is submultiplicative for every radius > 0."""

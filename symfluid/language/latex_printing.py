@@ -51,6 +51,11 @@ def _letter(word: str) -> str | None:
     return rf"\{word}" if word in GREEK else word if len(word) == 1 else None
 
 
+def _names_shown(expr: Expr) -> frozenset[str]:
+    """The free names, and the variables of derivatives at a point."""
+    return expr.names.union(part.args[1].value for part in expr.walk() if part.op == "diff")
+
+
 class _Printer:
     def __init__(self, names: set[str], templates: Mapping[str, str]) -> None:
         self._names, self._templates = names, templates
@@ -111,6 +116,8 @@ class _Printer:
             if expr.value in self._templates:
                 return self._templates[expr.value].format(*shown)
             return self._name(expr.value) + _bracketed(", ".join(shown))
+        if op == "root" and shown[1] == "3":  # which \sqrt[3] would turn into cbrt
+            return r"\operatorname{root}" + _bracketed(", ".join(shown))
         if op in FUNCTIONS:
             return self._function(op, shown)
         return (
@@ -120,13 +127,13 @@ class _Printer:
         )
 
     def _sum(self, terms: list[Expr]) -> str:
-        shown = ""
+        shown, shown_names = "", list(map(_names_shown, terms))
         for place, term in enumerate(terms):
             is_negative = term.op == "neg"
             size = as_typed(term.args[0]) if is_negative else term
             text = self.at(NEGATION if not place and not is_negative else PRODUCT, size)
             # A later use of a sum's index would seem to belong to the sum.
-            later = frozenset[str]().union(*(other.names for other in terms[place + 1 :]))
+            later = frozenset[str]().union(*shown_names[place + 1 :])
             if any(p.op in _OPEN_ENDED and p.args[1].value in later for p in size.walk()):
                 text = _bracketed(self.at(OR, size))
             shown += (" - " if is_negative else " + ") + text if place else "-" * is_negative + text

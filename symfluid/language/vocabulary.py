@@ -246,7 +246,7 @@ _register(
     lambda a, z: a * (z * f("legendre", a, z) - f("legendre", a - 1, z)) / (z**2 - 1),
 )
 _register("laguerre", "nz", "L_{#1}(#2)", None, lambda n, z: _laguerre_slope(n, 0, z))
-_register("assoc_laguerre genlaguerre", "nnz", "", None, None, _laguerre_slope)
+_register("assoc_laguerre genlaguerre", "nnz", "L_{#1}^{(#2)}(#3)", None, None, _laguerre_slope)
 _register(
     "assoc_legendre legenp",
     "nnz",
@@ -262,7 +262,11 @@ _register(
     ),
 )
 _register(
-    "hermite", "nz", "", None, lambda n, z: 2 * z * f("hermite", n, z) - f("hermite", n + 1, z)
+    "hermite",
+    "nz",
+    "H_{#1}(#2)",
+    None,
+    lambda n, z: 2 * z * f("hermite", n, z) - f("hermite", n + 1, z),
 )
 _register(
     "hermite_prob",
@@ -274,7 +278,7 @@ _register(
 _register(
     "gegenbauer",
     "nnz",
-    "",
+    "C_{#1}^{(#2)}(#3)",
     None,
     None,
     lambda n, a, z: _unless_constant(n, 2 * a * f("gegenbauer", n - 1, a + 1, z)),
@@ -282,14 +286,14 @@ _register(
 _register(
     "jacobi",
     "nnnz",
-    "",
+    "P_{#1}^{(#2, #3)}(#4)",
     *(None, None, None),
     lambda n, a, b, z: _unless_constant(
         n, (n + a + b + 1) * f("jacobi", n - 1, a + 1, b + 1, z) / 2
     ),
 )
 
-_register("digamma", "z", "", lambda z: f("polygamma", 1, z))
+_register("digamma", "z", r"\psi(#1)", lambda z: f("polygamma", 1, z))
 _register("trigamma", "z", "", lambda z: f("polygamma", 2, z))
 _register(
     "gammainc",
@@ -313,7 +317,7 @@ _register(
     *(None, None, None),
     lambda a, b, c, z: a * b * f("hyp2f1", a + 1, b + 1, c + 1, z) / c,
 )
-_register("polylog", "nz", "", None, lambda s, z: f("polylog", s - 1, z) / z)
+_register("polylog", "nz", r"\mathrm{Li}_{#1}(#2)", None, lambda s, z: f("polylog", s - 1, z) / z)
 _register("Si", "z", "", lambda z: f("sinc", z))
 _register("Ci", "z", "", lambda z: f("cos", z) / z)
 
@@ -344,7 +348,7 @@ _register("airybiprime", "z", "", lambda z: z * f("airybi", z))
 _register(
     "marcumq",
     "nzz",
-    "",
+    "Q_{#1}(#2, #3)",
     None,
     lambda m, a, b: a * (f("marcumq", m + 1, a, b) - f("marcumq", m, a, b)),
     lambda m, a, b: b * (f("marcumq", m - 1, a, b) - f("marcumq", m, a, b)),

@@ -54,6 +54,8 @@ a \sum\limits^{n}_{k = 1} k \sum_{l=0}^{\lfloor k/2 \rfloor} l ⟶ a*Sum(k*Sum(l
 \begin{equation} \displaystyle x + 1 \label{eq:a_b} \nonumber % no y ⟶ x + 1
 {\displaystyle \int _{0}^{1}{\lambda}_{1}t\,{\mathrm {d} }t+{x}^{2}\,.} ⟶ Integral(lam1*t, (t, 0, 1)) + x^2
 I_1[2\sqrt{x}] + I_0'(x) + \Gamma'(1) ⟶ besseli(1, 2*sqrt(x)) + diff(besseli(0, x), x) + Subs(diff(gamma(t), t), t, 1)
+\sum_{k \ge n/2} k + \sum_{1 \le k < \infty} k ⟶ Sum(k, (k, ceiling(n/2), oo)) + Sum(k, (k, 1, oo))
+L_n^{(\alpha)}(x) P_n^{(a, b)}(x) \operatorname{Li}_2(z) \psi(z) (2n)!! ⟶ assoc_laguerre(n, alpha, x)*jacobi(n, a, b, x)*polylog(2, z)*digamma(z)*(2*n)!!
 2 x \qquad (3.14) ⟶ 2*x
 x^2, \quad \text{for } x \geq 0. \eqno(7) ⟶ Piecewise((x^2, x >= 0))
 0 < \rho \leqslant 1 \text{ and } \mu \neq 2 ⟶ 0 < rho <= 1 and mu != 2

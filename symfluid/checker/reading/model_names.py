@@ -92,7 +92,10 @@ class ModelNames(Names):
 
         order = in_order(parameters, needs, _HINT)
         for key in order:
-            self._define_parameter(parameters[key]) if key in parameters else self.define(key)
+            if key in parameters:
+                self._define_parameter(parameters[key])
+            else:
+                self.define(key)
         self.values = {name: self.values[name] for name in self._given}
         self._leave_free()
         for name, formula in _CUSTOMARY.get(self._model._family, {}).items():
@@ -171,7 +174,7 @@ class ModelNames(Names):
                 continue
             reading = f"{name} was read as the model's own {name} ({parameter.meaning})"
             hint = f". If you mean something else by {name}, list it in symbols."
-            if name in self.mentioned and value.names - {name, *self._ours}:
+            if name in self.mentioned and value.names - {name, *self._ours.keys() - self.declared}:
                 yield f"{reading}, which is set to {value}{hint}"
             elif name in self._tied and value.names:
                 yield f"In [parameters], {reading}{hint}"

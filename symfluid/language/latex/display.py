@@ -30,9 +30,9 @@ def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
     whole = Reader(source, tokens, scope)
     level = list(whole.at_this_level())
     end = _end_of_formula(source, level, len(tokens))
-    if (
-        result is None and end == 1 and whole.peek(1).sign == "," and whole.peek(2).gap < Gap.WIDE
-    ):  # as in x, t ≥ 0
+    # As in x, t ≥ 0.
+    lists_names = end == 1 and whole.peek(1).sign == "," and whole.peek(2).gap < Gap.WIDE
+    if result is None and lists_names:
         return _entire(whole, is_condition=True)
     signs = [(place, token) for place, token in level if place < end and token.sign in RELATIONS]
     begin = 0
@@ -77,10 +77,8 @@ def _is_condition(reader: Reader) -> bool:
     level = [token for _, token in reader.at_this_level()]
     if len(level) == 2 and level[0].sign != "[" and conditions.holds_relation(reader):
         return True
-    return conditions.has_relation(level) or [token.text for token in level] in (
-        ["True"],
-        ["False"],
-    )
+    is_truth = len(level) == 1 and level[0].text in ("True", "False")
+    return is_truth or conditions.has_relation(level)
 
 
 def _entire(reader: Reader, *, is_condition: bool) -> Node:

@@ -12,6 +12,7 @@ from symfluid.language.vocabulary import FUNCTIONS, SPELLINGS
 if TYPE_CHECKING:
     from symfluid.language.latex.grammar import Reader
 
+_FORMS = ("frac", "binom", "sum", "prod", "int", "infty")
 _NOTATION = re.compile(r"\\?(?:mathrm\{)?(\w+?)\}?(?:_\{([#\d, ]+)\})?(?:\^\{\((.+?)\)\})?\((.+)\)")
 
 
@@ -46,18 +47,7 @@ def refuse_inverse(reader: "Reader", name: str, exponent: Node) -> None:
 def named_function(reader: "Reader", first: Token, name: str) -> Node:
     """One such as \\sin or \\operatorname{erf}, whose argument may have no brackets."""
     if SPELLINGS.get(name, name) not in FUNCTIONS:
-        known = [
-            *FUNCTIONS,
-            *GREEK,
-            *SIGNS,
-            *ACCENTS,
-            "frac",
-            "binom",
-            "sum",
-            "prod",
-            "int",
-            "infty",
-        ]
+        known = [*FUNCTIONS, *sorted(GREEK), *SIGNS, *ACCENTS, *_FORMS]
         hint = suggestion(name, known).replace("'", "'\\", 1)
         reader.source.fail(first.start, f"'{reader.typed(first.start)}' cannot be read{hint}")
     name, power = SPELLINGS.get(name, name), None

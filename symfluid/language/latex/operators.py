@@ -108,8 +108,6 @@ def _loop(reader: "Reader") -> Node:
         reader.source.fail(
             first.start, rf"the upper limit is missing, as in \{first.text}_{{k=0}}^{{n}}"
         )
-    if high.words == ("oo",) and reader.peek().sign == "^":
-        reader.refuse_next()
     name, head = index.words[0], reader.typed(first.start)
     reader.bound.append(name)
     start, body = reader.peek().start, reader.signed_term()
@@ -144,25 +142,23 @@ def _range(reader: "Reader") -> tuple[Node, Node, Node | None]:
         index, sign = read_variable(reader), reader.take()
         return (
             index,
-            _moved(reader, reader.sum(), sign, "+"),
+            _within(reader, reader.sum(), sign, "+"),
             reader.node("constant", start, ("oo",)),
         )
     if len(signs) != 2 or not {*signs} <= {"<", "<="}:
         reader.source.fail(start, r"expected a range such as k = 0, k \ge 0 or 0 \le k \le n")
-    low = _moved(reader, reader.sum(), reader.take(), "+")
+    low = _within(reader, reader.sum(), reader.take(), "+")
     index, sign = read_variable(reader), reader.take()
-    return index, low, _moved(reader, reader.sum(), sign, "-")
+    return index, low, _within(reader, reader.sum(), sign, "-")
 
 
-def _moved(reader: "Reader", end: Node, sign: Token, step: str) -> Node:
-    """The first whole number within a strict bound."""
-    if sign.text not in ("<", ">"):
+def _within(reader: "Reader", end: Node, sign: Token, step: str) -> Node:
+    """The first whole number within a bound. An upper limit is rounded down in any case."""
+    is_strict, is_whole = sign.text in ("<", ">"), end.kind == "number" and end.words[0].isdigit()
+    if not is_whole and end.words != ("oo",) and (is_strict or step == "+"):
+        rounding = "floor" if is_strict and step == "+" else "ceiling"
+        end = Node("call", end.start, end.end, (rounding,), (end,), (end.start,))
+    if not is_strict or end.words == ("oo",):
         return end
-    is_whole = end.kind == "number" and end.words[0].isdigit()
-    rounded = (
-        end
-        if is_whole
-        else reader.node("call", end.start, ("floor" if step == "+" else "ceiling",), end)
-    )
     one = Node("number", sign.start, sign.start, ("1",))
-    return Node("add", end.start, end.end, (step,), (rounded, one), (sign.start,))
+    return Node("add", end.start, end.end, (step,), (end, one), (sign.start,))

@@ -47,6 +47,11 @@ def rounded(value, digits):
         (lambda B, d: MM1(1, 2, 3, 1, B=B).overflow(digits=d), "0.25"),
         (lambda B, d: MM1(1, 4, 5, 1, B=B).loss_rate(digits=d), "0.25"),
         (lambda B, d: MM1(2, 4, 3, 2, B=B).laplace(1, j=1, digits=d), "0.125"),
+        (lambda B, d: OnOff(2, 1, -8, 2, B=B).busy_moment(2, digits=d), "25"),
+        (lambda B, d: OnOff(2, 2, -4, 3, B=10 * B).busy_moment(1, digits=d), "3.5"),
+        (lambda B, d: MM1(1, 6, 2, 1, B=B).busy_moment(2, digits=d), "0.75"),
+        (lambda B, d: OnOff(1, 3, -1, 2, B=B).passage_mean(0, 1, 3, digits=d), "15"),
+        (lambda B, d: OnOff(2, 1, -5, 4).hit_probability(10 * B, 1, 0, digits=d), "0.375"),
         (lambda B, d: OnOff(3, 17, -1, 2, B=B).empty(digits=d), "0.55"),
         (lambda B, d: OnOff(1, 3, -1, 2).joint(0, B, digits=d), "0.75"),
         (lambda B, d: OnOff(1, 3, -1, 2, B=B).mean(digits=d), "1.5"),
@@ -123,14 +128,16 @@ def test_a_split_is_the_value(seed):
     ][seed % 5]
     asked = {"joint": {"j": 1, "x": 1}, "tail": {"x": 1}, "pdf": {"x": 1}, "empty": {}}
     asked |= {"loss_rate": {}, "variance": {}, "moment": {"n": 3, "j": 1}, "laplace": {"s": 2 * a}}
-    asked |= {"delay_moment": {"n": 2}}
+    asked |= {"delay_moment": {"n": 2}, "busy_moment": {"n": 1}}
+    asked |= {"passage_mean": {"x": seed % 2 * 2, "start": 1, "level": 1}}
+    asked |= {"hit_probability": {"x": 2, "start": 0, "level": 1}}
     found = 0
     for measure, arguments in asked.items():
         try:
             query = model._query(measure, arguments)
+            value = model._certify(query, 25)
         except InputError:
             continue
-        value = model._certify(query, 25)
         with working_precision(200):
             for split in model._law(200).splits(query):
                 assert split.ball().overlaps(value._ball()) and split.ball().rad() < 1e-30
@@ -143,6 +150,8 @@ def test_a_split_is_the_value(seed):
     [
         # Anick, Mitra and Sondhi: (1 + λ − Nλ/c)/(1 − c/N), with N = 3, λ = 1/4 and c = 1.
         (lambda: SOURCES.decay_rate(digits=1), "3/4"),
+        # The time to empty is (level + the mean fluid still to come while on)/|drift|.
+        (lambda: OnOff(1, 3, -1, 2).passage_mean(0, 1, 3, digits=1), "15"),
         (lambda: SERVER.vacation(digits=3), "13/16"),
     ],
 )

@@ -36,7 +36,7 @@ def is_splittable(query: Query, outflow: Sequence[Fraction]) -> bool:
     """Whether the measure takes only sums, products and quotients of a profile's rows."""
     if query.measure in ("delay_cdf", "delay_tail", "delay_moment"):
         return len(set(outflow)) == 1 or query.arguments in ({"n": 1}, {"x": 0})
-    return query.measure in _SPLIT_MEASURES
+    return query.measure in _SPLIT_MEASURES or query == Query("busy_moment", {"n": 1})
 
 
 def occupancy(system: System, profile: Profile) -> Mat:

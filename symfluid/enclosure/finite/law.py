@@ -1,6 +1,7 @@
 """The measures of a queue that a finite chain drives."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 
@@ -22,11 +23,13 @@ from symfluid.enclosure.finite.large_buffer import (
     uncached_copy,
 )
 from symfluid.enclosure.finite.matrices import Mat, column, enclosure, norm
+from symfluid.enclosure.finite.passage_split import split_passage
 from symfluid.enclosure.finite.period_measures import PeriodMeasures
-from symfluid.enclosure.finite.perron import decay_rate, side_of_decay_rate
+from symfluid.enclosure.finite.perron import decay_rate, dominant_sign
 from symfluid.enclosure.finite.profile import Profile, stationary_profile
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
+from symfluid.enclosure.one_drain.busy_period import side_of_shorter
 
 # The inflow and the outflow in each state.
 Flows = tuple[Sequence[Fraction], Sequence[Fraction]]
@@ -119,8 +122,20 @@ class FiniteLaw(StationaryLaw, PeriodMeasures):
         return enclosure(self.bottom.exponential.matrix[row, column])
 
     def side(self, query: Query, point: Fraction) -> int | None:
+        system, exact = self.system, to_fmpq(point)
         if query.measure == "decay_rate":
-            return side_of_decay_rate(self.system.generator, self.system.rates, to_fmpq(point))
+            # The dominant eigenvalue of Q + ηR is negative up to the decay rate, and then positive.
+            found = dominant_sign(system.generator, [exact * rate for rate in system.rates])
+            return found and -found
+        if query.measure == "effective_bandwidth":
+            s = to_fmpq(query.arguments["s"])
+            return dominant_sign(system.generator, [s * (rate - exact) for rate in system.rates])
+        if query.measure in ("busy_moment", "busy_laplace") and self._has_shorter_busy_periods():
+            unlimited = copy(system)
+            unlimited.capacity = None
+            found = side_of_shorter(query, FiniteLaw(unlimited, None, self.bits), point)
+            if found is not None:
+                return found
         return super().side(query, point)
 
     def splits(self, query: Query) -> Iterator[Split]:
@@ -129,7 +144,9 @@ class FiniteLaw(StationaryLaw, PeriodMeasures):
         if query.measure == "joint" and arguments["x"] != self.capacity:
             above = self._sum(self.profile.above(arguments["x"]), arguments["j"])
             yield Split.of(self._marginal(arguments["j"])) - above
-        if self.capacity and is_splittable(query, outflow) and self.profile.modes:
+        if query.measure in ("passage_mean", "hit_probability"):
+            yield from split_passage(system, query)
+        elif self.capacity and is_splittable(query, outflow) and self.profile.modes:
             if not system.instant:
                 yield from self._from_balance(query)
             yield Split.of(query.put_to(self._split_law))
@@ -143,6 +160,12 @@ class FiniteLaw(StationaryLaw, PeriodMeasures):
             row, flow = mode.orbit.at(mode.top or Fraction(0)), mode.orbit.exponential
             change += norm(row) * (flow.norm * reach).expm1() * norm(mode.spread)
         return change
+
+    def _has_shorter_busy_periods(self) -> bool:
+        """Than with no capacity: they start alike, and differ only by the fluid that is lost."""
+        system = self.system
+        is_alike = len(system.up) == 1 and system.full == system.generator and not system.instant
+        return bool(self.capacity) and is_alike and system.drift < 0
 
     def _from_balance(self, query: Query) -> Iterator[Split]:
         j, x = query.arguments.get("j"), query.arguments.get("x")

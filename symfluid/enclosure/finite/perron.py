@@ -58,20 +58,19 @@ def decay_rate(matrix: Mat) -> Number:
     return reduce(arb.min, map(arb, rates))
 
 
-def side_of_decay_rate(generator: fmpq_mat, rates: list[fmpq], point: fmpq) -> int | None:
-    """The sign of the decay rate less a positive `point`, in exact arithmetic.
+def dominant_sign(generator: fmpq_mat, diagonal: list[fmpq]) -> int | None:
+    """The sign of the dominant eigenvalue of M = generator + diag(diagonal), in exact arithmetic.
 
-    The dominant eigenvalue of M = generator + point·diag(rates) is convex in `point`, negative
-    up to the decay rate and positive past it. It is negative just when Mv = −1 has a positive
-    solution, and it is zero if M has a positive null vector.
+    It is negative just when Mv = −1 has a positive solution, and zero if M has a positive null
+    vector.
     """
     matrix = fmpq_mat(generator)
-    for i, rate in enumerate(rates):
-        matrix[i, i] += point * rate
+    for i, entry in enumerate(diagonal):
+        matrix[i, i] += entry
     basis, nullity = matrix.numer_denom()[0].nullspace()
     if nullity:
-        return 0 if all(basis[i, 0] * basis[0, 0] > 0 for i in range(len(rates))) else None
-    return 1 if all(entry < 0 for entry in matrix.solve(ones(len(rates))).entries()) else -1
+        return 0 if all(basis[i, 0] * basis[0, 0] > 0 for i in range(len(diagonal))) else None
+    return -1 if all(entry < 0 for entry in matrix.solve(ones(len(diagonal))).entries()) else 1
 
 
 def _simple_eigenvalue(irreducible: Mat) -> arb:

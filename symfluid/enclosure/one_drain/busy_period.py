@@ -10,6 +10,8 @@ from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.one_drain import OneDrainRates
+from symfluid.core.query import Query
+from symfluid.core.split import Split
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution, square_root
@@ -126,6 +128,15 @@ class LimitedBusyPeriod:
 
     def _at_capacity(self, transform: Transform) -> arb:
         return Inverse(Integrand(self._solution, transform), self._bits)(self._capacity)
+
+
+def side_of_shorter(query: Query, unlimited: object, point: Fraction) -> int | None:
+    """The side of a busy period's moment or transform, from its value with no capacity.
+
+    Lost fluid never lengthens a busy period, and some fluid is lost with positive probability.
+    """
+    side = -1 if query.measure == "busy_moment" else 1
+    return side if (Split.of(query.put_to(unlimited)) - point).sign() in (0, side) else None
 
 
 class QueuePeriods:

@@ -102,6 +102,10 @@ class LargeBuffer:
     def delay_moment(self, n: int) -> Split:
         return self.moment(n) / (self.tail(0) * self._drain**n)
 
+    def busy_moment(self, n: int) -> Split | None:
+        """The mean is the share of time that is busy, over the rate at which periods start."""
+        return self.tail(0) / (self.empty() * self._solution.lam) if n == 1 else None
+
     def _scaled(self, transform: Transform, level: Any) -> Split:
         """P(X = 0)·f(x)/U_0(B)."""
         x = to_fmpq(level)

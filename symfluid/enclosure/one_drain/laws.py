@@ -17,7 +17,7 @@ from symfluid.core.query import Query
 from symfluid.core.split import Split
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.enclosure.one_drain.background import Background
-from symfluid.enclosure.one_drain.busy_period import QueuePeriods
+from symfluid.enclosure.one_drain.busy_period import QueuePeriods, side_of_shorter
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.inversion import Inverse
 from symfluid.enclosure.one_drain.large_buffer import LargeBuffer
@@ -248,6 +248,11 @@ class Limited(_Filling):
 
     def decay_rate(self) -> Enclosure:
         raise InputError("the decay rate is infinite with a capacity; leave B out")
+
+    def side(self, query: Query, point: Fraction) -> int | None:
+        if query.measure in ("busy_moment", "busy_laplace") and self._slack > 0:
+            return side_of_shorter(query, Unlimited(self.rates, None, self.bits), point)
+        return super().side(query, point)
 
     def splits(self, query: Query) -> Iterator[Split]:
         return self._large_buffer.splits(query)

@@ -16,6 +16,8 @@ TransformIn = Callable[[Any], Callable[[Any], Any]]
 
 MAX_ORDER = 12
 MAX_NODES = 2_000
+# The terms that the window needs for each decimal place, where a kink is as far away as 0.
+_NODES_A_PLACE = 4
 _MAX_DIGITS = 300
 
 
@@ -37,14 +39,29 @@ def converged(found: Estimate, digits: int) -> Estimate:
     return found
 
 
-def distribution(transform_in: TransformIn, x: Fraction, digits: int, *, tail: bool) -> Estimate:
-    """P(T > x) or P(T <= x). A small value is found again, with that many more digits."""
+def distribution(
+    transform_in: TransformIn,
+    x: Fraction,
+    digits: int,
+    *,
+    tail: bool,
+    clearance: Fraction | None = None,
+) -> Estimate:
+    """P(T > x) or P(T <= x). A small value is found again, with that many more digits.
+
+    `clearance` is the distance from x to the nearest kink, where there are any.
+    """
     if x == 0:
         mp = context(digits)
         return Estimate(mp.mpf(tail), mp.zero)
     places = digits + 3
     while places <= _MAX_DIGITS:
-        found = _fourier_series(transform_in, x, places, tail)
+        if clearance is not None and _NODES_A_PLACE * places * x > MAX_NODES * clearance:
+            raise OutOfReachError("the second route cannot invert this close to a kink")
+        try:
+            found = _fourier_series(transform_in, x, places, tail)
+        except ZeroDivisionError:
+            raise OutOfReachError("a pivot of the second route vanishes in rounding") from None
         if found.error * 10**digits <= abs(found.value):
             return found
         is_noise = found.error * 10 > abs(found.value)

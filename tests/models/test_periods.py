@@ -84,10 +84,16 @@ def test_the_engines_agree(model, measure, arguments):
         (MM1(2, 5, 2, 1), "busy_tail", 20),
         (Markov([[-3, 1, 2], [1, -1, 0], [2, 2, -4]], [1, -2, 0]), "busy_cdf", 2),
         (OnOff(1, 3, -1, 6, B=1), "busy_tail", "1.7"),
+        (OnOff(1, 3, -1, 2, B=2), "busy_cdf", 3),
     ],
 )
 def test_the_engines_agree_on_the_distribution_of_a_busy_period(model, measure, x):
     assert_engines_agree(model, measure, digits=3, x=x)
+
+
+def test_the_second_route_refuses_a_kink_at_once():
+    with pytest.raises(OutOfReachError, match="kink"):
+        assert_engines_agree(OnOff(1, 3, -1, 2, B=2), "busy_tail", digits=3, x=6)
 
 
 def test_a_state_split_in_two_leaves_the_busy_period_as_it_was():

@@ -16,6 +16,7 @@ from symfluid.series.finite.solution import Queue
 from symfluid.series.transforms import converged, distribution, moment
 
 MAX_INVERTED_STATES = 12
+_SHARP_KINKS = 3
 _MAX_DIGITS = 2_000
 _ZERO = Fraction(0)
 
@@ -23,15 +24,35 @@ _ZERO = Fraction(0)
 def estimate(buffer: Buffer, query: Query, digits: int) -> Estimate:
     size = len(buffer.rates)
     if query.measure in ("busy_cdf", "busy_tail"):
-        if size > MAX_INVERTED_STATES:
-            raise OutOfReachError(
-                f"the second route inverts for up to {MAX_INVERTED_STATES} states"
-            )
-        is_tail = query.measure == "busy_tail"
-        return distribution(partial(_busy, buffer), query.arguments["x"], digits, tail=is_tail)
+        return _distribution(buffer, query.arguments["x"], digits, query.measure == "busy_tail")
     inputs = (*buffer.generator, *buffer.empty, *buffer.full, buffer.rates, (buffer.capacity or 0,))
     found = settled(partial(_Measures, buffer), size, inputs, query, digits)
     return found if query.measure == "effective_bandwidth" else converged(found, digits)
+
+
+def _distribution(buffer: Buffer, x: Fraction, digits: int, is_tail: bool) -> Estimate:
+    if len(buffer.rates) > MAX_INVERTED_STATES:
+        raise OutOfReachError(f"the second route inverts for up to {MAX_INVERTED_STATES} states")
+    kinks = _round_trips(buffer, 2 * x)
+    if not kinks or x <= min(kinks):
+        # A period that ends this soon has not been to the top, which thus has no effect on it.
+        transform_in = partial(_busy, buffer, within=buffer._replace(capacity=None))
+        return distribution(transform_in, x, digits, tail=is_tail)
+    clearance = min(abs(x - kink) for kink in kinks)
+    return distribution(partial(_busy, buffer), x, digits, tail=is_tail, clearance=clearance)
+
+
+def _round_trips(buffer: Buffer, latest: Fraction) -> set[Fraction]:
+    """The times that a few round trips through the buffer take. Later kinks are slight."""
+    if buffer.capacity is None:
+        return set()
+    rising, falling = (
+        {buffer.capacity / abs(buffer.rates[i]) for i in buffer.states(sign)} for sign in (1, -1)
+    )
+    trips, times = {a + b for a in rising for b in falling}, {_ZERO}
+    for _ in range(_SHARP_KINKS):
+        times |= {time + trip for time in times for trip in trips if time + trip < latest}
+    return times - {_ZERO}
 
 
 def _returns(mp: Any, buffer: Buffer, s: Any) -> Rows:
@@ -40,9 +61,10 @@ def _returns(mp: Any, buffer: Buffer, s: Any) -> Rows:
     return [rows[i] for i in buffer.states(1)]
 
 
-def _busy(buffer: Buffer, mp: Any) -> Callable[[Any], Any]:
+def _busy(buffer: Buffer, mp: Any, within: Buffer | None = None) -> Callable[[Any], Any]:
+    """The transform of a period that starts as in `buffer`, and goes on as in `within`."""
     first = [mp.one] if len(buffer.states(1)) == 1 else _first_state(buffer, mp)
-    return lambda s: mp.fsum(times(mp, first, _returns(mp, buffer, s)))
+    return lambda s: mp.fsum(times(mp, first, _returns(mp, within or buffer, s)))
 
 
 def _first_state(buffer: Buffer, mp: Any) -> Row:

@@ -10,7 +10,7 @@ from symfluid.language.tree import BINDERS, INFINITY, RELATIONS, Expr, name, nod
 from symfluid.prover.trees import as_tree, position
 from symfluid.prover.view import Move, View, move
 from symfluid.verifier.algebra import Algebra
-from symfluid.verifier.quotient import Quotient
+from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.signs import NEGATIVE, NIL, POSITIVE, UNIT, Kind, SignSet
 from symfluid.verifier.smoothness import Grade, smoothed
@@ -122,6 +122,7 @@ def answers(
         elif possible == NEGATIVE:
             side *= (-1) ** (count % 2)
     for factor, count, possible in unknown:
+        yield from _lemmas(view, factor, algebra)
         wanted = frozenset(s for s in (-1, 0, 1) if side * s ** (2 - count % 2) in signs)
         if (
             len(unknown) > 1
@@ -132,6 +133,21 @@ def answers(
             wanted = NIL if 0 in possible else POSITIVE
         if all(algebra.atoms[index].op != "Piecewise" for index in factor.variables):
             yield from _split(view, factor, wanted, algebra)
+
+
+def _lemmas(view: View, polynomial: Quotient, algebra: Algebra) -> Iterator[Move]:
+    """If the terms in the powers of one variable all have one sign, so has their sum.
+
+    The verifier sees that once each term is a fact, which a case with no other side makes it.
+    """
+    for index in polynomial.variables if view.outer is None and len(polynomial.terms) > 3 else ():
+        parts = [
+            c * variable(index) ** i for i, c in enumerate(polynomial.in_powers_of(index)) if c
+        ]
+        for signs in (POSITIVE | NIL, NEGATIVE | NIL):
+            if all(algebra.signs(part) <= signs for part in parts):
+                for part in (each for each in parts if len(each.terms) > 1):
+                    yield from _split(view, part, algebra.signs(part) or signs, algebra)
 
 
 def _split(view: View, factor: Quotient, wanted: SignSet, algebra: Algebra) -> Iterator[Move]:

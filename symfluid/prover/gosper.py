@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from symfluid.language.tree import Expr, substituted, total
-from symfluid.prover.linear import dependence
+from symfluid.prover.linear import common_bottom, dependence
 from symfluid.prover.trees import as_tree, at, atoms_with, by_monomial, position
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.goals import Goal
@@ -71,19 +71,12 @@ def telescoper(sums: Sequence[Sequence[Expr]], k: Expr, algebra: Algebra) -> Tel
     ]
     if (solution := dependence(columns, len(unknowns))) is None:
         return None
-    scale = _common_bottom(solution[len(unknowns) :])
+    scale = common_bottom(solution[len(unknowns) :])
     parts = dict.fromkeys(equations, Quotient(0))
     for (key, d), value in zip(unknowns, solution, strict=False):
         parts[key] += value * variable(index) ** d * scale * equations[key].multiplier * key[1]
     weights = [as_tree(value * scale, algebra) for value in solution[len(unknowns) :]]
     return Telescoper(weights, total(as_tree(part, algebra) for part in parts.values() if part))
-
-
-def _common_bottom(values: Sequence[Quotient]) -> Quotient:
-    common = UNIT
-    for value in values:
-        common *= (value * common).parts[1]
-    return common
 
 
 class _Equation:
@@ -93,7 +86,7 @@ class _Equation:
     """
 
     def __init__(self, ratio: Quotient | None, multiples: list[Quotient], index: int) -> None:
-        self._index, self._k, bottom = index, variable(index), _common_bottom(multiples)
+        self._index, self._k, bottom = index, variable(index), common_bottom(multiples)
         self.right, self.degree = [multiple * bottom for multiple in multiples], -1
         if ratio:
             self._a, b, c = self._gosper_form(*(ratio * bottom / self._shifted(bottom, 1)).parts)

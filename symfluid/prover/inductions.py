@@ -1,11 +1,12 @@
 """Induction, on a recurrence that Zeilberger's algorithm finds for the sums of a goal."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 
 from symfluid.language.structure import body_at
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, substituted, total
-from symfluid.prover.gosper import Formal, telescoper, term_ratio
+from symfluid.prover.gosper import Formal, telescoper
+from symfluid.prover.linear import common_bottom, dependence
 from symfluid.prover.sums import interior
 from symfluid.prover.trees import as_tree, atoms_with, by_monomial, position
 from symfluid.prover.view import Move, View, move
@@ -58,7 +59,7 @@ def _recurrence(view: View, n: Expr) -> list[Expr] | None:
             return [-body_at(loop, loop.args[3] + 1), ONE]
     numbers = [i for i, loop in enumerate(view.loops) if loop.op == "Sum" and n.value in loop.names]
     if not numbers:
-        return _first_order(view, n)
+        return _of_closed_form(view, n)
     if any(view.loops[i].args[3] is INFINITY for i in numbers):
         return None
     parts, inner = (
@@ -75,16 +76,19 @@ def _recurrence(view: View, n: Expr) -> list[Expr] | None:
     return None
 
 
-def _first_order(view: View, n: Expr) -> list[Expr] | None:
-    """For two terms with one ratio, as in the duplication and reflection formulas."""
-    algebra = Formal.of(view.goal)
-    value = algebra.reduced(algebra.value(view.expr))
-    parts = by_monomial(value, atoms_with(n, value, algebra))
-    ratios = {term_ratio(kernel * coefficient, n, algebra) for kernel, coefficient in parts.items()}
-    if len(parts) < 2 or len(ratios) > 1 or (ratio := ratios.pop()) is None:
-        return None
-    top, bottom = ratio.parts
-    return [as_tree(-top, algebra), as_tree(bottom, algebra)]
+def _of_closed_form(view: View, n: Expr) -> list[Expr] | None:
+    """For polynomials and other functions with a recurrence, and for products of factorials."""
+    algebra, columns = Formal.of(view.goal), list[dict[Hashable, Quotient]]()
+    for shift in range(_HIGHEST_ORDER + 1):
+        value = algebra.reduced(algebra.value(substituted(view.expr, {n.value: n + shift})))
+        moving = atoms_with(n, value, algebra)
+        if not moving or any(algebra.atoms[i].op in ("Piecewise", "floor", "call") for i in moving):
+            return None
+        columns.append({**by_monomial(value, moving)})
+        if weights := dependence(columns, 0):
+            scale = common_bottom(weights)
+            return [as_tree(weight * scale, algebra) for weight in weights]
+    return None
 
 
 def _induction(view: View, n: Expr, start: Expr, weights: list[Expr]) -> Iterator[Move]:

@@ -34,3 +34,10 @@ def _less(first: _Vector, second: _Vector, factor: Quotient) -> _Vector:
     for key, value in second.items():
         result[key] = result.get(key, Quotient(0)) - factor * value
     return {key: value for key, value in result.items() if value}
+
+
+def common_bottom(values: Sequence[Quotient]) -> Quotient:
+    common = UNIT
+    for value in values:
+        common *= (value * common).parts[1]
+    return common

@@ -3,8 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
-from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, substituted
+from symfluid.language.tree import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Expr,
+    name,
+    node,
+    number,
+    product,
+    substituted,
+)
+from symfluid.prover import proposals
 from symfluid.prover.cases import asked
 from symfluid.prover.gosper import Formal, term_ratio
 from symfluid.prover.sums import interior
@@ -40,11 +52,11 @@ def by_coefficients(view: View) -> Iterator[Move]:
 
 
 def by_term_ratio(view: View) -> Iterator[Move]:
-    for number in _series(view):
+    for place in _series(view):
         with suppress(Rejected):
-            low, inner = view.loops[number].args[2], view.inside(number)
+            low, inner = view.loops[place].args[2], view.inside(place)
             if view.algebra.value(low):
-                yield view.move("reindex", loop=number, origin=low)
+                yield view.move("reindex", loop=place, origin=low)
                 continue
             for z in map(name, view.reals):
                 with suppress(Rejected):
@@ -57,37 +69,80 @@ def _in_powers_of(view: View, inner: View, z: Expr) -> Iterator[Move]:
     ratio = term_ratio(formal.value(inner.expr), n, formal)
     if ratio is None or z.value in formal.names(ratio := ratio / formal.value(z)):
         return
-    if view.algebra.holds(node(">=", z, 0)) is None and not view.algebra.holds(node("<=", z, 0)):
-        yield from asked(view, node(">=", z, 0))
-        return
-    parts, w = linear_parts(view.expr, [loop]), view.fresh("w")
+    parts = linear_parts(view.expr, [loop])
     term = substituted(inner.expr, {z.value: ONE})
     factor = as_tree(formal.reduced(formal.value(inner.expr / (term * z**n))), formal)
     claimed = next(
         (f for on, f in view.hints("sum") if on is z), -parts.get(ONE, ZERO) / parts[loop]
     )
-    claimed = claimed if factor is ONE else claimed / factor
+    w = view.fresh("w")
+    f = substituted(claimed if factor is ONE else claimed / factor, {z.value: w})
+    yield from _summed(view, inner, _PowerSeries(z, factor, term, ratio, w, f), formal)
+
+
+class _PowerSeries(NamedTuple):
+    """Σ factor·term·zⁿ should be factor·f, with z for w; `ratio` is that of the `term`."""
+
+    z: Expr
+    factor: Expr
+    term: Expr
+    ratio: Quotient
+    w: Expr
+    f: Expr
+
+
+def _summed(view: View, inner: View, series: _PowerSeries, formal: Formal) -> Iterator[Move]:
+    """Where f has a removable singularity at 0, the series is multiplied by a power of z."""
+    (z, factor, term, ratio, w, claimed), n = series, inner.index or ZERO
+    if not view.algebra.holds(node("<=", z, 0)):
+        yield from asked(view, node(">=", z, 0))
     for shift in range(_HIGHEST_SHIFT):
-        plain = Formal.of(view.goal)
-        whole = claimed * z**shift if shift else claimed
-        for f in (whole, as_tree(plain.value(whole), plain)):
+        whole = claimed * w**shift if shift else claimed
+        for is_cancelled in (False, True):
             with suppress(Rejected):
-                smoothed(
-                    substituted(f, {z.value: w}),
-                    w.names,
-                    view.goal.given(node("==", w, 0)).algebra(),
-                )
+                plain = Formal.of(view.goal.about(whole))
+                f = as_tree(plain.value(whole), plain) if is_cancelled else whole
+                smoothed(f, w.names, view.goal.given(node("==", w, 0)).algebra())
                 top, bottom = (_coefficients(part, n, shift, formal) for part in ratio.parts)
+                top = [ZERO] * (len(bottom) - len(top)) + top
                 steps = (
-                    view.move("reindex", loop=inner.number, origin=-ONE * shift) if shift else []
+                    view.move("reindex", loop=inner.number, origin=number(-shift)) if shift else []
                 )
+                if shift:
+                    factor, term = factor / z**shift, substituted(term, {n.value: n - shift})
+                named = {"z": z, "factor": factor, "term": term, "w": w, "f": f}
                 yield steps + view.move(
-                    "series", loop=inner.number, z=z, factor=factor / z**shift if shift else factor,
-                    term=substituted(term, {n.value: n - shift if shift else n}),
-                    top=[ZERO] * (len(bottom) - len(top)) + top, bottom=bottom, w=w,
-                    f=substituted(f, {z.value: w}),
-                )  # fmt: skip
+                    "series", loop=inner.number, top=top, bottom=bottom, **named
+                )
                 return
+
+
+def by_proposal(view: View) -> Iterator[Move]:
+    """A hypergeometric series in any argument, whose closed form SymPy proposes."""
+    for place in _series(view):
+        with suppress(Rejected, ValueError):
+            inner, w = view.inside(place), view.fresh("w")
+            n, formal = inner.index or ZERO, interior(inner)
+            ratio = term_ratio(formal.value(inner.expr), n, formal)
+            if ratio is None or view.algebra.value(view.loops[place].args[2]):
+                continue
+            index = position(n, formal)
+            z = ratio.parts[0].in_powers_of(index)[-1] / ratio.parts[1].in_powers_of(index)[-1]
+            above, below = [ONE], list[Expr]()
+            for factor, count in ratio.factored[1]:
+                if index in factor.variables:
+                    offset, slope = factor.in_powers_of(index)
+                    (above if count > 0 else below).extend(
+                        [as_tree(offset / slope, formal)] * abs(count)
+                    )
+            first, argument = substituted(inner.expr, {n.value: ZERO}), as_tree(z, formal)
+            term = product(node("rf", a, n) for a in above[1:]) / product(
+                node("rf", b, n) for b in below
+            )
+            for f in proposals.hypergeometric_sums(above, below, w):
+                yield from _summed(
+                    view, inner, _PowerSeries(argument, first, term, ratio / z, w, f), formal
+                )
 
 
 def _coefficients(polynomial: Quotient, n: Expr, shift: int, algebra: Formal) -> list[Expr]:

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 from symfluid.core.errors import InputError
 from symfluid.language.printing import text
 from symfluid.language.tree import Expr, substituted
-from symfluid.prover import cases, combinations, inductions, limits, power_series, sums
+from symfluid.prover import (
+    cases,
+    citations,
+    combinations,
+    inductions,
+    integrals,
+    limits,
+    power_series,
+    sums,
+)
 from symfluid.prover.view import Hint, Move, Strategy, View, move
 from symfluid.verifier.certificate import Proof, Step, applied, verify
 from symfluid.verifier.goals import Goal
@@ -74,17 +83,24 @@ class _Plan(NamedTuple):
 
 _PLANS = (
     *map(_Plan, (_closed, cases.pinned, _divisors, cases.outer_cases, _vanishing, _simplified)),
-    *map(_Plan, (_differentiated, limits.regularized)),
+    *map(_Plan, (_differentiated, integrals.regularized)),
     _Plan(power_series.by_differential_equation, 1),
     _Plan(power_series.by_coefficients, 1),
     _Plan(cases.index_cases),
     _Plan(combinations.combined, 1),
     _Plan(cases.almost_everywhere, 2),
-    *map(_Plan, (cases.parities, cases.few_values, sums.merged, limits.worked_out)),
+    *map(_Plan, (cases.parities, cases.few_values, sums.merged)),
+    _Plan(limits.taken, 40),
+    _Plan(integrals.worked_out, 40),
     _Plan(sums.telescoped, 40),
     _Plan(power_series.by_term_ratio, 4),
     _Plan(sums.swapped, 1),
+    _Plan(citations.gamma_formulas, 3),
+    _Plan(citations.zeta_series, 3),
+    _Plan(citations.rounded_constants),
     _Plan(inductions.inductions, 3),
+    _Plan(integrals.by_proposal, 3),
+    _Plan(power_series.by_proposal, 2),
     _Plan(cases.real_cases),
 )
 

@@ -55,7 +55,7 @@ class Algebra(Functions):
             case "factorial":
                 return self.factorial(self.value(args[0]))
             case "floor":
-                return self.floor(self.real(args[0]))
+                return self.floor(self.canonical(self.real(args[0])))
             case "Piecewise":
                 return self._piecewise(expr)
         return self._loop(expr) if expr.op in LOOPS else self.function(expr)

@@ -88,6 +88,8 @@ class Expansion:
         if op == "Piecewise" and args[::3] == (ZERO, TRUE) and self._x not in args[1].names:
             found = self.terms(args[2], algebra.narrowed([guard := node("not", args[1])]))
             return [term._replace(guards=(*term.guards, guard)) for term in found]
+        for definition in algebra.instances("values", expr, always=True):
+            return self.terms(definition, algebra)
         require(
             op in ("exp", "besseli") and self._x not in total(args[:-1]).names, "it has no series"
         )
@@ -110,7 +112,7 @@ def coefficients(goal: Goal, of: Expr, rate: Expr, power: Expr) -> list[Goal]:
     require(of.op == "name" and algebra.value(goal.expr) is not None, "there is no variable")
     expansion, found = Expansion(of.value, goal.names | rate.names), []
     for term in expansion.terms(goal.expr, algebra):
-        if not algebra.is_zero(algebra.real(growth := term.rate + rate)):
+        if not algebra.is_zero(algebra.value(growth := term.rate + rate)):
             i = expansion.index("i")
             series = Term(growth**i / node("factorial", i), i, free=((i, ZERO, INFINITY),))
             term = term.times(series)

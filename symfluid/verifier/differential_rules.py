@@ -72,8 +72,8 @@ def series(goal: Goal, loop: Expr, top: list[Expr], bottom: list[Expr], **named:
     if not algebra.holds(within("<", z)):
         raabe = node(">", total(bottom[1:2]) / bottom[0] - total(top[1:2]) / top[0], 1)
         algebra.require_true("the series may diverge", within("<=", z), raabe)
-        smoothed(f, w.names, path.algebra(), Grade.CONTINUOUS)
-        path = path.given(within("<", w))
+        smoothed(f, w.names, path.given(within("<=", w)).algebra(), Grade.CONTINUOUS)
+    path = path.given(within("<", w))
     smoothed(f, w.names, path.algebra())
     leading, following = (substituted(term, {n.value: index}) for index in (number(first), n + 1))
     taylor = [substituted(d, {w.value: ZERO}) for d in _derivatives(f, w, first)]

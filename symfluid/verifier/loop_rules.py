@@ -103,6 +103,18 @@ def integrate(goal: Goal, loop: Expr, antiderivative: Expr) -> Rewriting:
     return (limit if is_endless(loop) else last) - first, [inner.about(slope - inner.expr)]
 
 
+@rule("loop", "a limit by continuity", "a continuous function preserves limits")
+def compose(goal: Goal, loop: Expr, small: Expr, w: Expr, f: Expr) -> Rewriting:
+    """The body is f(small), where small tends to 0 and f(w) is analytic at 0."""
+    inner, x = goal.inside(loop)
+    require(loop.op == "Limit" and x.value not in f.names, "this is no limit of a function of w")
+    inner.with_variable(w, is_whole=False)
+    at_zero = node("diff", f, w, ZERO)
+    smoothed(at_zero, (), goal.algebra())
+    goals = [inner.about(inner.expr - body_at(at_zero, small))]
+    return body_at(at_zero, ZERO), [*goals, goal.about(node("Limit", small, x, *loop.args[2:]))]
+
+
 def _instance(goal: Goal, theorem: str, values: dict[str, Expr]) -> Expr:
     (entry,) = entries("theorems", theorem)
     require(values.keys() == entry.statement.names, f"{theorem} has other parameters")

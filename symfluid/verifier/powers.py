@@ -16,6 +16,14 @@ from symfluid.language.tree import PI, E
 from symfluid.verifier.assumptions import Assumptions
 from symfluid.verifier.quotient import Quotient, monomial_value, primes, variable
 from symfluid.verifier.signs import ANY, NEGATIVE, NIL, NONZERO, POSITIVE, UNIT, Atom, Kind
+from symfluid.verifier.textbook import parse
+
+# exp(iπ·share), for a few shares.
+_KNOWN_TURNS: dict[Fraction | None, str] = {
+    Fraction(1, 3): "(1 + I*sqrt(3))/2",
+    Fraction(1, 4): "(1 + I)/sqrt(2)",
+    Fraction(1, 6): "(sqrt(3) + I)/2",
+}
 
 
 class Powers(Assumptions):
@@ -156,6 +164,9 @@ class Powers(Assumptions):
             unit = monomial_value(monomial) / angle.parts[1] / Quotient(weight.denominator)
             if self.kind(unit / pi) is Kind.WHOLE or (unit / pi).constant == Fraction(1, 2):
                 result *= self.power(-UNIT, unit / pi * Quotient(weight.numerator))
+                continue
+            if known := _KNOWN_TURNS.get((unit / pi).constant):
+                result *= self.power(self.value(parse(known)), Quotient(weight.numerator))
                 continue
             kind = min(self.kind(unit), Kind.REAL)
             is_acute = kind and self.signs(unit) == self.signs(pi - unit) == POSITIVE

@@ -152,6 +152,11 @@ UNSOUND = {
         "Limit(y, (y, 0, oo)) = 0",
         table("the limit of a constant", "x", low="0"),
     ),
+    "a function that jumps at the limit": (
+        "Limit(sign(a + 1/x), (x, 0, oo)) = 0; a >= 0",
+        "a > 0",
+        step("compose", loop=0, small="1/x", w="w", f="sign(a + w)"),
+    ),
     "an inequality as an equation": (
         "x = 0; x >= 0",
         "x = 0; x == 0",

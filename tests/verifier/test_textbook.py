@@ -94,7 +94,10 @@ def test_a_recurrence_holds_throughout_the_domain(entry):
 def test_a_theorem_holds(entry):
     left, right = entry.statement.args
     if left.op != "Limit":
-        for point in points(entry, entry.statement.names, count=3):
+        tried = points(entry, entry.statement.names, count=3 if left.has("oo") else 12)
+        tried = [point for point in tried if has_value(left - right, point)]
+        assert tried
+        for point in tried:
             assert are_equal(left, right, point, digits=8), point
         return
     for point in points(entry, entry.statement.names, count=4):

@@ -32,8 +32,8 @@ def _of_numbers(view: View, equations: dict[int, Words]) -> Iterator[Move]:
     unknowns = {
         i for v in values[:-1] for i in v.variables if algebra.atoms[i].op in ("call", "diff")
     }
-    columns: list[dict[Hashable, object]] = [dict(by_monomial(v, unknowns)) for v in values]  # type: ignore[arg-type]
-    if weights := dependence(columns, len(equations)):  # type: ignore[arg-type]
+    columns = [by_monomial(value, unknowns) for value in values]
+    if weights := dependence(columns, len(equations)):
         pairs = (pair for pair in zip(equations, weights, strict=False) if pair[1])
         steps = (move("subtract", fact=i, left=as_tree(-w, algebra), right=ONE) for i, w in pairs)
         yield [*(step for each in steps for step in each), *move("zero")]
@@ -53,7 +53,7 @@ def _of_matrices(view: View, equations: dict[int, Words]) -> Iterator[Move]:
                     multiples[number, before, after] = {
                         before + w + after: c for w, c in equation.items()
                     }
-        if weights := dependence([*multiples.values(), target], len(multiples)):  # type: ignore[list-item]
+        if weights := dependence([*multiples.values(), target], len(multiples)):
             letters, steps = _letters(view), []
             for (number, before, after), weight in zip(multiples, weights, strict=False):
                 if weight:

@@ -78,13 +78,13 @@ def _recurrence(view: View, n: Expr) -> list[Expr] | None:
 
 def _of_closed_form(view: View, n: Expr) -> list[Expr] | None:
     """For polynomials and other functions with a recurrence, and for products of factorials."""
-    algebra, columns = Formal.of(view.goal), list[dict[Hashable, Quotient]]()
+    algebra, columns = Formal.of(view.goal), list[dict[Quotient, Quotient]]()
     for shift in range(_HIGHEST_ORDER + 1):
         value = algebra.reduced(algebra.value(substituted(view.expr, {n.value: n + shift})))
         moving = atoms_with(n, value, algebra)
         if not moving or any(algebra.atoms[i].op in ("Piecewise", "floor", "call") for i in moving):
             return None
-        columns.append({**by_monomial(value, moving)})
+        columns.append(by_monomial(value, moving))
         if weights := dependence(columns, 0):
             scale = common_bottom(weights)
             return [as_tree(weight * scale, algebra) for weight in weights]

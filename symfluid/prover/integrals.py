@@ -98,7 +98,8 @@ def _tabulated(mode: Mode, high: Expr, y: Expr, algebra: Algebra) -> dict[str, A
         require(mode.has_only("power", "rate"), "this is not in the textbook")
         return entry("Euler's gamma integral", mode.weight, a=mode.power + 1, s=mode.rate)
     n, z = mode.special.args
-    theorem = f"the Laplace transform of {mode.special.op[-1].upper()}_n{' over t' * (mode.power is not ZERO)}"
+    theorem = f"the Laplace transform of {mode.special.op[-1].upper()}_n"
+    theorem += "" if mode.power is ZERO else " over t"
     values = {"n": as_tree(n, algebra), "a": as_tree(z / algebra.value(y), algebra), "s": mode.rate}
     return entry(theorem, mode.weight, **values)
 

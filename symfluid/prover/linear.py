@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
+from typing import Any
+
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.signs import UNIT
 
 _Vector = dict[Hashable, Quotient]
 
 
-def dependence(columns: Sequence[Mapping[Hashable, Quotient]], first: int) -> list[Quotient] | None:
+def dependence(columns: Sequence[Mapping[Any, Quotient]], first: int) -> list[Quotient] | None:
     """Weights that make the columns add up to 0. The last one used is 1, and not before `first`."""
     pivots: list[tuple[Hashable, _Vector, _Vector]] = []
     for number, given in enumerate(columns):

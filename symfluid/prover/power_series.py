@@ -51,6 +51,12 @@ def by_coefficients(view: View) -> Iterator[Move]:
                 )
 
 
+def of_a_single_series(view: View) -> Iterator[Move]:
+    """Its term ratio is then a shorter way than its coefficients."""
+    if len(view.loops) == 1 and view.value is not None and not view.loops[0].args[0].has("Sum"):
+        yield from (each for each in by_term_ratio(view) if each[-1]["rule"] != "reindex")
+
+
 def by_term_ratio(view: View) -> Iterator[Move]:
     for place in _series(view):
         with suppress(Rejected):

@@ -26,7 +26,8 @@ from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.smoothness import smoothed
 from symfluid.verifier.statement import Statement
 
-MOST_GOALS = 2_000
+# Goals in all, and goals spent on gambles that were lost.
+MOST_GOALS, _MOST_WASTED = 1_000, 120
 _NEVER_UNDONE = ("cases", "cut", "residues")
 
 
@@ -85,6 +86,7 @@ _PLANS = (
     *map(_Plan, (_closed, cases.pinned, _divisors, cases.outer_cases, _vanishing, _simplified)),
     *map(_Plan, (_differentiated, integrals.regularized)),
     _Plan(power_series.by_differential_equation, 1),
+    _Plan(power_series.of_a_single_series, 2),
     _Plan(power_series.by_coefficients, 1),
     _Plan(cases.index_cases),
     _Plan(combinations.combined, 1),
@@ -99,9 +101,9 @@ _PLANS = (
     _Plan(citations.zeta_series, 3),
     _Plan(citations.rounded_constants),
     _Plan(inductions.inductions, 3),
-    _Plan(integrals.by_proposal, 3),
+    _Plan(integrals.by_proposal, 2),
     _Plan(power_series.by_proposal, 2),
-    _Plan(cases.real_cases),
+    _Plan(cases.real_cases, 10),
 )
 
 
@@ -114,6 +116,7 @@ class _Task(NamedTuple):
 class _Search:
     def __init__(self, statement: Statement) -> None:
         self._parse, self._goals_left = statement.reader().parse, MOST_GOALS
+        self._wasted = 0
         self._names = (*statement.symbols, *statement.integers, *statement.matrices)
 
     def all_of(self, tasks: Sequence[_Task]) -> list[Step] | None:
@@ -139,8 +142,12 @@ class _Search:
                 tasks = [_Task(goal, self._after(steps[0], task.hints), used) for goal in goals]
                 if times is None or steps[0]["rule"] in _NEVER_UNDONE:
                     return steps, tasks
+                goals_left, wasted = self._goals_left, self._wasted
                 if (rest := self.all_of(tasks)) is not None:
                     return steps + rest, []
+                self._wasted = wasted + goals_left - self._goals_left
+                if self._wasted > _MOST_WASTED or self._goals_left < 0:
+                    return None
         return None
 
     def _after(self, step: Step, hints: Sequence[Hint]) -> Sequence[Hint]:

@@ -3,229 +3,217 @@
 By Lemma 1 a matrix is Φ_M exactly if it solves Φ = I + z·Φ·M, so that is what the claims say.
 """
 
-from typing import Any
+from functools import partial
 
-import sympy
-from sympy import Abs, Eq, Piecewise, Rational, Sum, oo
-
-from .claim import Claim, Equation, equal
+from .entry import Entry
+from .identities import CATALAN
 from .methods import at, by
-from .mm1_notation import (
-    WX,
-    P,
-    R,
-    S,
-    T,
-    U,
-    X,
-    Y,
-    c,
-    delta,
-    eta,
-    i,
-    j,
-    k,
-    lam,
-    m,
-    matrix,
-    mu,
-    p,
-    product,
-    q,
-    r,
-    rho,
-    z,
-)  # fmt: skip
-from .notation import define, let, symbol
+from .mm1_notation import MM1, entries
+from .notation import Notation
 
-_ENTRIES = (i >= 0, j >= 0)
-_NEAR_ZERO = (*_ENTRIES, Abs(z) < Rational(1, 2))
-_NEARER_ZERO = (*_NEAR_ZERO, Abs(z) < c / (q * r + c))
-
-H, M, N, Z = sympy.symbols("H M N Z", commutative=False)
-_kernel_m = symbol("Phi_M", r"\Phi_M", commutative=False)
-_kernel_sum = symbol("Phi_MN", r"\Phi_{M+N}", commutative=False)
-_kernel_l = symbol("Phi_L", r"\Phi_{N\Phi_M}", commutative=False)
-
-w = let("w", q * z * eta)
-phi_p = matrix("Phi_P", eta * (Y(i, j) + w / (1 - w) * X(i, j)), r"(\Phi_P)")
-L = matrix("L", eta / (1 - w) * product(U, X, m))
-phi_l = matrix("Phi_L", delta(i, j) + z / (1 - rho * w) * L(i, j), r"(\Phi_L)")
-
-
-def _formula_12(power_of_eta: int) -> Any:
-    inner = (1 + rho - rho * w) * X(i, j) - r / c * WX(i, j)
-    fraction = q * z * eta**power_of_eta * inner / ((1 - w) * (1 - rho * w))
-    return matrix("Phi_T", eta * (Y(i, j) + fraction), r"(\Phi_T)")
-
-
-phi_t, _phi_t_as_printed = _formula_12(1), _formula_12(2)
-first_row = define(
-    "phi", [j], (p * z) ** j * eta ** (j + 1) / ((1 - w) * (1 - rho * w)), r"\varphi_{{{0}}}"
+_ALGEBRA = Notation(
+    matrices="H M N Z Phi_M Phi_MN Phi_L",
+    latex={"Phi_M": r"\Phi_M", "Phi_MN": r"\Phi_{M+N}", "Phi_L": r"\Phi_{N\Phi_M}"},
 )
+_KERNELS = Notation(
+    let={
+        "eta": "C(p*q*z^2)",
+        "w": "q*z*eta",
+        "S(i, j)": "delta(i, 1)*delta(j, 0)",
+        "P(i, j)": "delta(i, j) + A(i, j)/(lam + mu)",
+        "U(i, j)": "(p*R(i, j) - q*S(i, j))*r/c",
+        "X(i, j)": "(q*z*eta)^i*(p*z*eta)^j",
+        "Y(i, j)": "Sum(X(i - k, j - k), (k, 0, Min(i, j)))",
+        "WX(i, j)": "Piecewise((X(i - 1, j), i >= 1), (0, True))",
+        "Phi_P(i, j)": "eta*(Y(i, j) + w/(1 - w)*X(i, j))",
+        "L(i, j)": "eta/(1 - w)*Sum(U(i, m)*X(m, j), (m, 0, oo))",
+        "Phi_L(i, j)": "delta(i, j) + z/(1 - rho*w)*L(i, j)",
+        "Phi_T(i, j)": (
+            "eta*(Y(i, j) + q*z*eta*((1 + rho - rho*w)*X(i, j) - r/c*WX(i, j))"
+            "/((1 - w)*(1 - rho*w)))"
+        ),
+        "phi(j)": "(p*z)^j*eta^(j + 1)/((1 - w)*(1 - rho*w))",
+    },
+    latex={
+        **entries("S", "P", "U", "X", "Y", "L"),
+        "WX": "(WX)_{{{0},{1}}}",
+        "Phi_P": r"(\Phi_P)_{{{0},{1}}}",
+        "Phi_L": r"(\Phi_L)_{{{0},{1}}}",
+        "Phi_T": r"(\Phi_T)_{{{0},{1}}}",
+        "phi": r"\varphi_{{{0}}}",
+    },
+)
+_FORMULA_12_AS_PRINTED = Notation(
+    let={
+        "Phi_T(i, j)": (
+            "eta*(Y(i, j) + q*z*eta^2*((1 + rho - rho*w)*X(i, j) - r/c*WX(i, j))"
+            "/((1 - w)*(1 - rho*w)))"
+        )
+    }
+)
+_NOTATION = MM1 | CATALAN | _KERNELS
+_entry = partial(Entry, notation=_NOTATION)
+
+_ENTRIES = ("i >= 0", "j >= 0")
+_NEAR_ZERO = (*_ENTRIES, "Abs(z) < 1/2")
+_NEARER_ZERO = (*_NEAR_ZERO, "Abs(z) < c/(q*r + c)")
+_RESOLVENT_IDENTITY = "Phi_MN = Phi_M + z*Phi_MN*N*Phi_M"
+_KERNEL_OF_T = "Phi_T(i, j) = delta(i, j) + z*Sum(Phi_T(i, k)*T(k, j), (k, 0, oo))"
 
 
-def _is_kernel(kernel: Any, of: Any) -> Equation:
-    return equal(kernel(i, j), delta(i, j) + z * product(kernel, of))
-
-
-def _inverts(kernel: Any, of: Any) -> list[Equation]:
-    return [equal(kernel * (1 - z * of), 1), equal((1 - z * of) * kernel, 1)]
-
-
-def _sandwich(left: Any, middle: Any) -> Any:
-    return Sum(left(i, k) * middle(k, m) * X(m, j), (m, 0, oo), (k, 0, oo))
+def _is_kernel(kernel: str, of: str) -> list[str]:
+    return [f"{kernel}*(1 - z*{of}) = 1", f"(1 - z*{of})*{kernel} = 1"]
 
 
 CLAIMS = [
-    Claim(
+    _entry(
         "kernel-solves",
         "Barbot–Sericola, Lemma 1",
         "In any algebra, H times the kernel of M solves Z = H + zZM.",
-        [equal(H * _kernel_m, H + z * H * _kernel_m * M)],
+        ["H*Phi_M = H + z*H*Phi_M*M"],
         by(),
-        given=_inverts(_kernel_m, M),
+        given=_is_kernel("Phi_M", "M"),
+        notation=_ALGEBRA,
     ),
-    Claim(
+    _entry(
         "kernel-is-unique",
         "Barbot–Sericola, Lemma 1",
         "That equation has no other solution.",
-        [equal(Z, H * _kernel_m)],
+        ["Z = H*Phi_M"],
         by(),
-        given=[equal(Z, H + z * Z * M), *_inverts(_kernel_m, M)],
+        given=["Z = H + z*Z*M", *_is_kernel("Phi_M", "M")],
+        notation=_ALGEBRA,
     ),
-    Claim(
+    _entry(
         "kernel-of-a-sum",
         "Barbot–Sericola, Lemma 2 and (4)",
         "The resolvent identity; (4) is the case M = P, N = U.",
-        [equal(_kernel_sum, _kernel_m + z * _kernel_sum * N * _kernel_m)],
+        [_RESOLVENT_IDENTITY],
         by(),
-        given=[*_inverts(_kernel_m, M), *_inverts(_kernel_sum, M + N)],
+        given=[*_is_kernel("Phi_M", "M"), *_is_kernel("Phi_MN", "(M + N)")],
+        notation=_ALGEBRA,
     ),
-    Claim(
+    _entry(
         "kernel-factorization",
         "Barbot–Sericola, (5)",
         "The kernel of a sum is a product of two kernels; (5) is the case M = P, N = U.",
-        [equal(_kernel_sum, _kernel_m * _kernel_l)],
+        ["Phi_MN = Phi_M*Phi_L"],
         by(),
-        given=[
-            equal(_kernel_sum, _kernel_m + z * _kernel_sum * N * _kernel_m),
-            *_inverts(_kernel_l, N * _kernel_m),
-        ],
+        given=[_RESOLVENT_IDENTITY, *_is_kernel("Phi_L", "N*Phi_M")],
+        notation=_ALGEBRA,
     ),
-    Claim(
+    _entry(
         "uniformized-perturbation",
         "Barbot–Sericola, Lemma 3",
         "T differs from the uniformized chain in two entries.",
-        [equal(T(i, j), P(i, j) + U(i, j))],
+        ["T(i, j) = P(i, j) + U(i, j)"],
         by(),
         assume=_ENTRIES,
     ),
-    Claim(
+    _entry(
         "uniformized-row-norms",
         "Barbot–Sericola, after Lemma 3",
         "The absolute row sums of T, whose largest is its norm ν(T).",
         [
-            equal(
-                Sum(Abs(T(i, j)), (j, 0, oo)),
-                Piecewise((1 + p * r / c, Eq(i, 0)), (p + q * (r - c) / c, Eq(i, 1)), (1, True)),
-            )
+            "Sum(Abs(T(i, j)), (j, 0, oo))"
+            " = Piecewise((1 + p*r/c, i == 0), (p + q*(r - c)/c, i == 1), (1, True))"
         ],
         by(),
-        assume=[i >= 0, r > c],
+        assume=["i >= 0", "r > c"],
     ),
-    Claim(
+    _entry(
         "queue-kernel",
         "Barbot–Sericola, Lemma 4, (7)",
         "The kernel of the uniformized M/M/1 queue.",
-        [_is_kernel(phi_p, P)],
+        ["Phi_P(i, j) = delta(i, j) + z*Sum(Phi_P(i, k)*P(k, j), (k, 0, oo))"],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "perturbation-times-kernel",
         "Barbot–Sericola, Theorem 1, (8)",
         "U times that kernel is a multiple of UX.",
-        [equal(product(U, phi_p), L(i, j))],
+        ["Sum(U(i, k)*Phi_P(k, j), (k, 0, oo)) = L(i, j)"],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "rank-one-products",
         "Barbot–Sericola, (10) and (11)",
         "XRX and XSX are multiples of X.",
-        [equal(_sandwich(X, R), X(i, j)), equal(_sandwich(X, S), p * z * eta * X(i, j))],
+        [
+            "Sum(X(i, k)*R(k, m)*X(m, j), (m, 0, oo), (k, 0, oo)) = X(i, j)",
+            "Sum(X(i, k)*S(k, m)*X(m, j), (m, 0, oo), (k, 0, oo)) = p*z*eta*X(i, j)",
+        ],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "perturbation-squared",
         "Barbot–Sericola, proof of Theorem 1",
         "The square of L is a multiple of L, so its powers are geometric.",
-        [equal(product(L, L), rho * q * eta * L(i, j))],
+        ["Sum(L(i, k)*L(k, j), (k, 0, oo)) = rho*q*eta*L(i, j)"],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "perturbation-kernel",
         "Barbot–Sericola, Theorem 1, (9)",
         "The kernel of L.",
-        [_is_kernel(phi_l, L)],
+        ["Phi_L(i, j) = delta(i, j) + z*Sum(Phi_L(i, k)*L(k, j), (k, 0, oo))"],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "fluid-kernel-as-printed",
         "Barbot–Sericola, Theorem 2, (12)",
         "In the text we have, the inner fraction carries η²; the last line of the proof has η.",
-        [_is_kernel(_phi_t_as_printed, T)],
+        [_KERNEL_OF_T],
         at({"lam": 1, "mu": 5, "r": 2, "c": 1, "z": "1/10", "i": 0, "j": 0}),
         assume=_NEARER_ZERO,
+        notation=_NOTATION | _FORMULA_12_AS_PRINTED,
         correction="fluid-kernel",
     ),
-    Claim(
+    _entry(
         "fluid-kernel",
         "Barbot–Sericola, Theorem 2, (12), corrected",
         "The kernel of T, with η in the inner fraction.",
-        [_is_kernel(phi_t, T)],
+        [_KERNEL_OF_T],
         by(),
         assume=_NEARER_ZERO,
     ),
-    Claim(
+    _entry(
         "fluid-kernel-product",
         "Barbot–Sericola, (13)",
         "It is the product of the two kernels above.",
-        [equal(phi_t(i, j), product(phi_p, phi_l))],
+        ["Phi_T(i, j) = Sum(Phi_P(i, k)*Phi_L(k, j), (k, 0, oo))"],
         by(),
         assume=_NEARER_ZERO,
     ),
-    Claim(
+    _entry(
         "products-with-perturbation",
         "Barbot–Sericola, (14) and (15)",
         "The products YL and XL.",
         [
-            equal(product(Y, L), rho * q * eta * X(i, j) - r * q * eta / (c * (1 - w)) * WX(i, j)),
-            equal(product(X, L), rho * q * eta * X(i, j)),
+            "Sum(Y(i, k)*L(k, j), (k, 0, oo)) = rho*q*eta*X(i, j) - r*q*eta/(c*(1 - w))*WX(i, j)",
+            "Sum(X(i, k)*L(k, j), (k, 0, oo)) = rho*q*eta*X(i, j)",
         ],
         by(),
         assume=_NEAR_ZERO,
     ),
-    Claim(
+    _entry(
         "fluid-kernel-first-row",
         "Barbot–Sericola, (16)",
         "The first row of the kernel of T is geometric.",
-        [equal(phi_t(0, j), first_row(j))],
+        ["Phi_T(0, j) = phi(j)"],
         by(),
         assume=_NEARER_ZERO[1:],
     ),
-    Claim(
+    _entry(
         "rational-parameter",
         "After Barbot–Sericola, (16)",
         "In w, both z and that row are rational.",
-        [
-            equal(z, w / (q + p * w**2)),
-            equal(q * z * first_row(j), (lam / mu) ** j * w ** (j + 1) / ((1 - w) * (1 - rho * w))),
-        ],
+        ["z = w/(q + p*w^2)", "q*z*phi(j) = (lam/mu)^j*w^(j + 1)/((1 - w)*(1 - rho*w))"],
         by(),
         assume=_NEAR_ZERO[1:],
     ),

@@ -9,9 +9,8 @@ from symfluid.checker.report import Verdict
 from symfluid.core.errors import InputError
 from symfluid.core.names import match_name, quoted, suggestion
 
-from .claim import Claim, Evidence
+from .entry import Entry, Evidence
 from .registry import claims
-from .typeset import abbreviations, condition_text, declarations, text
 
 Paint = Callable[[str], str]
 
@@ -30,7 +29,7 @@ class Results(dict[str, Evidence]):
         }
 
 
-def chosen(names: Sequence[str], *, errata: bool) -> list[Claim]:
+def chosen(names: Sequence[str], *, errata: bool) -> list[Entry]:
     found = [_named(name) for name in names] or list(claims().values())
     if errata:
         for claim in found if names else []:
@@ -40,7 +39,7 @@ def chosen(names: Sequence[str], *, errata: bool) -> list[Claim]:
     return list({claim.name: claim for claim in found}.values())
 
 
-def _named(name: str) -> Claim:
+def _named(name: str) -> Entry:
     match = match_name(name, claims())
     if match is None:
         raise InputError(
@@ -50,7 +49,7 @@ def _named(name: str) -> Claim:
     return claims()[match]
 
 
-def headline(claim: Claim, results: Results, paint: Paint) -> str:
+def headline(claim: Entry, results: Results, paint: Paint) -> str:
     verdict = results[claim.name].verdict
     remark = " (erratum)" if claim.is_erratum else ""
     if verdict != claim.expected:
@@ -61,7 +60,7 @@ def headline(claim: Claim, results: Results, paint: Paint) -> str:
     )
 
 
-def in_full(claim: Claim, results: Results, paint: Paint) -> Iterator[str]:
+def in_full(claim: Entry, results: Results, paint: Paint) -> Iterator[str]:
     """The claim with its statement and evidence, and then its correction."""
     found, parts = results[claim.name], _parts(claim)
     yield f"{claim.name}: {paint(found.verdict)} ({claim.source})"
@@ -91,15 +90,16 @@ def summary(results: Results) -> str:
     return f"{len(results)} claim{'s' * (len(results) != 1)}: {counts}; {ending}"
 
 
-def document(listed: Sequence[Claim], results: Mapping[str, Evidence]) -> dict[str, Any]:
+def document(listed: Sequence[Entry], results: Mapping[str, Evidence]) -> dict[str, Any]:
     return {"format": 1, "claims": [_record(claim, results) for claim in listed]}
 
 
-def _record(claim: Claim, results: Mapping[str, Evidence]) -> dict[str, Any]:
+def _record(claim: Entry, results: Mapping[str, Evidence]) -> dict[str, Any]:
     found = results[claim.name]
     return {
         "name": claim.name,
         "source": claim.source,
+        "reference": claim.reference,
         "verdict": found.verdict,
         "erratum": claim.is_erratum,
         "expected": claim.expected,
@@ -111,11 +111,11 @@ def _record(claim: Claim, results: Mapping[str, Evidence]) -> dict[str, Any]:
     }
 
 
-def _parts(claim: Claim) -> dict[str, list[str]]:
-    kinds = [f"{', '.join(map(str, v))} {kind}" for kind, v in declarations(claim).items()]
+def _parts(claim: Entry) -> dict[str, list[str]]:
+    kinds = [f"{', '.join(names)} {kind}" for kind, names in claim.declarations().items()]
     return {
-        "statement": [text(equation) for equation in claim.statement],
-        "given": [text(equation) for equation in claim.given],
-        "where": [text(definition) for definition in abbreviations(claim)],
-        "assume": kinds + [condition_text(condition) for condition in claim.assume],
+        "statement": list(claim.equations),
+        "given": list(claim.given),
+        "where": [" = ".join(abbreviation) for abbreviation in claim.statement.let],
+        "assume": [*kinds, *claim.assume],
     }

@@ -1,61 +1,39 @@
-"""The two ways to examine a claim: `by` proves it, and `at` evaluates it at some points."""
+"""The two ways to examine an entry: `by` proves it, and `at` evaluates it at some points."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
-import sympy
 from flint import arb
 
-from symfluid.checker.formulas.compare import Outcome, compare
-from symfluid.checker.formulas.evaluate import holds
 from symfluid.checker.report import Counterexample, Verdict
-from symfluid.checker.steps.cases import Goal, plain_cases
-from symfluid.checker.steps.combination import follows
-from symfluid.checker.steps.identity import Prover
-from symfluid.checker.steps.quotient import NoNormalForm
-from symfluid.checker.steps.region import Region, declared_signs
-from symfluid.checker.steps.substitution import renamed_apart
 from symfluid.core.value import Value
+from symfluid.language.tree import Expr
+from symfluid.numerics.compare import Comparison, Outcome, compare
+from symfluid.numerics.evaluate import holds
+from symfluid.prover.search import prove
 
-from .claim import Claim, Equation, Evidence
-from .notation import unfolded
-from .tactics import Tactic
+from .entry import Entry, Evidence
 
 Point = Mapping[str, Fraction]
-# Turns one side of an equation into what `compare` takes: an expression or a kernel.
-Evaluator = Callable[[Any, Point], Any]
+Kernel = Callable[[int], arb]
+# Gives values to the unknown functions and matrices in one side of an equation.
+Evaluator = Callable[[Expr, Point], Expr | Kernel]
 
 
 class by:
-    """Applies the tactics in turn to left − right; the proof steps must close what remains."""
+    """Asks for a proof. A hint only guides the search, so a wrong one cannot prove anything."""
 
     at_best = Verdict.PROVED
 
-    def __init__(self, *tactics: Tactic) -> None:
-        self.tactics = tactics
+    def __init__(self, *hints: tuple[str, ...]) -> None:
+        self.hints = hints
 
-    def __call__(self, claim: Claim) -> Evidence:
-        region, prover = Region(map(unfolded, claim.assume)), Prover()
-        if region.is_empty():
-            return Evidence(Verdict.UNDECIDED, "the assumptions contradict each other")
-        given = [_difference(equation) for equation in claim.given]
-        goals = [Goal(_difference(equation), region) for equation in claim.statement]
-        is_linear = bool(given) or not all(goal.expression.is_commutative for goal in goals)
-        try:
-            for tactic in self.tactics:
-                cases = [case for goal in goals for case in plain_cases(goal)]
-                goals = [new for case in cases for new in tactic.reduce(case)]
-            if is_linear:
-                is_proved = all(follows(goal.expression, given, goal.region) for goal in goals)
-            else:
-                is_proved = all(map(prover.proves, goals))
-        except (NoNormalForm, NotImplementedError) as error:
-            return Evidence(Verdict.UNDECIDED, f"the proof does not apply: {error}")
-        if not is_proved:
-            return Evidence(Verdict.UNDECIDED, "the proof does not end in an identity")
-        last = "a combination of the given equations" if is_linear else prover.description()
-        return Evidence(Verdict.PROVED, "; ".join([*(t.description for t in self.tactics), last]))
+    def __call__(self, entry: Entry) -> Evidence:
+        proof = prove(entry.statement, self.hints)
+        if proof is None or proof.statement != entry.statement:
+            return Evidence(Verdict.UNDECIDED, "no proof was found")
+        return Evidence(Verdict.PROVED, proof.description, proof=proof)
 
 
 class at:
@@ -69,13 +47,12 @@ class at:
         self.points = [{name: Fraction(value) for name, value in p.items()} for p in points]
         self.digits, self._evaluate = digits, evaluate or (lambda side, _point: side)
 
-    def __call__(self, claim: Claim) -> Evidence:
-        statement = [Equation(*map(unfolded, equation)) for equation in claim.statement]
+    def __call__(self, entry: Entry) -> Evidence:
         for point in self.points:
-            if not self._is_allowed(claim, point):
+            if not self._is_allowed(entry, point):
                 return Evidence(Verdict.UNDECIDED, "a point does not satisfy the assumptions")
-            for equation in statement:
-                found = self._compare(equation, point)
+            for sides in entry.statement.equations:
+                found = self._compare(entry, sides, point)
                 if found.outcome is Outcome.DIFFERENT:
                     shown = {name: str(value) for name, value in point.items()}
                     counterexample = Counterexample(shown, found.left, found.right)
@@ -90,32 +67,23 @@ class at:
         shown = (" ".join(f"{name}={value}" for name, value in p.items()) for p in self.points)
         return " and at ".join(shown)
 
-    def _compare(self, equation: Equation, point: Point) -> Any:
-        left, right = (self._evaluate(side, point) for side in equation)
+    def _compare(self, entry: Entry, sides: tuple[str, str], point: Point) -> Comparison:
+        left, right = (self._evaluate(entry.parse(side), point) for side in sides)
         return compare(left, right, point, self.digits)
 
-    def _is_allowed(self, claim: Claim, point: Point) -> bool:
-        given = [Equation(*map(unfolded, equation)) for equation in claim.given]
-        sides = sympy.Tuple(*(unfolded(side) for equation in claim.statement for side in equation))
+    def _is_allowed(self, entry: Entry, point: Point) -> bool:
+        statement = entry.statement
         return (
-            all(
-                _may_be(symbol, point[symbol.name])
-                for symbol in sides.free_symbols
-                if symbol.name in point
+            all(point[name].denominator == 1 for name in statement.integers)
+            and all(holds(entry.parse(condition), point) for condition in statement.assume)
+            and all(
+                self._compare(entry, sides, point).outcome is Outcome.EQUAL
+                for sides in statement.given
             )
-            and all(holds(unfolded(condition), point) for condition in claim.assume)
-            and all(self._compare(equation, point).outcome is Outcome.EQUAL for equation in given)
         )
 
 
-def _may_be(symbol: Any, value: Fraction) -> bool:
-    if not symbol.is_commutative:
-        return True
-    is_of_its_kind = value.denominator == 1 or not symbol.is_integer
-    return is_of_its_kind and (value > 0) - (value < 0) in declared_signs(symbol)
-
-
-def certified(measure: Callable[..., Value], **arguments: Any) -> Callable[[int], arb]:
+def certified(measure: Callable[..., Value], **arguments: Any) -> Kernel:
     """One of a model's measures as a kernel, for an `evaluate` function to return."""
 
     def kernel(bits: int) -> arb:
@@ -123,7 +91,3 @@ def certified(measure: Callable[..., Value], **arguments: Any) -> Callable[[int]
         return arb(value.lower).union(arb(value.upper))
 
     return kernel
-
-
-def _difference(equation: Equation) -> Any:
-    return renamed_apart(unfolded(sympy.Add(equation.left, -equation.right)))

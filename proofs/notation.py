@@ -1,96 +1,68 @@
-"""Named abbreviations. A claim is typeset with the names, and proved with what they stand for."""
+"""What the names in a group of claims mean."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 
-import sympy
-
-from symfluid.checker.steps.substitution import rebuilt, replaced
-
-
-class Definition(NamedTuple):
-    head: Any
-    body: Any
+_NAME = re.compile(r"[A-Za-z]\w*")
+_SIGNS = {"positive": "> 0", "negative": "< 0", "nonnegative": ">= 0"}
 
 
-_DEFINITIONS: dict[Any, Definition] = {}
-# How a symbol, or a function with its arguments in place of {0}, {1}, …, is typeset.
-TEMPLATES: dict[Any, str] = {}
+@dataclass(frozen=True)
+class Notation:
+    """Names are listed with spaces between them. A name that is not listed is a real variable.
+
+    `let` holds abbreviations as in a formula file, and `functions` the unknown functions. `latex`
+    typesets a name, or a function with its arguments in place of {0}, {1}, ….
+
+    >>> rates = Notation(positive="lam mu", let={"total": "lam + mu", "p": "lam/total", "z": "1"})
+    >>> rates.abbreviations(["1 - p"])
+    (('total', 'lam + mu'), ('p', 'lam/total'))
+    >>> rates.signs(["mu", "x"])
+    ('mu > 0',)
+    """
+
+    integers: str = ""
+    positive: str = ""
+    negative: str = ""
+    nonnegative: str = ""
+    functions: str = ""
+    matrices: str = ""
+    let: Mapping[str, str] = field(default_factory=dict)
+    latex: Mapping[str, str] = field(default_factory=dict)
+
+    def __or__(self, other: "Notation") -> "Notation":
+        """Both together. An abbreviation of `other` replaces one with the same heading."""
+        lists = {
+            each.name: f"{getattr(self, each.name)} {getattr(other, each.name)}"
+            for each in fields(self)
+            if each.type is str
+        }
+        return Notation(**lists, let={**self.let, **other.let}, latex={**self.latex, **other.latex})
+
+    def abbreviations(self, texts: Iterable[str]) -> tuple[tuple[str, str], ...]:
+        """Those that the texts rest on, each after the ones that it uses."""
+        wanted, found = names_in(texts), []
+        for heading, body in reversed(list(self.let.items())):
+            name, *arguments = _NAME.findall(heading)
+            if name in wanted:
+                found.append((heading, body))
+                wanted |= names_in([body]) - set(arguments)
+        return tuple(reversed(found))
+
+    def signs(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(f"{name} {_SIGNS[sign]}" for name in names if (sign := self._sign(name)))
+
+    def kind(self, name: str) -> str:
+        """Such as "real", "positive" or "nonnegative integer"."""
+        if name in self.matrices.split():
+            return "matrix"
+        sign = self._sign(name)
+        return f"{sign} integer".strip() if name in self.integers.split() else sign or "real"
+
+    def _sign(self, name: str) -> str:
+        return next((sign for sign in _SIGNS if name in getattr(self, sign).split()), "")
 
 
-def symbol(name: str, latex: str, **assumptions: bool) -> Any:
-    """A free symbol whose typeset form is not its name."""
-    return _typeset_as(sympy.Symbol(name, **assumptions), latex)
-
-
-def unknown(name: str, latex: str, **assumptions: bool) -> Any:
-    """An arbitrary function."""
-    return _typeset_as(sympy.Function(name, **assumptions), latex)
-
-
-def _typeset_as(head: Any, latex: str) -> Any:
-    # SymPy tells these apart by name and assumptions alone, whichever module made them.
-    if TEMPLATES.setdefault(head, latex) != latex:
-        raise ValueError(f"{head} is already typeset as {TEMPLATES[head]}")
-    return head
-
-
-def let(name: str, body: Any, latex: str | None = None) -> Any:
-    """A symbol that stands for `body`. The body's symbols are never bound or differentiated."""
-    new = (
-        sympy.Dummy(name, real=True)
-        if body.is_commutative
-        else sympy.Dummy(name, commutative=False)
-    )
-    _DEFINITIONS[new] = Definition(new, body)
-    if latex:
-        TEMPLATES[new] = latex
-    return new
-
-
-def define(name: str, arguments: Sequence[Any], body: Any, latex: str | None = None) -> Any:
-    """A function that stands for `body`, in which the `arguments` are symbols."""
-    new: Any = type(name, (sympy.Function,), {"nargs": len(arguments), "is_number": False})
-    _DEFINITIONS[new] = Definition(new(*arguments), sympy.S.One * body)
-    if latex:
-        TEMPLATES[new] = latex
-    return new
-
-
-def definitions(expression: Any) -> list[Definition]:
-    """Those that the expression rests on, each before the ones that it uses."""
-    found: dict[Definition, None] = {}
-    waiting = [expression]
-    while waiting:
-        # Sorted, since the order of SymPy's arguments can change from one run to the next.
-        for node in sympy.preorder_traversal(waiting.pop(0), keys=sympy.default_sort_key):
-            definition = _definition(node)
-            if definition is not None and definition not in found:
-                found[definition] = None
-                waiting.append(definition.body)
-    return list(found)
-
-
-def unfolded(expression: Any) -> Any:
-    """With every abbreviation written out, and the derivatives of known functions taken."""
-    definition = _definition(expression)
-    if not expression.args and definition is None:
-        return expression
-    arguments = [unfolded(argument) for argument in expression.args]
-    if definition is not None:
-        values = dict(zip(definition.head.args, arguments, strict=True))
-        return replaced(_unfolded_body(definition), values)
-    if isinstance(expression, sympy.Derivative):
-        return arguments[0].diff(*arguments[1:])
-    if isinstance(expression, sympy.Subs):
-        return replaced(arguments[0], dict(zip(arguments[1], arguments[2], strict=True)))
-    return rebuilt(expression, arguments)
-
-
-@sympy.cacheit  # type: ignore[untyped-decorator]
-def _unfolded_body(definition: Definition) -> Any:
-    return unfolded(definition.body)
-
-
-def _definition(node: Any) -> Definition | None:
-    return _DEFINITIONS.get(node if node.is_Symbol else node.func)
+def names_in(texts: Iterable[str]) -> set[str]:
+    return {name for text in texts for name in _NAME.findall(text)}

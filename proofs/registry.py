@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from .claim import Claim
+from .entry import Entry
 
 # Each module has a TITLE and a list of CLAIMS. This is the order of the catalogue.
 MODULES = (
@@ -21,7 +21,7 @@ MODULES = (
 
 class Chapter(NamedTuple):
     title: str
-    claims: list[Claim]
+    claims: list[Entry]
 
 
 def chapters() -> Iterator[Chapter]:
@@ -31,5 +31,5 @@ def chapters() -> Iterator[Chapter]:
 
 
 @cache
-def claims() -> dict[str, Claim]:
+def claims() -> dict[str, Entry]:
     return {claim.name: claim for chapter in chapters() for claim in chapter.claims}

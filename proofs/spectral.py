@@ -1,183 +1,122 @@
 """The transform, the moments and the spectral form of the M/M/1-driven queue."""
 
-from typing import Any
+from functools import partial
 
-import sympy
-from sympy import (
-    Derivative,
-    Integral,
-    Piecewise,
-    Subs,
-    Sum,
-    besseli,
-    cos,
-    exp,
-    factorial,
-    oo,
-    pi,
-    sin,
-    sqrt,
-)  # fmt: skip
+from symfluid.language.tree import Expr
+from symfluid.models import mm1
 
-from symfluid.models.mm1 import MM1
-
-from .claim import Claim, equal
-from .methods import Point, at, by, certified
-from .mm1_notation import (
-    STABLE,
-    A,
-    alpha,
-    c,
-    delta,
-    drift,
-    g,
-    j,
-    k,
-    lam,
-    mu,
-    n,
-    p,
-    q,
-    r,
-    rho,
-    tail,
-    theta,
-    x,
-)  # fmt: skip
-from .notation import define, let, unknown
-from .tactics import coefficients, initial_values, semicircle_integrals
+from .entry import Entry
+from .methods import Kernel, Point, at, by, certified
+from .mm1_notation import MM1, STABLE
+from .notation import Notation
 
 TITLE = "The transform, the moments and the spectral form"
 
-s, y = sympy.symbols("s y", real=True)
-w = define("w", [s], (s + theta - sqrt((s + theta) ** 2 - alpha**2)) / (2 * theta * p))
-transform = define(
-    "Fhat",
-    [j, s],
-    (1 - rho) * (lam / mu) ** j * w(s) ** (j + 1) / (theta * q * (1 - w(s)) * (1 - rho * w(s))),
-    r"\hat F_{{{0}}}\left({1}\right)",
+_TRANSFORMS = Notation(
+    functions="moment",
+    let={
+        "w(s)": "(s + theta - sqrt((s + theta)^2 - alpha^2))/(2*theta*p)",
+        "Fhat(j, s)": "(1 - rho)*(lam/mu)^j*w(s)^(j + 1)/(theta*q*(1 - w(s))*(1 - rho*w(s)))",
+        "psi(s)": "(1 - rho)/(r - c)*(r*(q - p*w(s))/(q*(1 - rho*w(s))) - c)",
+        "g": "mu/r - lam/c",
+        "u(y)": "theta - alpha*cos(y)",
+        "kappa": "2*lam*mu*(1 - rho)/(r - c)^2",
+        "omega": "Piecewise(((rho*r - c)/(r - c), rho > c/r), (0, True))",
+    },
+    latex={
+        "Fhat": r"\hat F_{{{0}}}\left({1}\right)",
+        "moment": r"\mathrm{{E}}\left[Q^{{{0}}}\right]",
+    },
 )
-content = define(
-    "psi",
-    [s],
-    (1 - rho) / (r - c) * (r * (q - p * w(s)) / (q * (1 - rho * w(s))) - c),
-    r"\psi\left({0}\right)",
-)
+_entry = partial(Entry, notation=MM1 | _TRANSFORMS)
 
-u = define("u", [y], theta - alpha * cos(y))
-kappa = let("kappa", 2 * lam * mu * (1 - rho) / (r - c) ** 2)
-residue = let("omega", Piecewise(((rho * r - c) / (r - c), rho > c / r), (0, True)))
-moment = unknown("content_moment", r"\mathrm{{E}}\left[Q^{{{0}}}\right]")
 _SOURCE = "After Barbot–Sericola, (16)"
 _SPECTRAL = "Spectral form"
 
 
-def _mixture(of_rate: Any) -> Any:
-    """The spectral measure, applied to a function of the decay rate."""
-    density = sin(y) ** 2 * of_rate(u(y)) / (u(y) * (u(y) - g))
-    return kappa / pi * Integral(density, (y, 0, pi)) + residue * of_rate(g)
-
-
-def _derivative_at_zero(order: int) -> Any:
-    return Subs(Derivative(content(s), (s, order)), s, 0)
-
-
-def _with_the_model(side: Any, point: Point) -> Any:
-    if side.func != moment:
+def _with_the_model(side: Expr, point: Point) -> Expr | Kernel:
+    if side.op != "call":
         return side
-    queue = MM1(point["lam"], point["mu"], point["r"], point["c"])
+    queue = mm1.MM1(point["lam"], point["mu"], point["r"], point["c"])
     return certified(queue.moment, n=point["n"])
 
 
 CLAIMS = [
-    Claim(
+    _entry(
         "laplace-transform",
         _SOURCE,
         "The Laplace transform of the joint law, rational in w, solves the transformed system.",
-        [
-            equal(
-                drift(j) * (s * transform(j, s) - (1 - rho) * delta(j, 0)),
-                Sum(transform(k, s) * A(k, j), (k, 0, oo)),
-            )
-        ],
+        ["d(j)*(s*Fhat(j, s) - (1 - rho)*delta(j, 0)) = Sum(Fhat(k, s)*A(k, j), (k, 0, oo))"],
         by(),
-        assume=[j >= 0, s > 0, *STABLE],
+        assume=["j >= 0", "s > 0", *STABLE],
     ),
-    Claim(
+    _entry(
         "content-transform",
         _SOURCE,
         "By Corollary 2, ψ(s) is the mean of exp(−sQ). It is regular at 0, where it is 1.",
-        [
-            equal((r * s * transform(0, s) - c * (1 - rho)) / (r - c), content(s)),
-            equal(content(0), 1),
-        ],
+        ["(r*s*Fhat(0, s) - c*(1 - rho))/(r - c) = psi(s)", "psi(0) = 1"],
         by(),
-        assume=[s > 0, *STABLE],
+        assume=["s > 0", *STABLE],
     ),
-    Claim(
+    _entry(
         "mean",
         _SOURCE,
         "The mean content.",
-        [equal(-_derivative_at_zero(1), rho * (r - c) / ((mu - lam) * (1 - rho)))],
+        ["-Subs(diff(psi(s), s), s, 0) = rho*(r - c)/((mu - lam)*(1 - rho))"],
         by(),
         assume=STABLE,
     ),
-    Claim(
+    _entry(
         "second-moment",
         _SOURCE,
         "The second moment of the content.",
         [
-            equal(
-                _derivative_at_zero(2),
-                2 * rho * (r - c) ** 2 * (mu - lam * rho) / ((mu - lam) ** 3 * (1 - rho) ** 2),
-            )
+            "Subs(diff(psi(s), s, 2), s, 0)"
+            " = 2*rho*(r - c)^2*(mu - lam*rho)/((mu - lam)^3*(1 - rho)^2)"
         ],
         by(),
         assume=STABLE,
     ),
-    Claim(
+    _entry(
         "pole-and-branch-point",
         _SPECTRAL,
         "The pole's rate g never exceeds the branch point's θ − α; they meet at ρ = c/r.",
-        [equal(theta - alpha - g, mu * c / (r * (r - c)) * (1 - sqrt(rho * r / c)) ** 2)],
+        ["theta - alpha - g = mu*c/(r*(r - c))*(1 - sqrt(rho*r/c))^2"],
         by(),
         assume=STABLE,
     ),
-    Claim(
+    _entry(
         "tail-equation",
         _SPECTRAL,
         "The tail G(x) = P(Q > x) obeys a differential equation with one Bessel function in it.",
-        [
-            equal(
-                Derivative(tail(x), (x, 2)) + g * Derivative(tail(x), x),
-                kappa * exp(-theta * x) * besseli(1, alpha * x) / (alpha * x),
-            )
-        ],
-        by(coefficients(x)),
+        ["diff(G(x), x, 2) + g*diff(G(x), x) = kappa*exp(-theta*x)*besseli(1, alpha*x)/(alpha*x)"],
+        by(),
         assume=STABLE,
     ),
-    Claim(
+    _entry(
         "spectral-form",
         _SPECTRAL,
         "The tail is a mixture of exponentials, with an atom at g where ρ > c/r.",
-        [equal(tail(x), _mixture(lambda rate: exp(-rate * x)))],
-        by(
-            initial_values(x, 0, g),
-            semicircle_integrals(x, alpha, theta, theta - g),
-            coefficients(x),
-        ),
+        [
+            "G(x) = kappa/pi*Integral(sin(y)^2*exp(-u(y)*x)/(u(y)*(u(y) - g)), (y, 0, pi))"
+            " + omega*exp(-g*x)"
+        ],
+        by(("cases", "rho == c/r"), ("differential equation", "x", "0", "g")),
         assume=STABLE,
     ),
-    Claim(
+    _entry(
         "spectral-moments",
         _SPECTRAL,
         "Every moment follows from that mixture. The left side is the value that symfluid gives.",
-        [equal(moment(n), _mixture(lambda rate: factorial(n) / rate**n))],
+        [
+            "moment(n) = kappa/pi*Integral(sin(y)^2*n!/(u(y)^(n + 1)*(u(y) - g)), (y, 0, pi))"
+            " + omega*n!/g^n"
+        ],
         at(
             {"lam": 2, "mu": 5, "r": 2, "c": 1, "n": 3},
             {"lam": 1, "mu": 5, "r": 2, "c": 1, "n": 6},
             evaluate=_with_the_model,
         ),
-        assume=[n >= 1, *STABLE],
+        assume=["n >= 1", *STABLE],
     ),
 ]

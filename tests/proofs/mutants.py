@@ -1,33 +1,38 @@
-"""Perturbed copies of a claim."""
+"""Perturbed copies of an entry."""
 
 import dataclasses
 import random
 
-from symfluid.proofs.claim import Equation
+from symfluid.language.printing import text
 
 
-def changes(node):
-    """Every way to double one term of a sum, or to raise one power, inside an expression."""
-    for position, child in enumerate(node.args):
-        before, after = node.args[:position], node.args[position + 1 :]
-        if node.is_Add and node.is_commutative == child.is_commutative and not node.is_integer:
-            yield node.func(*before, 2 * child, *after)
-        if node.is_Pow and position == 1 and node.is_commutative:
-            yield node.base ** (child + 1)
-        elif node.is_Add or node.is_Mul or (position == 0 and hasattr(node, "limits")):
-            yield from (node.func(*before, changed, *after) for changed in changes(child))
+def changes(part):
+    """Every way to double one term of a sum, or to raise one power, inside a tree."""
+    for position, child in enumerate(part.args):
+        if part.op == "pow" and position == 1:
+            variants = [child + 1]
+        elif part.op in ("add", "mul", "div", "neg") or (position == 0 and part.op in _OPENED):
+            variants = [*([2 * child] if part.op == "add" else []), *changes(child)]
+        else:
+            variants = []
+        for variant in variants:
+            yield part.with_args([*part.args[:position], variant, *part.args[position + 1 :]])
 
 
-def mutants(claim, inner=1):
-    """Each equation alone with one side negated, and then a few with a change deep inside."""
-    deep = []
-    for left, right in claim.statement:
-        yield _stating(claim, left, -right if right != 0 else right + 1)
-        deep += [(changed, right) for changed in changes(left)]
-        deep += [(left, changed) for changed in changes(right)]
-    for left, right in random.Random(claim.name).sample(deep, min(inner, len(deep))):
-        yield _stating(claim, left, right)
+_OPENED = ("pow", "Sum", "Integral")
 
 
-def _stating(claim, left, right):
-    return dataclasses.replace(claim, statement=[Equation(left, right)])
+def mutants(entry):
+    """One equation alone with a side negated, and then one with a change deep inside."""
+    chance = random.Random(entry.name)
+    equations = [tuple(map(entry.as_written, sides)) for sides in entry.statement.equations]
+    left, right = chance.choice(equations)
+    yield _stating(entry, left, right + 1 if text(right) == "0" else -right)
+    deep = [(changed, right) for left, right in equations for changed in changes(left)]
+    deep += [(left, changed) for left, right in equations for changed in changes(right)]
+    if deep:
+        yield _stating(entry, *chance.choice(deep))
+
+
+def _stating(entry, left, right):
+    return dataclasses.replace(entry, equations=[f"{text(left)} = {text(right)}"])

@@ -1,6 +1,6 @@
 """A goal as a combination of the given equations, whose factors need not commute."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 from symfluid.language.tree import ONE, Expr, product

@@ -1,6 +1,6 @@
 """Induction, on a recurrence that Zeilberger's algorithm finds for the sums of a goal."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 from symfluid.language.structure import body_at
@@ -58,7 +58,8 @@ def _recurrence(view: View, n: Expr) -> list[Expr] | None:
         if loop.op == "Product" and n.value in loop.args[3].names:
             return [-body_at(loop, loop.args[3] + 1), ONE]
     numbers = [i for i, loop in enumerate(view.loops) if loop.op == "Sum" and n.value in loop.names]
-    if not numbers:
+    atoms = [] if view.value is None else [view.algebra.atoms[i] for i in view.value.variables]
+    if not numbers or (atoms and all(atom.op != "Sum" for atom in atoms)):
         return _of_closed_form(view, n)
     if any(view.loops[i].args[3] is INFINITY for i in numbers):
         return None

@@ -1,7 +1,6 @@
 """Linear algebra over rational functions."""
 
 from collections.abc import Hashable, Mapping, Sequence
-
 from typing import Any
 
 from symfluid.verifier.quotient import Quotient

@@ -9,8 +9,7 @@ from symfluid.language.tree import Expr, name
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.signs import POSITIVE
 
-
-_MOST_CALLS = 1_500_000
+_MOST_CALLS = 400_000
 
 
 class _GivenUp(BaseException):
@@ -23,8 +22,8 @@ def _attempt() -> Iterator[None]:
     a busy machine finds the same proofs."""
     calls, before = iter(range(_MOST_CALLS)), sys.getprofile()
 
-    def count(*_event: object) -> None:
-        if next(calls, None) is None:
+    def count(_frame: object, event: str, _argument: object) -> None:
+        if event == "c_call" and next(calls, None) is None:
             raise _GivenUp
 
     try:
@@ -54,6 +53,7 @@ def hypergeometric_sums(above: Sequence[Expr], below: Sequence[Expr], w: Expr) -
 
     from symfluid.symbolic.trees import from_sympy, to_sympy
 
+    sympy.hyperexpand(sympy.hyper([1, 1], [2], sympy.S.Half))  # builds its tables, uncounted
     with _attempt():
         tops, bottoms = (
             [sympy.sympify(to_sympy(each)).doit() for each in side] for side in (above, below)

@@ -45,6 +45,8 @@ def points(entry, names, *conditions, count=12):
 
 
 def are_equal(left, right, point, digits=20):
+    if compare(left, right, point, digits).outcome is Outcome.EQUAL:
+        return True
     parts = ((node(part, left), node(part, right)) for part in ("re", "im"))
     return all(compare(*sides, point, digits).outcome is Outcome.EQUAL for sides in parts)
 

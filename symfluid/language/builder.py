@@ -14,7 +14,7 @@ from symfluid.language.scope import Parsed, Places, Scope, Template, Value
 from symfluid.language.size import rational_value, require_within_limits
 from symfluid.language.syntax import Node, PlacedError, Source
 from symfluid.language.tree import INFINITY, LOOPS, Expr, substituted
-from symfluid.language.vocabulary import CONSTANTS, FUNCTIONS, SPELLINGS
+from symfluid.language.vocabulary import CONSTANTS, FUNCTIONS, OVERLOADS, SPELLINGS
 
 _RELATIONS = {"Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">=", "Eq": "==", "Ne": "!="}
 _FORMS = ("Piecewise", "And", "Or", "Not", "hyper", "diff", "Subs", "Rational", "S")
@@ -173,7 +173,7 @@ class Builder:
             return self._expanded(node, self.scope.templates[name])
         if name in self.scope.functions and not node.marks:
             return Expr("call", map(self.number, node.parts), name)
-        name = SPELLINGS.get(name, name)
+        name = OVERLOADS.get((name, len(node.parts)), SPELLINGS.get(name, name))
         if name in FUNCTIONS:
             self._require_count(node, FUNCTIONS[name].arities)
             return Expr(name, map(self.number, node.parts))

@@ -42,7 +42,8 @@ def _turn_down(runs: list[list[Number]], n: int) -> bool:
     """
     gains = [b - a for a, b in itertools.pairwise(_largest(terms).log() for terms in runs)]
     early, late = (b - a for a, b in itertools.pairwise(gains))
-    is_exponential = late < -0.02 and abs(late - 2 * early) < -late / 2
+    exponential = (2 * late - early) / 1.5  # without a term in 1/n, which halves where this doubles
+    is_exponential = exponential < -0.02 and abs(late - exponential) < -exponential / 3
     slopes = [gain * part / n for gain, part in zip(gains, (8, 4, 2), strict=True)]
     return bool(is_exponential or all(b < a - 0.3 for a, b in itertools.pairwise(slopes)))
 

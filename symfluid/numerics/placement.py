@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from symfluid.language.tree import Expr
+from symfluid.numerics.normal_form import terms_of
 from symfluid.numerics.region import Sample
 from symfluid.numerics.search import Search, short, simple_among
 from symfluid.numerics.zeros import around, grid_between, is_rational, is_short, zeros_along
@@ -12,6 +13,7 @@ from symfluid.numerics.zeros import around, grid_between, is_rational, is_short,
 # An edge is approached to within these shares of its size: loads of 0.9, 0.99 and 0.999.
 _SHARES = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
 _MOST_ZEROS_ON_A_LINE = 4
+_MOST_CORNERS = 4
 # The zeros of what is not a rational function need a scan, which is done on so many lines.
 _MOST_SCANS = 6
 
@@ -48,27 +50,48 @@ def _lines(search: Search, boundary: Expr, bases: Sequence[Sample]) -> Iterator[
 
 
 def near_edges(search: Search, bases: Sequence[Sample]) -> list[Sample]:
-    """For each edge of the region, points that close in on it, and one on it if it belongs."""
-    found: list[Sample] = []
-    for edge in search.edges:
-        for base, name in itertools.product(bases, sorted(edge.names)):
-            line, zeros = _Line(search, base, name), zeros_along(edge, name, base)
-            values = (_closing_in(zero, line) for zero in sorted(zeros, key=abs))
-            points = [*filter(None, map(line.points, values))][:_MOST_ZEROS_ON_A_LINE]
-            if points:
-                found += itertools.chain(*points)
-                break
-    return found
+    """Points that close in on each edge of the region, and on corners where two edges meet."""
+    found = {edge: _near_edge(search, edge, bases, _SHARES) for edge in search.edges}
+    # An edge at 0, as that of a positive rate, is left out of the corners.
+    upper = [edge for edge in search.edges if found[edge] and len(terms_of(edge)) > 1]
+    corners = (_corner(search, *pair, bases) for pair in itertools.combinations(upper, 2))
+    return [
+        *itertools.chain(*found.values()),
+        *itertools.islice(filter(None, corners), _MOST_CORNERS),
+    ]
 
 
-def _closing_in(zero: Fraction, line: _Line) -> list[Fraction]:
+def _near_edge(
+    search: Search, edge: Expr, bases: Sequence[Sample], shares: Sequence[Fraction]
+) -> list[Sample]:
+    for base, name in itertools.product(bases, sorted(edge.names)):
+        line, zeros = _Line(search, base, name), sorted(zeros_along(edge, name, base), key=abs)
+        values = (_closing_in(zero, line, shares) for zero in zeros)
+        if points := [*filter(None, map(line.points, values))][:_MOST_ZEROS_ON_A_LINE]:
+            return [*itertools.chain(*points)]
+    return []
+
+
+def _corner(search: Search, first: Expr, second: Expr, bases: Sequence[Sample]) -> Sample | None:
+    """Close to one edge, and then to the other by a variable that the first does not hold."""
+    for one, other in ((first, second), (second, first)):
+        for base in _near_edge(search, one, bases, _SHARES[-1:])[-1:]:
+            for name in sorted(other.names - one.names):
+                line = _Line(search, base, name)
+                for zero in zeros_along(other, name, base):
+                    if points := line.points(_closing_in(zero, line, _SHARES[-1:])):
+                        return points[-1]
+    return None
+
+
+def _closing_in(zero: Fraction, line: _Line, shares: Sequence[Fraction]) -> list[Fraction]:
     if line.is_whole:
         return around(zero, is_integer=True)
     values = [zero] if is_short(zero) else []
     for side in (-1, 1):
         room = (gap for edge in line.edges() if (gap := side * (edge - zero)) > 0)
         scale = min([abs(zero) or Fraction(1), *room])
-        for share in _SHARES if zero else _SHARES[-1:]:
+        for share in shares if zero else shares[-1:]:
             value = zero + side * scale * share
             values.append(value if is_short(value) else short(value, scale * share / 10))
     return values

@@ -202,7 +202,7 @@ class _Series:
         # The work so far has grown like this power of the number of terms.
         degree = max(math.log2(works[-1] / max(works[len(works) // 2], 1)), 1)
         affordable = int(self.count * (1 + self._run.terms_left / works[-1]) ** (1 / degree))
-        within_reach = self._majorant(self._first + 5 * affordable // 4)
+        within_reach = self._majorant(self._first + affordable)
         if self.count > 8 and not (
             within_reach.is_finite() and (is_growing or within_reach <= self._tolerance)
         ):

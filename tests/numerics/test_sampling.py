@@ -100,6 +100,11 @@ def test_every_edge_is_approached():
     assert min(p["r"] / p["c"] for p in points) <= 1.0011
 
 
+def test_a_corner_is_approached():
+    points = sample("x y", ["0 < x < 1.01", "0 < y < 1"], count=2)
+    assert any(point["x"] * point["y"] > 1 for point in points)
+
+
 @pytest.mark.parametrize(
     ("formula", "place"),
     [

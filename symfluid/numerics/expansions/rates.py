@@ -8,8 +8,8 @@ from flint import acb, fmpq
 
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.language.tree import IMAGINARY_UNIT, PI, Expr, node
-from symfluid.numerics.normal_form import factors_of, terms_of, times
-from symfluid.numerics.numbers import Number, ball
+from symfluid.numerics.normal_form import factors_of, plus, terms_of, times
+from symfluid.numerics.numbers import Number, ball, is_real
 from symfluid.numerics.run import Run
 
 _HALF_TURN = times(IMAGINARY_UNIT, PI)
@@ -80,9 +80,17 @@ def rate_of(constant: Expr, run: Run) -> Rate:
 
 
 def logarithm_of(base: Expr, run: Run) -> Expr:
-    """The principal logarithm of a constant. That of a rational shows its size and its sign."""
+    """The principal logarithm of a constant. It is split into parts that may cancel elsewhere."""
     value = run.value(base)
     if type(value) is acb:
+        if base.op == "exp" and is_real(run.value(base.args[0])):
+            return base.args[0]
+        if base.op == "mul" and all(_is_positive(run.value(factor)) for factor in base.args):
+            return plus(*(logarithm_of(factor, run) for factor in base.args))
         return node("log", base)
     size = node("log", abs(to_fraction(fmpq(value))))
     return node("add", size, _HALF_TURN) if value < 0 else size
+
+
+def _is_positive(number: Number) -> bool:
+    return is_real(number) and bool(ball(number).real > 0)

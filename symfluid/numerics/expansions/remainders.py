@@ -174,7 +174,8 @@ class _Tail:
 
         def along(u: Number, _analytic: bool) -> Number:
             y = n + ray * u
-            return (c * ray * u).exp() * self._h(y) if y.real > 0 else acb("nan")
+            is_off_cut = y.real > 0 or not y.imag.contains(0)
+            return (c * ray * u).exp() * self._h(y) if is_off_cut else acb("nan")
 
         tolerance = arb(2) ** -self.goal
         near = (abs(self._h(acb(n))) * n.min(1 / decay)).mid()

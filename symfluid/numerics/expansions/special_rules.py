@@ -93,11 +93,14 @@ def _zeta(algebra: Algebra, op: str, order: Number, z: Expansion) -> Expansion:
 def _bessel(parts: Parts, op: str, order: Number, expr: Expr) -> Expansion | None:
     """At a large z: DLMF 10.17.5 and 10.17.6 for J and Y, and 10.40.10 with 10.34.3 for I and K."""
     algebra, (nu, z) = parts.algebra, expr.args
-    if not _is_large(parts, z):
+    n = whole(order) if op in ("besseli", "besselj") else None
+    if _is_large(parts, z):
+        if n is not None and algebra.sign(parts.of(z)) < 0:
+            return parts.of(times((-1) ** (n % 2), node(op, nu, times(-1, z))))
+    else:
         if not is_zero(algebra.split(parts.of(z))[0]):
             return None
-        n = whole(order)
-        if n is not None and n < 0 and op in ("besseli", "besselj"):
+        if n is not None and n < 0:
             return parts.of(times(1 if op == "besseli" else (-1) ** -n, node(op, -n, z)))
         return parts.of(identities.bessel_near_zero(op, nu, z))
 

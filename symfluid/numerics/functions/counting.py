@@ -1,8 +1,9 @@
 """The gamma function and the counting functions, with SymPy's conventions at the integers."""
 
 import math
+from functools import cache, lru_cache
 
-from flint import acb, fmpq, fmpq_poly, fmpz
+from flint import acb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from symfluid.language.limits import MAX_ORDER
 from symfluid.numerics.numbers import (
@@ -88,7 +89,14 @@ def ballot(k: Number, index: Number, *, exact: bool = True) -> Number:
 
 
 def catalan(index: Number, *, exact: bool = True) -> Number:
+    if type(index) is int and 0 <= index <= _MAX_RATIONAL_FACTORS:
+        return _small_catalan(index)
     return fmpq(-1, 2) if whole(index) == -1 else ballot(1, index, exact=exact)
+
+
+@cache
+def _small_catalan(n: int) -> int:
+    return math.comb(2 * n, n) // (n + 1)
 
 
 def beta(a: Number, b: Number) -> Number:
@@ -148,7 +156,20 @@ def stirling(kind: int, top: Number, bottom: Number) -> Number:
     n, k = _count(top, "a Stirling number"), _whole_argument(bottom, "a Stirling number")
     if n is None or k is None:
         return unknown()
-    return int((fmpz.stirling_s1 if kind == 1 else fmpz.stirling_s2)(n, k)) if 0 <= k <= n else 0
+    if not 0 <= k <= n:
+        return 0
+    if kind == 1 and k > _FEW_FACTORS:
+        return int(_falling_factorial(0, n)[k])  # a sum over k is far quicker from the whole row
+    return int((fmpz.stirling_s1 if kind == 1 else fmpz.stirling_s2)(n, k))
+
+
+@lru_cache(maxsize=64)
+def _falling_factorial(first: int, end: int) -> fmpz_poly:
+    """The product of x − i over first ≤ i < end."""
+    if end - first == 1:
+        return fmpz_poly([-first, 1])
+    middle = (first + end) // 2
+    return _falling_factorial(first, middle) * _falling_factorial(middle, end)
 
 
 def bernoulli(index: Number, x: Number = 0) -> Number:

@@ -1,1 +1,1 @@
-"""Equations, verdicts, proof steps and the formula parser."""
+"""Conditions from a model, one runner, and reports."""

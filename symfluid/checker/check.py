@@ -1,27 +1,26 @@
-"""`symfluid.check`: sends a model, a claim, an identity or a file to the check that fits it."""
+"""`symfluid.check`: sends a model, a claim, an identity or a file to the plans that fit it."""
 
 import os
-from collections.abc import Mapping
-from contextlib import suppress
-from fractions import Fraction
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
-import sympy
-
-from symfluid.checker.energy import energy_conditions
-from symfluid.checker.formulas.deadline import OutOfTime, read_timeout, run_within
-from symfluid.checker.formulas.file import is_formula_file, read_formula_file
-from symfluid.checker.formulas.identity import check_identity
-from symfluid.checker.laws.built_in import check_built_in
-from symfluid.checker.laws.claim import Claim, exactly, read_expression, with_plain_symbols
-from symfluid.checker.laws.conditions import Examination
-from symfluid.checker.laws.proofs import prove_law, prove_measure
-from symfluid.checker.report import Condition, Report, Verdict
-from symfluid.checker.transient import examine_transient, transient_conditions
+from symfluid.checker import sympy_input
+from symfluid.checker.conditions.built_in import own_law, some_values
+from symfluid.checker.conditions.energy import energy_plan
+from symfluid.checker.conditions.stationary import stationary_plan
+from symfluid.checker.conditions.transient import transient_plan
+from symfluid.checker.deadline import OutOfTime, read_timeout, run_within
+from symfluid.checker.file_input import candidates_in, identities_in
+from symfluid.checker.formula_file import FormulaFile, is_formula_file, read_formula_file
+from symfluid.checker.formula_reports import Times, report_on_candidates, report_on_identities
+from symfluid.checker.report import Report
+from symfluid.checker.runner import examine, out_of_time
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
 from symfluid.core.names import quoted
 from symfluid.core.precision import read_digits
+from symfluid.language.tree import Expr
 from symfluid.models.energy import EnergyQueue
 from symfluid.models.measures import read_query
 from symfluid.models.model import Model
@@ -30,9 +29,6 @@ from symfluid.models.registry import read_model_file
 CHECK_DIGITS = 30
 CLAIM_SECONDS = 120
 MOST_TIMES = 100
-_SHARE_OF_TIME_FOR_PROOF = 0.25
-
-Times = list[Fraction] | None
 
 
 def check(
@@ -65,20 +61,23 @@ def check(
     digits, times = read_digits(digits), _read_times(t)
     limit = None if timeout is None else read_timeout(timeout)
     seconds = limit or CLAIM_SECONDS
-    relations = _read_relations(assume)
+    relations = sympy_input.read_assumptions(assume)
     if isinstance(model, Model) and _is_path(candidate):
-        return _check_file(candidate, model, relations, times, digits, seconds)
+        file = read_formula_file(candidate)
+        if file.model is not type(model):
+            raise InputError(f"{candidate} holds no claim about {model._family}")
+        return check_file(file, digits, seconds, sympy_input.as_conditions(relations), times, model)
     if isinstance(model, Model) and candidate is not None:
-        claim = Claim.read(model, measure, candidate, relations)
-        return _check_claims([claim], times, digits, seconds)
+        read = sympy_input.read_candidate(model, measure, candidate, relations)
+        return report_on_candidates([read], times, digits, seconds)
     if candidate is not None:
         raise InputError("a candidate needs a model before it, as in check(MM1(…), candidate)")
-    if isinstance(model, sympy.Equality):
-        left, right = map(read_expression, model.args)
-        return check_identity(left, right, assume=relations, digits=digits, timeout=seconds)
+    if sympy_input.is_equation(model):
+        return report_on_identities([sympy_input.read_identity(model, relations)], digits, seconds)
     if isinstance(model, str | os.PathLike):
         if is_formula_file(model):
-            return _check_file(model, None, relations, times, digits, seconds)
+            conditions = sympy_input.as_conditions(relations)
+            return check_file(read_formula_file(model), digits, seconds, conditions, times)
         family, parameters = read_model_file(model)
         model = family._build(parameters, leave_free=True)
     if not isinstance(model, Model):
@@ -91,96 +90,36 @@ def check(
     try:
         return run_within(limit, lambda: _check_model(model, times, digits))
     except OutOfTime as error:
-        return Report(repr(model), (_out_of_time(error),))
+        return Report(repr(model), (out_of_time(error),))
+
+
+def check_file(
+    file: FormulaFile,
+    digits: int,
+    seconds: float,
+    assume: Sequence[Expr] = (),
+    times: Times = None,
+    model: Model | None = None,
+) -> Report:
+    if file.identities:
+        report = report_on_identities(identities_in(file, assume), digits, seconds)
+    else:
+        report = report_on_candidates(candidates_in(file, assume, model), times, digits, seconds)
+    return replace(report, notes=file.notes)
 
 
 def _check_model(model: Model, times: Times, digits: int) -> Report:
+    values = sympy_input.read_candidate(model, "joint", None, ())
     if times is not None or not model._has_stationary_law:
-        plain, _ = with_plain_symbols(model)
-        return Report(repr(model), transient_conditions(plain, times or (), digits))
+        plan = transient_plan(values, times or (), digits)
+        return Report(repr(model), examine([plan], None).conditions)
     if model._checked_by == "energy balance":
-        return Report(repr(model), energy_conditions(cast("EnergyQueue", model), digits))
-    return check_built_in(model, digits)
-
-
-def _check_file(
-    path: Any, model: Model | None, assume: list[Any], times: Times, digits: int, seconds: float
-) -> Report:
-    file = read_formula_file(path)
-    relations = [*file.assume, *assume]
-    if model is not None and file.model is not type(model):
-        raise InputError(f"{path} holds no claim about {model._family}")
-    if file.identity is not None:
-        return check_identity(
-            *file.identity, integers=file.integers, assume=relations, digits=digits, timeout=seconds
-        )
-    assert file.model is not None
-    stated = file.model._build(file.parameters, leave_free=True)
-    if model is not None:
-        _require_instance(model, stated._values, path)
-    claims = [
-        Claim.read(model or stated, measure, formula, relations, file.integers)
-        for measure, formula in file.claims.items()
-    ]
-    return _check_claims(claims, times, digits, seconds)
-
-
-def _require_instance(model: Model, stated: Mapping[str, Any], path: Any) -> None:
-    for name, value in stated.items():
-        if value not in (sympy.Symbol(name), model._values.get(name)):
-            raise InputError(f"{path} sets {name} otherwise than the model; check the file alone")
-
-
-def _check_claims(claims: list[Claim], times: Times, digits: int, seconds: float) -> Report:
-    conditions: list[Condition] = []
-    # An assumption on t that no formula needs says that the formulas are transient all the same.
-    assumes_time = any(part.has(sympy.Symbol("t")) for claim in claims for part in claim.assume)
-    if assumes_time and not any(claim.mentions("t") for claim in claims):
-        times = times or []
-
-    def work() -> None:
-        for claim in claims:
-            _examine(claim, times, digits, seconds / len(claims), conditions)
-
-    try:
-        run_within(seconds, work)
-    except OutOfTime as error:
-        conditions.append(_out_of_time(error))
-    stationary = (claim for claim in claims if not _is_transient(claim, times))
-    region = dict.fromkeys(part for claim in stationary for part in claim.region_text)
-    return Report(repr(claims[0].model), tuple(conditions), region=tuple(region))
-
-
-def _is_transient(claim: Claim, times: Times) -> bool:
-    return times is not None or claim.mentions("t") or not claim.model._has_stationary_law
-
-
-def _examine(
-    claim: Claim, times: Times, digits: int, seconds: float, conditions: list[Condition]
-) -> None:
-    """Adds to `conditions`, also when time runs out, so that no refutation is lost."""
-    if _is_transient(claim, times):
-        examine_transient(claim, times or (), digits, conditions)
-        return
-    if not claim.parameters:
-        claim.model._require_stable()
-    proofs: dict[str, str | None] = {}
-    with suppress(OutOfTime):
-        proofs = run_within(seconds * _SHARE_OF_TIME_FOR_PROOF, lambda: _proofs(claim))
-    examination = Examination(claim, proofs)
-    try:
-        examination.run(digits)
-    finally:
-        conditions += examination.conditions()
-
-
-def _proofs(claim: Claim) -> dict[str, str | None]:
-    return prove_law(claim) if claim.is_whole_law else {claim.measure: prove_measure(claim)}
-
-
-def _out_of_time(error: OutOfTime) -> Condition:
-    detail = f"{error}; allow more with --timeout, or fix some of the parameters"
-    return Condition("time limit", "the check ends in time", Verdict.UNDECIDED, detail)
+        balances = energy_plan(cast(EnergyQueue, model), digits)
+        return Report(repr(model), examine([balances], None).conditions)
+    law, general = own_law(values)
+    conditions = examine([stationary_plan(law, digits, general)], None).conditions
+    derivation, shown = model._derivation(), some_values(law, digits)
+    return Report(repr(model), conditions, derivation, shown, law.region_text)
 
 
 def _is_path(candidate: Any) -> bool:
@@ -197,12 +136,3 @@ def _read_times(given: Any) -> Times:
     return [
         read_query("empty", {"t": t}).arguments["t"] for t in ([given] if items is None else items)
     ]
-
-
-def _read_relations(assume: Any) -> list[Any]:
-    items = [assume] if isinstance(assume, sympy.Basic) else as_list(assume)
-    relations = [sympy.S(item) if isinstance(item, bool) else item for item in items or ()]
-    is_condition = sympy.logic.boolalg.Boolean
-    if items is None or not all(isinstance(r, is_condition) and not r.is_Symbol for r in relations):
-        raise InputError("assume takes SymPy relations, such as [r > c]")
-    return [exactly(relation) for relation in relations]

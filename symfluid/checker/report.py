@@ -1,47 +1,24 @@
-"""Verdicts, and the report that a check returns."""
+"""The report that a check returns."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from enum import StrEnum
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
+from symfluid.checker import html_layout, text_layout
+from symfluid.checker.verdicts import Condition, Counterexample, Verdict, weakest
+from symfluid.verifier.certificate import Proof
 
-class Verdict(StrEnum):
-    """From the weakest to the strongest."""
+__all__ = ["Condition", "Counterexample", "Formula", "Report", "Verdict"]
 
-    REFUTED = "refuted"
-    UNDECIDED = "undecided"
-    AGREES = "agrees"
-    PROVED = "proved"
-
-
-def weakest(verdicts: Iterable[Verdict]) -> Verdict:
-    """The verdict of a conjunction. No evidence at all is `undecided`."""
-    return min(verdicts, key=list(Verdict).index, default=Verdict.UNDECIDED)
+REPORT_FORMAT = 1
 
 
-@dataclass(frozen=True)
-class Counterexample:
-    """A point where a statement fails, and both its sides there, in certified digits."""
+class Formula(NamedTuple):
+    """A user's formula as it was read, with its abbreviations and parameters written out."""
 
-    point: dict[str, str] = field(hash=False)
-    left: str
-    right: str
-
-
-@dataclass(frozen=True)
-class Condition:
-    """One statement that a check examined, with its verdict and the evidence for it."""
-
-    name: str
-    statement: str
-    verdict: Verdict
-    # How it was proved, or why it is undecided.
-    detail: str = ""
-    # The numerical evidence: points tried, digits reached, and a bound on the residual.
-    points: int = 0
-    digits: int | None = None
-    residual: str | None = None
-    counterexample: Counterexample | None = None
+    label: str
+    text: str
+    latex: str
 
 
 @dataclass(frozen=True)
@@ -51,15 +28,76 @@ class Report:
     # For a built-in solution: the steps that derived it and some of its values, each with a label.
     derivation: tuple[tuple[str, str], ...] = ()
     values: tuple[tuple[str, str], ...] = ()
-    # For a stationary formula: the conditions under which the verdict holds.
+    # For a stationary formula or an identity: the conditions under which the verdict holds.
     region: tuple[str, ...] = ()
+    formulas: tuple[Formula, ...] = ()
+    # How ties between the parameters were read.
+    notes: tuple[str, ...] = ()
+    # For a refuted formula: further conditions, under all of which together it did hold.
+    holds_where: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
         """The weakest verdict among the conditions."""
         return weakest(condition.verdict for condition in self.conditions)
 
-    def __str__(self) -> str:
-        from symfluid.checker.layout import report_text
+    @property
+    def proofs(self) -> tuple[Proof, ...]:
+        """The proofs of all the conditions, each once."""
+        found = (proof for condition in self.conditions for proof in condition.proofs)
+        return tuple({proof.statement: proof for proof in found}.values())
 
-        return report_text(self)
+    def __str__(self) -> str:
+        return self._text()
+
+    def _text(self, paint: Callable[[str], str] = str) -> str:
+        """`paint` may colour the verdicts."""
+        # A short formula stands whole in the statement of its condition.
+        statements = " ".join(condition.statement for condition in self.conditions)
+        formulas = [(f.label, f.text) for f in self.formulas]
+        if all(f"= {text}" in statements or f"{text} " in statements for _, text in formulas):
+            formulas = []
+        return text_layout.joined(
+            [*text_layout.heading(self.subject, self.region), *self.notes],
+            text_layout.labelled("Read as", formulas),
+            text_layout.labelled("Derivation", self.derivation),
+            text_layout.labelled("Certified values", self.values),
+            text_layout.table(self.conditions, paint),
+            text_layout.reasons(self.conditions, self.holds_where),
+            [f"verdict: {paint(self.verdict)}"],
+        )
+
+    def _repr_html_(self) -> str:
+        return html_layout.joined(
+            html_layout.lines([*text_layout.heading(self.subject, self.region), *self.notes]),
+            html_layout.typeset("Read as", [(f.label, f.latex) for f in self.formulas]),
+            html_layout.labelled("Derivation", self.derivation),
+            html_layout.labelled("Certified values", self.values),
+            html_layout.table(text_layout.cells(self.conditions)),
+            html_layout.lines(text_layout.reasons(self.conditions, self.holds_where)),
+            html_layout.verdict(self.verdict),
+        )
+
+    def _document(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return {
+            "format": REPORT_FORMAT,
+            "subject": self.subject,
+            "region": list(self.region),
+            "verdict": self.verdict,
+            "conditions": list(map(_condition_document, self.conditions)),
+            "derivation": dict(self.derivation),
+            "values": dict(self.values),
+            "formulas": {formula.label: formula.text for formula in self.formulas},
+            "notes": list(self.notes),
+            "holds_where": list(self.holds_where),
+        }
+
+
+def _condition_document(condition: Condition) -> dict[str, Any]:
+    plain = ("name", "statement", "verdict", "detail", "points", "digits", "residual")
+    found = condition.counterexample
+    return {name: getattr(condition, name) for name in plain} | {
+        "counterexample": None if found is None else dict(vars(found)),
+        "ranges": {name: [least, greatest] for name, least, greatest in condition.ranges},
+    }

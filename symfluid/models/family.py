@@ -18,7 +18,7 @@ from symfluid.core.query import Query
 from symfluid.core.split import Split
 from symfluid.core.value import Value
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.models.chain import Chain
+from symfluid.models.chain import Chain, Vector
 from symfluid.models.formula_arguments import at_arguments
 from symfluid.models.measures import (
     ARGUMENTS,
@@ -108,6 +108,10 @@ class Family(ABC):
     @abstractmethod
     def _chain(self) -> Chain:
         """The generator and the rates."""
+
+    def _flows(self) -> tuple[Vector, Vector] | None:
+        """The inflow and the outflow in each typical state of the chain, where they are known."""
+        return None
 
     def _state_count(self) -> int | None:
         """How many values j can take, or None for infinitely many."""

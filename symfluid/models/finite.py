@@ -14,7 +14,7 @@ from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.models.chain import FiniteChain, Vector
+from symfluid.models.chain import FiniteChain
 from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.model import Model
 
@@ -73,10 +73,6 @@ class FiniteModel(Model):
 
     @abstractmethod
     def _chain(self) -> FiniteChain: ...
-
-    def _flows(self) -> tuple[Vector, Vector] | None:
-        """The inflow and the outflow in each state of the chain, where they are known."""
-        return None
 
     @cached_property
     def _system(self) -> System:

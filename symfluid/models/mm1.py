@@ -8,7 +8,7 @@ from symfluid.core.errors import UnstableError
 from symfluid.core.exact import Scalar, brief, is_symbolic
 from symfluid.core.one_drain import OneDrainRates
 from symfluid.core.query import Query
-from symfluid.models.chain import BirthDeathChain
+from symfluid.models.chain import BirthDeathChain, Vector
 from symfluid.models.formula_arguments import substituted
 from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.one_drain import OneDrainModel
@@ -68,6 +68,9 @@ class MM1(OneDrainModel):
             regular_from=1,
             capacity=self.B,
         )
+
+    def _flows(self) -> tuple[Vector, Vector]:
+        return (Fraction(0), self.r, self.r), (self.c,) * 3
 
     def _query(self, measure: str, arguments: Mapping[str, object]) -> Query:
         query = super()._query(measure, arguments)

@@ -88,7 +88,7 @@ class _Converter:
         if part is sympy.nan or part is sympy.zoo:
             return tree.number(int(part is sympy.zoo)) / 0
         if part.is_Add:
-            return total(map(convert, _in_reading_order(part.args)))
+            return total(map(convert, _in_reading_order(part)))
         if part.is_Mul or (part.is_Pow and _is_negative_number(part.exp)):
             return self._quotient(sympy.Mul.make_args(part))
         if part.is_Pow:
@@ -161,8 +161,13 @@ def _is_negative_number(part: Any) -> bool:
     return bool(part.is_Rational and part.p < 0)
 
 
-def _in_reading_order(terms: tuple[Any, ...]) -> list[Any]:
+def _in_reading_order(whole: Any) -> list[Any]:
     """Terms with a minus sign go last, so that 1 - x and x - 1 both read as usual."""
+    # To order any other sum as it prints it, SymPy would evaluate its constants.
+    is_polynomial = not whole.has(sympy.Function, sympy.Sum, sympy.Product, sympy.Integral) and all(
+        power.exp.is_Integer for power in whole.atoms(sympy.Pow)
+    )
+    terms = whole.as_ordered_terms() if is_polynomial else whole.args
     return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0].is_negative))
 
 

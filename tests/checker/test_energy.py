@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from symfluid.checker.energy import energy_conditions
+from symfluid import check
 from symfluid.enclosure.finite import boundary, law
 from tests.finite_cases import energy
 
 
 def verdicts(model):
-    return {condition.name: condition.verdict for condition in energy_conditions(model, 20)}
+    return {condition.name: condition.verdict for condition in check(model, digits=20).conditions}
 
 
 @pytest.mark.parametrize(

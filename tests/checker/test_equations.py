@@ -1,9 +1,9 @@
 from symfluid import MM1, InfiniteBirthDeath, Markov, OnOff
-from symfluid.checker.equations import stationary_equations
+from symfluid.checker.conditions.equations import background_of, stationary_equations
 
 
 def texts(model):
-    return [str(equation) for equation in stationary_equations(model._chain())]
+    return [str(equation) for equation in stationary_equations(background_of(model._chain()))]
 
 
 def test_mm1_gives_the_papers_system_with_the_atom_from_flow_balance():

@@ -7,8 +7,7 @@ import sympy
 from sympy import Piecewise, Rational, besseli, exp, sqrt
 
 from symfluid import MM1, ChainSequence, InputError, LimitError, Markov, OnOff, check
-from symfluid.checker.report import Verdict, weakest
-from symfluid.checker.transient import transient_conditions
+from symfluid.checker.verdicts import Verdict, weakest
 from symfluid.core.balls import ball
 
 t, x, j, lam, mu, beta, r0, r = sympy.symbols("t x j lam mu beta r0 r")
@@ -23,6 +22,10 @@ def verdict(conditions):
 
 def refuted(conditions):
     return {c.name for c in conditions if c.verdict is Verdict.REFUTED}
+
+
+def transient_conditions(model, times, digits):
+    return check(model, t=times, digits=digits).conditions
 
 
 def claimed(model, measure, formula, times=(), **options):

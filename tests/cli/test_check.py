@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from symfluid.cli.main import cli
+from symfluid.verifier.certificate import recheck
 
 
 def check(*words):
@@ -26,7 +27,7 @@ def test_the_main_job_derives_evaluates_and_checks_on_one_screen():
     ("formula", "options", "verdict", "code"),
     [
         ("1/4", (), "proved", 0),
-        ("Sum(1/5^k, (k, 1, oo))", (), "agrees", 0),
+        ("atan(1/2)/pi + atan(1/3)/pi", (), "agrees", 0),
         ("1/3", (), "refuted", 1),
         ("Sum(1/k, (k, 1, oo))", ("--timeout", "0.001"), "undecided", 3),
     ],
@@ -40,6 +41,27 @@ def test_each_verdict_has_its_exit_code(tmp_path, formula, options, verdict, cod
     if verdict == "refuted":
         found = document["conditions"][0]["counterexample"]
         assert (found["left"], found["right"]) == ("1/3", "0.25")
+
+
+def test_a_certificate_is_written_for_a_proof_and_rechecks(tmp_path):
+    path = tmp_path / "on-off.json"
+    assert (
+        check("on-off", "lam=1", "mu=3", "r0=-1", "r1=2", "--certificate", str(path)).exit_code == 0
+    )
+    equations = [
+        pair
+        for proof in recheck(json.loads(path.read_text()))
+        for pair in proof.statement.equations
+    ]
+    assert ("F(1, 0)", "0") in equations
+    assert any(left.startswith("Limit") for left, _ in equations)
+
+
+def test_another_verdict_writes_no_certificate_and_says_why(tmp_path):
+    path = tmp_path / "transient.json"
+    result = check("on-off", "lam=1", "mu=3", "r0=-1", "r1=2", "t=1", "--certificate", str(path))
+    assert (result.exit_code, path.exists()) == (0, False)
+    assert "the verdict is agrees" in result.stderr
 
 
 def test_a_bare_name_stays_free_and_t_selects_the_transient_law():
@@ -57,6 +79,7 @@ def test_a_bare_name_stays_free_and_t_selects_the_transient_law():
         ("markov", "needs generator"),
         ("missing.toml", "cannot read"),
         ("on-off t=0:1000:1", "at most 100"),
+        ("on-off --certificate no/such/folder.json", "cannot write"),
         ("on-off --timeout soon", "timeout"),
     ],
 )

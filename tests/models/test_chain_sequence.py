@@ -9,12 +9,13 @@ import pytest
 import sympy
 
 from symfluid import ChainSequence, InputError, LimitError, UnstableError
-from symfluid.checker.formulas.compare import Outcome, compare
 from symfluid.core.errors import CrossCheckError
 from symfluid.core.precision import certify
 from symfluid.core.query import Query
 from symfluid.models.cross_check import cross_check
+from symfluid.numerics.compare import Outcome, compare
 from symfluid.series import chain_sequence as routes
+from symfluid.symbolic.trees import from_sympy
 from tests.reference import assert_reproduced, reference_rows
 
 MODEL = ChainSequence(beta="1/5", r0=-1, r=2)
@@ -118,7 +119,7 @@ def test_formulas(measure, arguments):
     free = ChainSequence(*sympy.symbols("beta r0 r"))
     point = MODEL._values | arguments | {"t": 3}
     value = getattr(MODEL, measure)(**arguments, t=3, digits=30)
-    found = compare(free.formula(measure), lambda _bits: value._ball(), point, 20)
+    found = compare(from_sympy(free.formula(measure)), lambda _bits: value._ball(), point, 20)
     assert found.outcome is Outcome.EQUAL
 
 

@@ -4,11 +4,12 @@ import pytest
 import sympy
 
 from symfluid import MM1, InputError
-from symfluid.checker.formulas.compare import compare
-from symfluid.checker.formulas.evaluate import enclose
 from symfluid.models.measures import MEASURES, measures_in
+from symfluid.numerics.compare import compare
+from symfluid.numerics.evaluate import enclose
 from symfluid.symbolic import mm1_derivation as steps
 from symfluid.symbolic.mm1_derivation import c, j, lam, mu, r
+from symfluid.symbolic.trees import from_sympy
 from tests.reference import ROWS
 
 NUMBERS = {lam: 2, mu: 7, r: 3, c: 2}
@@ -46,7 +47,10 @@ def test_theorem_3_follows_the_rates_that_it_is_derived_from(rate):
     point = {symbol.name: value for symbol, value in NUMBERS.items()}
     for power, row in enumerate(powers_of_t(steps.mm1_generator, rate, 6)):
         for state in range(power + 1):
-            assert sympy.S(enclose(entry, point | {"n": power, "j": state}, 64)) == row[state]
+            assert (
+                sympy.S(enclose(from_sympy(entry), point | {"n": power, "j": state}, 64))
+                == row[state]
+            )
 
 
 def test_the_generating_function_is_the_papers():
@@ -70,7 +74,9 @@ def test_every_closed_form_matches_the_certified_values(regime):
             arguments = {name: sample[name] for name in MEASURES[measure].required}
             value = getattr(model, measure)(**arguments, digits=15)
             formula = (free if sample["j"] else model).formula(measure)
-            found = compare(formula, lambda _, v=value: v._ball(), point | arguments, 10)
+            found = compare(
+                from_sympy(formula), lambda _, v=value: v._ball(), point | arguments, 10
+            )
             assert found.outcome == "equal", (measure, arguments, found)
 
 

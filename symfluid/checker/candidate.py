@@ -1,0 +1,263 @@
+"""A formula for one measure of a model, with the region that it is for."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from symfluid.checker.shapes import conjuncts, folded, greater_first, has_cases_in
+from symfluid.checker.statements import Wording, Writer
+from symfluid.core.balls import dyadic
+from symfluid.core.errors import InputError, UnstableError
+from symfluid.core.exact import is_symbolic
+from symfluid.core.names import quoted
+from symfluid.language.tree import FALSE, LOOPS, Expr, name, node, number, substituted
+from symfluid.models.family import _entries
+from symfluid.models.measures import ARGUMENTS, MEASURES
+from symfluid.models.model import Model
+from symfluid.numerics.boundaries import boundaries_of
+from symfluid.numerics.cost import has_limit
+from symfluid.numerics.evaluate import Undefined, enclose
+from symfluid.numerics.region import Point, Region
+from symfluid.symbolic.trees import from_sympy
+
+LEVEL, STATE, ORDER = name("x"), name("j"), name("n")
+_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">="}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """The formula's names are the model's free parameters and the measure's arguments."""
+
+    model: Model
+    measure: str
+    # One tree, a tuple of them by state, or None for the certified values themselves.
+    formula: Expr | tuple[Expr, ...] | None
+    assume: tuple[Expr, ...] = ()
+    # The free parameters that are whole numbers.
+    integers: frozenset[str] = frozenset()
+    # How the measure compares with the formula: "==", or "<=" or ">=" for a bound.
+    relation: str = "=="
+    wording: Wording = field(default_factory=Wording)
+    # Variables that are no part of the model, such as θ in a bound exp(−θx).
+    further: tuple[str, ...] = ()
+    # The values of the model's symbols that stand in for parameters such as sqrt(2).
+    irrational: Mapping[str, Expr] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if extensions := self.model._chain().extensions():
+            raise InputError(
+                f"check does not have the equations of a queue with {' or '.join(extensions)}; "
+                "eval and compare give its certified values"
+            )
+        for parameter in self.parameters:
+            if parameter in ("j", "n", "x", "t", *MEASURES[self.measure].required):
+                raise InputError(f"a parameter is the symbol {parameter}, which names an argument")
+        if isinstance(self.formula, tuple):
+            _require_one_for_each_state(self.model, self.measure, len(self.formula))
+        for condition in self.assume:
+            if folded(condition) is FALSE:
+                raise InputError(f"the assumption {quoted(condition)} is false for this model")
+
+    @property
+    def formulas(self) -> tuple[Expr, ...]:
+        if self.formula is None:
+            return ()
+        return self.formula if isinstance(self.formula, tuple) else (self.formula,)
+
+    def formula_at(self, arguments: Point) -> Expr:
+        return self.formulas[int(arguments["j"]) if isinstance(self.formula, tuple) else 0]
+
+    def mentions(self, argument: str) -> bool:
+        return any(argument in formula.names for formula in self.formulas)
+
+    def has_cases_in(self, argument: str) -> bool:
+        return any(has_cases_in(formula, argument) for formula in self.formulas)
+
+    @cached_property
+    def arguments(self) -> tuple[str, ...]:
+        required = MEASURES[self.measure].required
+        by_state = isinstance(self.formula, tuple) or self.mentions("j")
+        return (*required, "j") if by_state and "j" not in required else required
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """The variables other than the measure's arguments."""
+        own = (name for name in free_parameters(self.model) if name not in self.irrational)
+        inside = (name for value in self.irrational.values() for name in sorted(value.names))
+        return tuple(dict.fromkeys([*own, *inside, *self.further]))
+
+    def from_model(self, entry: Any) -> Expr:
+        """A number or a SymPy expression that the model gave, in the candidate's variables."""
+        return substituted(entry_tree(entry), self.irrational)
+
+    @cached_property
+    def boundaries(self) -> tuple[Expr, ...]:
+        """Expressions at whose zeros the formula, or what is assumed, changes its form."""
+        return tuple(boundaries_of(*self.formulas, *self.assume))
+
+    @cached_property
+    def is_series(self) -> bool:
+        """Whether it holds an infinite sum or an integral, and so is costly to evaluate."""
+        return any(map(has_limit, self.formulas))
+
+    @cached_property
+    def has_inner_series(self) -> bool:
+        """Whether each term of a sum, or each node of an integral, needs a series of its own."""
+        parts = (part for formula in self.formulas for part in formula.walk())
+        return any(part.op in LOOPS and has_limit(part.args[0]) for part in parts)
+
+    @property
+    def needs_stability(self) -> bool:
+        return MEASURES[self.measure].needs_stability
+
+    @property
+    def is_moment(self) -> bool:
+        """Whether n is the order of a moment, for which a formula is meant from 1 on."""
+        return self.measure.endswith("moment")
+
+    @cached_property
+    def capacity(self) -> Expr | None:
+        capacity = self.model._chain().capacity
+        return None if capacity is None else self.from_model(capacity)
+
+    @property
+    def stops_at_capacity(self) -> bool:
+        """Whether it is meant below the capacity only, as a formula with no cases in x is."""
+        is_in_level = self.measure in ("joint", "cdf", "tail", "pdf")
+        return self.capacity is not None and is_in_level and not self.has_cases_in("x")
+
+    @cached_property
+    def is_whole_law(self) -> bool:
+        """Whether it gives F_j(x) for every state and level, so that the equations apply."""
+        if (self.measure, self.relation) != ("joint", "==") or self.model._chain().instant_restart:
+            return False
+        harmless = [node(">", LEVEL, 0), node(">=", LEVEL, 0), node(">=", STATE, 0)]
+        harmless += [] if self.capacity is None else [node(">", self.capacity, LEVEL)]
+        on_arguments = (part for part in self.assume if not part.names.isdisjoint("jx"))
+        return all(greater_first(part) in harmless for part in on_arguments)
+
+    @cached_property
+    def stated(self) -> tuple[Expr, ...]:
+        """The signs of the family's parameters, and what the user assumes."""
+        signs = (substituted(sign, self.irrational) for sign in _sign_conditions(self.model))
+        return _distinct([*signs, *self.assume])
+
+    @cached_property
+    def conditions(self) -> tuple[Expr, ...]:
+        """What holds of the free parameters and the arguments, stability included."""
+        model = self.model
+        if not self.needs_stability and any(p.name == "B" for p in model._parameters):
+            # What a family asks of a finite buffer, it asks whatever the drift.
+            model = model._build(model._values | {"B": 1})
+        stable = map(self.from_model, model._stable_region() if model._is_symbolic else ())
+        orders = [node(">=", ORDER, 1)] if self.is_moment else []
+        conditions = _distinct([*self.stated, *stable, *orders])
+        if FALSE in conditions:
+            raise UnstableError(f"unstable: {self.model!r} has no stationary law for any choice")
+        return conditions
+
+    def region(self, conditions: Iterable[Expr] | None = None) -> Region:
+        """Of the free parameters, under those conditions that mention no argument."""
+        names = {*self.parameters}
+        chosen = self.conditions if conditions is None else conditions
+        return Region(self.parameters, self.integers, tuple(c for c in chosen if c.names <= names))
+
+    @property
+    def on_arguments(self) -> tuple[Expr, ...]:
+        return tuple(part for part in self.conditions if not part.names <= {*self.parameters})
+
+    @property
+    def region_text(self) -> tuple[str, ...]:
+        """The conditions, with what is taken for granted of x, so that no verdict claims more."""
+        above = [node(">=", LEVEL, 0)] * any("x" in part.names for part in self.assume)
+        below = [node("<", LEVEL, name("B"))] * (self.stops_at_capacity and bool(self.formulas))
+        parts = dict.fromkeys((*self.conditions, *above, *below))
+        return tuple(str(self.wording.shown(part)) for part in parts)
+
+    def closed_form(self, measure: str, *, transient: bool = False) -> Expr | None:
+        """The model's own, as SymPy derived it."""
+        key = measure, transient
+        if key not in self._closed_forms:
+            try:
+                found = self.from_model(self.model.formula(measure, transient=transient))
+            except InputError:
+                found = None
+            self._closed_forms[key] = found
+        return self._closed_forms[key]
+
+    @cached_property
+    def _closed_forms(self) -> dict[tuple[str, bool], Expr | None]:
+        return {}
+
+    def writer(self, *others: Expr, region: Region | None = None) -> Writer:
+        """For statements about the formula, and about the other trees."""
+        in_use = [*self.formulas, *others, *self.assume, *map(name, ARGUMENTS)]
+        return Writer(region or self.region(), self.wording, in_use, self.irrational)
+
+    def model_at(self, point: Point) -> Model:
+        """The model with numbers for its free parameters. An irrational one is rounded."""
+
+        def value(entry: Any) -> Any:
+            if isinstance(entry, tuple):
+                return list(map(value, entry))
+            try:
+                found = enclose(self.from_model(entry), point, 64) if is_symbolic(entry) else entry
+            except Undefined as error:
+                raise InputError(f"the parameter {entry} has no value: {error}") from None
+            return dyadic(found) if isinstance(found, arb) else found
+
+        if not self.model._is_symbolic:
+            return self.model
+        return self.model._build({key: value(entry) for key, entry in self.model._values.items()})
+
+
+def entry_tree(entry: Any) -> Expr:
+    """A model's parameter or a chain's rate, which is a number or is in SymPy's symbols."""
+    return number(entry) if isinstance(entry, Fraction | int) else folded(from_sympy(entry))
+
+
+def free_parameters(model: Model) -> tuple[str, ...]:
+    entries = filter(is_symbolic, _entries(tuple(model._values.values())))
+    return tuple(dict.fromkeys(n for entry in entries for n in sorted(from_sympy(entry).names)))
+
+
+def concerning(assume: Iterable[Expr], measure: str, variables: Iterable[str]) -> tuple[Expr, ...]:
+    """One list of assumptions serves several claims, so some are about other measures."""
+    others = ARGUMENTS.keys() - MEASURES[measure].arguments - {*variables}
+    return tuple(part for part in conjuncts(*assume) if others.isdisjoint(part.names))
+
+
+def _distinct(conditions: Iterable[Expr]) -> tuple[Expr, ...]:
+    by_form: dict[Expr, Expr] = {}
+    for condition in conjuncts(*map(folded, conjuncts(*conditions))):
+        by_form.setdefault(greater_first(condition), condition)
+    return tuple(by_form.values())
+
+
+def _sign_conditions(model: Model) -> Iterator[Expr]:
+    for parameter in model._parameters:
+        value = model._values.get(parameter.name)
+        if parameter.sign in _SIGNS:
+            entries, relation = list(_entries(value)), _SIGNS[parameter.sign]
+        elif parameter.shape == "matrix" and value is not None:
+            entries = [e for i, row in enumerate(value) for k, e in enumerate(row) if k != i]
+            relation = ">="
+        else:
+            continue
+        yield from (node(relation, from_sympy(e), 0) for e in entries if is_symbolic(e))
+
+
+def _require_one_for_each_state(model: Model, measure: str, count: int) -> None:
+    states = model._state_count()
+    if "j" not in MEASURES[measure].arguments:
+        raise InputError(f"{measure} has no states; give one expression, not a list")
+    if states is None:
+        raise InputError(
+            f"{model._family} has infinitely many states; give {measure} as one expression in j"
+        )
+    if count != states:
+        raise InputError(f"{measure} needs one formula for each of {states} states; got {count}")

@@ -1,0 +1,56 @@
+"""What SymPy proposes for the conditions. Each proposal enters a statement that verifies it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import fmpq_mat
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
+
+from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.language.tree import Expr, node
+from symfluid.models.chain import Matrix
+from symfluid.symbolic.finite_chain import solve
+from symfluid.symbolic.trees import from_sympy, to_sympy
+
+
+def balanced_rows(generator: Matrix, sources: Sequence[Sequence[Expr]]) -> list[list[Any]]:
+    """The law π with πq = 0, then for each source s the row v with vq + s = 0 and Σv = 0.
+
+    Numbers are solved for by FLINT, exactly.
+    """
+    size = len(generator)
+    given = [[e.value if e.op == "number" else to_sympy(e) for e in row] for row in sources]
+    # The last balance equation follows from the others, so the total takes its place.
+    system = [[generator[i][j] for i in range(size)] for j in range(size - 1)] + [[1] * size]
+    sides = [[0, *(-source[j] for source in given)] for j in range(size - 1)]
+    sides.append([1] + [0] * len(sources))
+    if all(isinstance(entry, Fraction | int) for row in system + sides for entry in row):
+        left, right = (fmpq_mat([list(map(to_fmpq, row)) for row in m]) for m in (system, sides))
+        return [list(map(to_fraction, row)) for row in left.solve(right).transpose().tolist()]
+    try:
+        return list(solve(sympy.Matrix(system), sympy.Matrix(sides)).T.tolist())
+    except DMNonInvertibleMatrixError:
+        return [[0] * size for _ in sides[0]]  # there is no one law, and these fail the checks
+
+
+def cancelled(formula: Expr) -> Expr:
+    """With the common factors gone that SymPy sees at once, as in x/x."""
+    try:
+        return from_sympy(to_sympy(formula))
+    except (TypeError, ValueError):
+        return formula
+
+
+def readable_condition(boundary: Expr, relation: str) -> Expr:
+    """That an expression stands in a relation to 0, with no minus signs, as in r > c."""
+    terms = sympy.Add.make_args(to_sympy(boundary).expand())
+    left = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+    right = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    if left.is_number or (relation in ("<", "<=") and not right.is_number):
+        left, right, relation = right, left, relation.translate(str.maketrans("<>", "><"))
+    if right.is_number:
+        factor, left = left.as_coeff_Mul()
+        right /= factor
+    return node(relation, from_sympy(left), from_sympy(right))

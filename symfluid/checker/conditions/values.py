@@ -1,0 +1,81 @@
+"""A candidate's formula against the model's certified values."""
+
+from dataclasses import replace
+from functools import partial
+
+from symfluid.checker.conditions.comparisons import extreme
+from symfluid.checker.conditions.instance import Instance
+from symfluid.checker.plan import Result, Trial
+from symfluid.checker.shapes import divisors
+from symfluid.language.tree import INFINITY, Expr
+from symfluid.numerics.compare import Comparison, Outcome, compare
+from symfluid.numerics.cost import has_limit
+from symfluid.numerics.evaluate import NOT_REAL
+from symfluid.numerics.region import Point
+from symfluid.numerics.small_terms import hidden_bits, rough_size
+from symfluid.numerics.zeros import sign_at
+
+_COMPLEMENTS = {"joint": "tail", "cdf": "tail", "delay_cdf": "delay_tail"}
+# Digits added to those asked for: always for a closed form, and at most for it and for a series.
+_STATIONARY_EXTRA, _TRANSIENT_EXTRA = (96, 3_000, 600), (20, 200, 200)
+# Whole steps let the points share the kernel's work at each precision.
+_STEP = 32
+_SHOWN_DIGITS = 15
+
+
+def value_trial(instance: Instance, arguments: Point, digits: int) -> Trial:
+    candidate = instance.candidate
+    says = f"left is the formula, and right the certified {candidate.measure}"
+    if candidate.relation != "==":
+        says = f"left is the certified {candidate.measure}, and right the bound"
+    run = partial(_result, instance, arguments, digits)
+    return Trial(instance.parameters | dict(arguments), says, digits, run)
+
+
+def _result(instance: Instance, arguments: Point, digits: int) -> Result:
+    candidate, point = instance.candidate, instance.parameters | dict(arguments)
+    formula = candidate.formula_at(arguments)
+    certified = partial(instance.certified(candidate.measure), arguments)
+
+    def compared(digits: int) -> Comparison:
+        if candidate.relation == "==":
+            return compare(formula, certified, point, digits, continuous=True)
+        bound = partial(instance.formula, arguments)
+        return compare(extreme(certified, candidate.relation, bound), bound, point, digits)
+
+    extra = _extra_digits(instance, formula, arguments)
+    found = compared(digits + extra)
+    if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
+        found = compared(digits)
+    if found.outcome is not Outcome.UNDEFINED or _may_lack_a_value(formula, point):
+        return Result(found, digits=digits + extra)
+    if NOT_REAL in found.reason:
+        query = instance.model._query(candidate.measure, arguments)
+        value = str(instance.model._certify(query, _SHOWN_DIGITS))
+        return Result(
+            replace(found, outcome=Outcome.DIFFERENT, left="not a real number", right=value)
+        )
+    return Result(found, counts_against=True)
+
+
+def _may_lack_a_value(formula: Expr, point: Point) -> bool:
+    """A right formula may divide by zero where two regimes meet, and have no value at an end."""
+    if point.get("x") == 0 or point.get("t") == 0 or formula is INFINITY:
+        return True
+    known = (divisor for divisor in divisors(formula) if divisor.names <= point.keys())
+    return any(sign_at(divisor, point) == 0 for divisor in known)
+
+
+def _extra_digits(instance: Instance, formula: Expr, arguments: Point) -> int:
+    """Enough that no part of the formula, and no part of the true value, hides in the rounding."""
+    always, most, most_for_series = _TRANSIENT_EXTRA if "t" in arguments else _STATIONARY_EXTRA
+    if has_limit(formula):
+        always, most = 0, most_for_series
+    needs = [bits * 3 // 10 for bits in hidden_bits(formula, instance.parameters | dict(arguments))]
+    complement = _COMPLEMENTS.get(instance.candidate.measure)
+    if complement and "t" not in arguments:
+        # Far out a cdf is 1 to many digits, and all that it says lies in the rest.
+        rest = instance.certified(complement)({"x": arguments["x"]}, 16)
+        needs.append(-(rough_size(rest) or 0) * 3 // 10)
+    need = max((need for need in needs if 0 <= need <= most), default=0)
+    return max(always, need // _STEP * _STEP + (_STEP if always else 0) * (need > always / 2))

@@ -1,1 +1,0 @@
-"""Checks of a stationary law or measure, built in or claimed, against its model."""

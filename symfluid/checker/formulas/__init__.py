@@ -1,1 +1,0 @@
-"""Users' formulas: parsing, certified evaluation, sampling and identities."""

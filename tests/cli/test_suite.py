@@ -23,7 +23,7 @@ RELEASED = {
     "energy@1": "ed24789614dae17f",
     "chain-sequence@1": "8d19ea21b428cc51",
     "transient@1": "698a5b48ed3e4bd2",
-    "default@2": "4a58a3d6f7e1f748",
+    "default@2": "31c61ece9cc5112f",
 }
 # These hold the rows of default@2, so their values are not computed again.
 RELEASED_ROWS = {

@@ -155,7 +155,7 @@ class Value(Arithmetic):
         return "$" + latex_number(str(self)) + r"\ \text{(undecided tie)}" * self.undecided + "$"
 
     def __eq__(self, other: object) -> bool:
-        """Two measures are equal if their digits and enclosures are. All else is a number."""
+        """Values with the same enclosure are equal, and two measures are equal only then."""
         if isinstance(other, Value):
             if self._carried is None and other._carried is None:
                 return self._published() == other._published()

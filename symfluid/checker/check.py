@@ -105,7 +105,7 @@ def check_file(
         report = report_on_identities(identities_in(file, assume), digits, seconds)
     else:
         report = report_on_candidates(candidates_in(file, assume, model), times, digits, seconds)
-    return replace(report, notes=file.notes)
+    return replace(report, subject=file.in_own_names(report.subject), notes=file.notes)
 
 
 def _check_model(model: Model, times: Times, digits: int) -> Report:

@@ -1,6 +1,7 @@
 """Formula files: claims about a model, or an identity, as trees and as they were typed."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -78,6 +79,18 @@ class FormulaFile:
     written: dict[str, Written] = field(default_factory=dict)
     _document: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
+    def in_own_names(self, model_text: str) -> str:
+        """The text of the model, with stand-ins and renamed symbols as the author wrote them."""
+
+        def replaced(text: str, names: Mapping[str, str]) -> str:
+            return re.sub(r"\b\w+\b(?!=)", lambda word: names.get(word[0], word[0]), text)
+
+        values = {
+            name: f"({value})" if value.op == "pow" else str(value)
+            for name, value in self.irrational.items()
+        }
+        return replaced(replaced(model_text, values), self.own_names)
+
     def with_text(self, label: str, text: str) -> "FormulaFile":
         """The file with one of its `written` texts changed."""
         texts = {key: written.text for key, written in self.written.items()}
@@ -142,7 +155,7 @@ def _identity_file(entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
     for condition in formulas.conditions:
         require_known(condition.parsed, sorted(known), names.abbreviations)
     free = sorted({name for read in [*sides, *formulas.conditions] for name in read.value.names})
-    names.add_stated_integers(read.parsed for read in [*sides, *formulas.conditions])
+    formulas.add_stated_integers([*sides, *formulas.conditions])
     if (
         "i" in free
         and "i" not in names.integers
@@ -204,7 +217,7 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
     ]
     conditions = formulas.conditions
     reads = [*conditions, *(part for *_, parts in stated for part in parts)]
-    names.add_stated_integers(read.parsed for read in reads)
+    formulas.add_stated_integers(reads)
     assumed = [name for condition in conditions for name in condition.parsed.names]
     arguments = Arguments(entries.get("arguments", {}), names, given, assumed)
     claims = []

@@ -84,10 +84,11 @@ def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
         else:
             document = _read_toml(text)
     except ValueError as error:
-        raise InputError(
-            f"{path} is not valid {'JSON' if is_json else 'TOML'}: {error}; "
-            'text, formulas and fractions go in straight quotes, as in "1/3"'
-        ) from None
+        hint = 'text, formulas and fractions go in straight quotes, as in "1/3"'
+        if "escape" in str(error).lower() or "hex value" in str(error):
+            hint = "double each backslash" if is_json else "LaTeX goes in 'single quotes'"
+        kind = "JSON" if is_json else "TOML"
+        raise InputError(f"{path} is not valid {kind}: {error}; {hint}") from None
     except RecursionError:
         raise LimitError(f"{path} is nested too deeply") from None
     if not isinstance(document, dict):

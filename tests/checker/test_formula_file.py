@@ -281,6 +281,22 @@ def test_bad_files_get_a_message(lines, message):
         read(*lines)
 
 
+def test_latex_between_double_quotes_gets_a_hint(tmp_path):
+    path = tmp_path / "formula.toml"
+    for text in (r"\lambda", r"\frac{1}{2}"):
+        path.write_text(f'{MM1}\n[claim]\nmean = "{text}"')
+        with pytest.raises(InputError, match="single quotes"):
+            read_formula_file(path)
+
+
+def test_the_report_names_the_model_as_its_author_does(tmp_path):
+    path = tmp_path / "formula.toml"
+    parameters = '[parameters]\nlam = "x"\nmu = "3*x"\nr0 = -1\nr1 = "sqrt(2)"'
+    path.write_text(f'{ON_OFF}\n{parameters}\n[claim]\nempty = "(3 - sqrt(2))/4"')
+    report = symfluid.check(path)
+    assert (report.subject, report.verdict) == ("OnOff(lam=x, mu=3*x, r0=-1, r1=sqrt(2))", "proved")
+
+
 def test_reading_has_a_time_limit(monkeypatch):
     monkeypatch.setattr(entries, "MAX_PARSE_SECONDS", -1)
     with pytest.raises(LimitError, match="to read"):

@@ -82,6 +82,12 @@ class Formulas:
         ]
         return [(a, sign, b) for (a, b), sign in zip(pairwise(sides), syntax.words, strict=True)]
 
+    def add_stated_integers(self, reads: Iterable[Read]) -> None:
+        used = {name for read in reads for name in read.parsed.names}
+        for name in filter(used.__contains__, self._names.whole):
+            self._names.integers.append(name)
+            self.notes.append(f"{name} was taken to be a whole number.")
+
     def _number(self, label: str, value: Any, result: str) -> Read:
         source = self._names.texts.source(label, value)
         syntax = self._unqualified(source, result)

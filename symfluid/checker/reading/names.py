@@ -40,7 +40,8 @@ class Names:
         # The names in all the texts read so far.
         self.mentioned: set[str] = set()
         self._indices: set[str] = set()
-        self._whole: dict[str, None] = {}
+        # The names of which LaTeX says that they are whole, as in n = 0, 1, ….
+        self.whole: dict[str, None] = {}
 
     def know(self, names: Iterable[str], vectors: Iterable[str] = ()) -> None:
         """Further names of the file, which LaTeX must know of before any has a value."""
@@ -76,7 +77,7 @@ class Names:
         for part in syntax.walk():
             self._indices |= part.indices()
             if part.kind == "whole" and part.words[0] not in {*self.integers, *formals}:
-                self._whole[part.words[0]] = None
+                self.whole[part.words[0]] = None
             if part.kind == "call" and part.words == ("Limit",) and "Limit" not in self.definitions:
                 source.fail(part.start, "a formula file cannot hold a Limit; give its value")
         return syntax
@@ -89,11 +90,6 @@ class Names:
         self.syntax(source, name, formals or ())
         self.definitions.add(key, source.text)
         self.let.append((key, source.text))
-
-    def add_stated_integers(self, reads: Iterable[Parsed]) -> None:
-        """The variables of which LaTeX says that they are whole, as in n = 0, 1, …."""
-        used = {name for parsed in reads for name in parsed.names}
-        self.integers += [name for name in self._whole if name in used]
 
     def require_no_late_use(self, parsed: Parsed) -> None:
         for name, (source, position) in parsed.names.items():

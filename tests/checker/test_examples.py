@@ -17,6 +17,7 @@ RIGHT = {
     "mm1-mean": "proved",
     "mm1-spectral-tail": "agrees",
     "on-off": "proved",
+    "on-off-in-own-symbols": "proved",
 }
 
 

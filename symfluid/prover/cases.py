@@ -7,7 +7,7 @@ from itertools import islice
 
 from symfluid.language.structure import is_discrete, negated
 from symfluid.language.tree import BINDERS, INFINITY, RELATIONS, Expr, name, node
-from symfluid.prover.trees import as_tree, position
+from symfluid.prover.trees import as_tree, at, position
 from symfluid.prover.view import Move, View, move
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.quotient import Quotient, variable
@@ -140,10 +140,13 @@ def _lemmas(view: View, polynomial: Quotient, algebra: Algebra) -> Iterator[Move
 
     The verifier sees that once each term is a fact, which a case with no other side makes it.
     """
-    for index in polynomial.variables if view.outer is None and len(polynomial.terms) > 3 else ():
-        parts = [
-            c * variable(index) ** i for i, c in enumerate(polynomial.in_powers_of(index)) if c
-        ]
+    for index in polynomial.variables if view.outer is None and len(polynomial.terms) > 1 else ():
+        # An exponential is known to be above or below 1, so the powers are those of its excess.
+        origin = Quotient(int(algebra.atoms[index].op == "pow" and not algebra.atoms[index].degree))
+        if not origin and len(polynomial.terms) < 4:
+            continue
+        weights = at(polynomial, index, variable(index) + origin).in_powers_of(index)
+        parts = [c * (variable(index) - origin) ** i for i, c in enumerate(weights) if c]
         for signs in (POSITIVE | NIL, NEGATIVE | NIL):
             if all(algebra.signs(part) <= signs for part in parts):
                 for part in (each for each in parts if len(each.terms) > 1):

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from symfluid.language.tree import INFINITY, ONE, PI, ZERO, Expr, node, number, product, total
+from symfluid.language.tree import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Expr,
+    fresh,
+    node,
+    number,
+    product,
+    total,
+)
 from symfluid.prover import proposals
 from symfluid.prover.cases import asked
 from symfluid.prover.gosper import Formal
@@ -15,7 +26,7 @@ from symfluid.prover.view import Move, View
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.rejected import Rejected, require
-from symfluid.verifier.signs import NEGATIVE, UNIT
+from symfluid.verifier.signs import NEGATIVE, UNIT, Kind
 
 
 def worked_out(view: View) -> Iterator[Move]:
@@ -111,6 +122,11 @@ def _antiderivative(mode: Mode, y: Expr, view: View) -> Expr:
     if algebra.is_zero(algebra.value(rate)):
         base = y if mode.shift is ZERO else y + mode.shift
         return node("log", base) if n == -1 else base**raised / raised
+    if n is None and algebra.kind(algebra.value(mode.power)) is Kind.WHOLE:
+        k = fresh("k", view.goal.names | y.names)
+        term = (rate * y) ** k / node("factorial", k)
+        partial = node("factorial", mode.power) * node("Sum", term, k, 0, mode.power)
+        return -(node("exp", -(rate * y)) * partial / rate**raised)
     if n is None or n < 0 or n.denominator != 1:
         return -(node("uppergamma", raised, rate * y) / rate**raised)
     parts = (

@@ -23,6 +23,7 @@ class Assumptions(Signs, ABC):
         self._alternatives: tuple[Expr, ...] = ()
         self._values: dict[Expr, Quotient | Rejected] = {}
         self._ranges: dict[object, Self] = {}
+        self._powers: dict[object, Quotient] = {}
         # For each family of powers, factorials or the like, the members that express the others.
         self._bases: dict[object, tuple[Quotient, ...]] = {}
 
@@ -79,6 +80,8 @@ class Assumptions(Signs, ABC):
         with suppress(Rejected):
             if condition.op in RELATIONS:
                 is_clear = self.learn(self._difference(condition), RELATIONS[condition.op])
+                if not self.bound:  # more may now be known of the signs of powers
+                    self._values, self._powers = {}, {}
                 return is_clear and len(self.questions) == asked
         return False
 

@@ -98,9 +98,9 @@ class Powers(Assumptions):
             pieces = [(monomial_value(monomial), weight) for monomial, weight in exponent.terms]
         for piece, weight in pieces:
             for unit, share in self._in_units(base, piece):
-                if (key := (base, unit, weight * share)) not in self._bases:
-                    self._bases[key] = (self._unit_power(*key),)
-                result *= self._bases[key][0]
+                if (key := (base, unit, weight * share)) not in self._powers:
+                    self._powers[key] = self._unit_power(*key)
+                result *= self._powers[key]
         return result
 
     def _in_units(self, base: Quotient, piece: Quotient) -> list[tuple[Quotient, Fraction]]:

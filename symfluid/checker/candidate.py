@@ -8,20 +8,29 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.checker.shapes import conjuncts, folded, greater_first, has_cases_in
+from symfluid.checker.shapes import conjuncts, divisors, folded, greater_first, has_cases_in
 from symfluid.checker.statements import Wording, Writer
 from symfluid.core.balls import dyadic
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import is_symbolic
 from symfluid.core.names import quoted
-from symfluid.language.tree import FALSE, LOOPS, Expr, name, node, number, substituted
+from symfluid.language.tree import (
+    FALSE,
+    LOOPS,
+    Expr,
+    divisor_factors,
+    name,
+    node,
+    number,
+    substituted,
+)
 from symfluid.models.family import _entries
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
 from symfluid.numerics.boundaries import boundaries_of
 from symfluid.numerics.cost import has_limit
 from symfluid.numerics.evaluate import Undefined, enclose
-from symfluid.numerics.region import Point, Region
+from symfluid.numerics.region import Point, Region, is_met
 from symfluid.symbolic.trees import from_sympy
 
 LEVEL, STATE, ORDER = name("x"), name("j"), name("n")
@@ -196,7 +205,12 @@ class Candidate:
     def writer(self, *others: Expr, region: Region | None = None) -> Writer:
         """For statements about the formula, and about the other trees."""
         in_use = [*self.formulas, *others, *self.assume, *map(name, ARGUMENTS)]
-        return Writer(region or self.region(), self.wording, in_use, self.irrational)
+        # A statement is about points where its sides have a value. Balls show that of constants.
+        below = (part for f in in_use for d in divisors(f) for part, _ in divisor_factors(d))
+        series = dict.fromkeys(part for part in below if not part.names and has_limit(part))
+        nonzero = (node("!=", part, 0) for part in series)
+        region = (region or self.region()).narrowed(*(c for c in nonzero if is_met(c, {})))
+        return Writer(region, self.wording, in_use, self.irrational)
 
     def model_at(self, point: Point) -> Model:
         """The model with numbers for its free parameters. An irrational one is rounded."""

@@ -137,6 +137,13 @@ def _finite_cases(known: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
         earlier.append(node("not", condition))
 
 
+def _without_infinity(formula: Expr) -> Expr:
+    """A case in which a formula is oo is one in which it has no value."""
+    if formula.op == "Piecewise":
+        return formula.with_args(map(_without_infinity, formula.args))
+    return ONE / ZERO if formula is INFINITY else formula
+
+
 class _Claimed:
     """States that the candidate's formula is the measure, case by case."""
 
@@ -184,4 +191,4 @@ class _Claimed:
         return self._defined(formula, ("j",))(state)
 
     def _define(self, formula: Expr, arguments: tuple[str, ...]) -> Callable[..., Expr]:
-        return self.writer.define("formula", formula, *arguments)
+        return self.writer.define("formula", _without_infinity(formula), *arguments)

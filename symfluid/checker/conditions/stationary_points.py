@@ -33,6 +33,7 @@ _RATES = ("1", "0", "2/7", "30/7", "1e-6", "1e6")
 _MOST_JUMPS = {1: 300, 2: 30}
 _INSTANCES_SHARING_A_GRID = 3
 _SIMPLEST = 8
+_LONG = 10**30
 _NUDGE = Fraction(1, 10**6)
 
 
@@ -67,6 +68,9 @@ class StationaryInstances:
         points = sample_points(
             candidate.region(), candidate.formulas, boundaries=regimes, count=count, decades=decades
         )
+        if candidate.is_series:
+            # A long fraction stands for an irrational pole, and no series is quick that close.
+            points = [p for p in points if all(v.denominator < _LONG for v in p.values())]
         done = [instance.parameters for instance in self._first]
         never_filling, filling = [], len(done)
         for instance in self._built(point for point in points if point not in done):

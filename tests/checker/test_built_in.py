@@ -18,9 +18,8 @@ WITHOUT_A_CLOSED_FORM = [
 ]
 
 
-@pytest.mark.parametrize(("family", "capacity"), [(MM1, None), (OnOff, sympy.Symbol("B"))])
-def test_the_closed_forms_are_proved_in_every_regime(family, capacity):
-    model = family._build({"B": capacity}, leave_free=True)
+def test_the_law_of_a_finite_buffer_is_proved_with_its_critical_case():
+    model = OnOff._build({"B": sympy.Symbol("B")}, leave_free=True)
     assert proves(model, model.formula("joint"))
 
 

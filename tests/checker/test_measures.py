@@ -2,9 +2,9 @@ import pytest
 import sympy
 from sympy import Max, Piecewise, Rational, exp, factorial, log, sqrt
 
-from symfluid import MM1, EnergyQueue, InfiniteBirthDeath, OnOff, check
+from symfluid import MM1, EnergyQueue, InfiniteBirthDeath, Markov, OnOff, check
 
-lam, mu, r, c, r0, r1, j, n, p, x = sympy.symbols("lam mu r c r0 r1 j n p x")
+lam, mu, r, c, r0, r1, j, n, p, s, x = sympy.symbols("lam mu r c r0 r1 j n p s x")
 QUEUE, SOURCE = MM1(lam, mu, r, c), OnOff(lam, mu, r0, r1)
 RHO, POLE = lam * r / (mu * c), mu / r - lam / c
 MEAN = RHO * (r - c) / ((mu - lam) * (1 - RHO))
@@ -82,3 +82,35 @@ def test_the_energy_model_has_claims_too():
     assert check(queue, 1 - 5 / (2 * d), measure="vacation").verdict in ("agrees", "proved")
     failure(queue, 1 - 2 / d, "vacation")
     failure(queue, Rational(1, 2), "queue_length")
+
+
+@pytest.mark.parametrize(
+    ("model", "measure", "candidate", "rests_on"),
+    [
+        (InfiniteBirthDeath([1], [3, 6], -1, 1), "mean", None, "equations for the moments"),
+        (OnOff(1, 3, -1, 2, B=2), "loss_rate", None, "from the joint law"),
+        (
+            Markov([[-1, 1], [3, -3]], inflow=[0, 3], outflow=1),
+            "delay_tail",
+            exp(-x / 2),
+            "joint law",
+        ),
+        (SOURCE, "laplace", 1 - BUSY * s / (s + DECAY), "from the joint law"),
+        (OnOff(1, 3, -1, 2), "busy_moment", None, "not verified"),
+    ],
+)
+def test_the_report_says_what_a_proof_rests_on(model, measure, candidate, rests_on):
+    formula = model.formula(measure) if candidate is None else candidate
+    (condition,) = check(model, formula, measure=measure, digits=5).conditions
+    assert condition.verdict == "proved"
+    assert rests_on in condition.detail
+
+
+def test_a_measure_that_needs_no_stability_is_claimed_for_any_drift():
+    # Ψ is the lesser root of a quadratic, and the other root is 1.
+    assert check(SOURCE, sympy.Min(1, -mu * r0 / (lam * r1)), measure="psi").verdict in (
+        "agrees",
+        "proved",
+    )
+    point = failure(SOURCE, 1, "psi").counterexample.point
+    assert (mu * r0 + lam * r1).subs({k: Rational(v) for k, v in point.items()}) > 0

@@ -39,6 +39,12 @@ def test_a_point_where_a_side_diverges_counts_against(outcome):
     assert verdict_with_one(Comparison(outcome, diverges=True)).verdict == "undecided"
 
 
+def test_an_estimate_that_speaks_against_a_formula_leaves_it_undecided():
+    assert (
+        verdict_with_one(Comparison(Outcome.CANNOT_TELL, is_certified=False)).verdict == "undecided"
+    )
+
+
 def test_agrees_states_the_range_that_each_variable_covered(tmp_path):
     sides = {
         "left": "atan(rho) + atan(1/rho)",
@@ -66,7 +72,7 @@ def test_a_notebook_gets_the_formula_typeset_and_all_text_escaped():
     assert r"\frac" in page and "refuted" in page
 
 
-def test_a_textbook_result_holds_where_the_buffer_fills():
+def test_a_textbook_result_holds_where_the_buffer_fills(with_holds_where):
     report = check(MM1(lam, mu, r, c), 1 - lam * r / (mu * c), measure="empty")
     assert report._document()["holds_where"] == ["r > c"]
     assert "holds where r > c" in str(report)
@@ -78,14 +84,17 @@ def test_a_textbook_result_holds_where_the_buffer_fills():
         ("Sum((-1)^k*binomial(n, k), (k, 0, n))", "0", ["n >= 0"], ("n >= 1",)),
         ("sqrt((a - 2)^2)", "a - 2", [], ("a > 2",)),
         ("Abs(a) + Abs(b)", "a + b", [], ("a > 0", "b > 0")),
+        ("Sum(binomial(n, k), (k, 0, 3))", "2^n", ["n >= 0"], ("n <= 3",)),
         ("a + 1", "a", [], ()),
     ],
 )
-def test_a_refuted_identity_says_where_it_holds(tmp_path, left, right, assume, where):
+def test_a_refuted_identity_says_where_it_holds(
+    tmp_path, left, right, assume, where, with_holds_where
+):
     document = {"integers": ["n"], "identity": {"left": left, "right": right}}
     report = check_document(tmp_path, document | {"assume": assume})
     assert (report.verdict, tuple(sorted(report.holds_where))) == ("refuted", where)
 
 
-def test_a_formula_that_is_wrong_everywhere_holds_nowhere():
+def test_a_formula_that_is_wrong_everywhere_holds_nowhere(with_holds_where):
     assert check(OnOff(lam, mu, -1, 2), sympy.exp(-x), measure="tail").holds_where == ()

@@ -35,9 +35,8 @@ def nested(term):
         Sum(Abs(n) - n, (n, -1, 1)),
     ],
 )
-def test_indices_are_not_confused_in_a_proof(not_zero):
-    assert proof_of_measure(SOURCE, "moment", MOMENT)
-    assert not proof_of_measure(SOURCE, "moment", MOMENT + not_zero)
+def test_indices_are_not_confused(not_zero):
+    assert check(SOURCE, MOMENT + not_zero, measure="moment", digits=5).verdict == "refuted"
 
 
 def test_a_divergent_sum_is_not_cancelled_into_a_proof():

@@ -114,6 +114,7 @@ class Assumptions(Signs, ABC):
 
     def opened(self, binder: Expr, *, closed: bool = False) -> tuple[Self, Expr, Expr]:
         """The assumptions inside a binder, its body, and the new name of its variable there."""
+        # Equal binders get equal names, and so equal atoms. No formula can hold such a name.
         stem = f"{'#' if is_discrete(binder) else '@'}{structure.binder_depth(binder)}"
         index = fresh(stem, self.bound | binder.names)
         key = (binder.op, binder.args[2:], index, closed)

@@ -52,7 +52,8 @@ def series(goal: Goal, loop: Expr, top: list[Expr], bottom: list[Expr], **named:
     `top` and `bottom` are the coefficients of P and Q, from the highest power down. The Taylor
     coefficients of f(w) obey that recurrence if Q(ϑ − 1)f − w·P(ϑ)f has one term, with ϑ = w·d/dw.
     """
-    z, factor, term, w, f = (named[key] for key in ("z", "factor", "term", "w", "f"))
+    z, factor, term, w, f = map(named.pop, ("z", "factor", "term", "w", "f"))
+    require(not named, "the step has an argument too many")
     goal = replace(goal, generic=frozenset())
     (inner, n), algebra, path = goal.inside(loop), goal.algebra(), _segment(goal, w, ZERO, z)
     first = list[object](range(_LATEST_START)).index(algebra.value(loop.args[2]).constant)

@@ -24,6 +24,8 @@ UNIT = Quotient(1)
 
 
 class Kind(IntEnum):
+    """What a number is known to be. As a truth value, it says whether the number is real."""
+
     COMPLEX, REAL, WHOLE = range(3)
 
 
@@ -131,9 +133,14 @@ class Signs:
         if len(found) > 1 and (len(factors) > 1 or factors[0][1] > 1):
             whole = math.prod((factor ** abs(count) for factor, count in factors), start=UNIT)
             found &= _product(self.signs(Quotient(constant)), self._linear_signs(whole))
+        found = self._loosened(value, found)  # the square of a complex number may be negative
         if len(found) > 1 and (lower := self.reduced(value)) != value:
-            found &= self.signs(lower)
-        return found if self.kind(value) else found | _product(found, NEGATIVE)
+            found = self._loosened(value, found & self.signs(lower))
+        return found
+
+    def _loosened(self, value: Quotient, signs: SignSet) -> SignSet:
+        """Of a number that may not be real, signs tell only whether it is zero."""
+        return signs if self.kind(value) else signs | _product(signs, NEGATIVE)
 
     def _irreducible_signs(self, factor: Quotient) -> SignSet:
         found = self._linear_signs(factor)
@@ -202,9 +209,7 @@ class Signs:
 
     def learn(self, value: Quotient, signs: SignSet) -> bool:
         """Takes it that the value has one of the signs. True if that is about one factor."""
-        if not self.kind(value):
-            signs |= _product(signs, NEGATIVE)
-        signs &= self.signs(value)
+        signs = self._loosened(value, signs) & self.signs(value)
         self._is_contradictory |= not signs
         constant, factors = value.factored
         side, unknown = self.signs(Quotient(constant)), []
@@ -232,7 +237,7 @@ class Signs:
     def _record(self, polynomial: Quotient, signs: SignSet, *, is_news: bool = True) -> None:
         if (before := self.known.get(polynomial, ANY)) <= signs:
             return
-        signs = before & (signs if self.kind(polynomial) else signs | _product(signs, NEGATIVE))
+        signs = before & self._loosened(polynomial, signs)
         if signs != before and polynomial.constant is None:
             self.known[polynomial] = signs
             self._is_contradictory |= not signs

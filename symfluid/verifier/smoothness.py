@@ -43,6 +43,8 @@ class _Neighbourhood:
     algebra: Functions
     points: dict[str, Expr]
     grade: Grade
+    # REAL asks that each part be real at the point. The whole is then real nearby too.
+    kind: Kind = Kind.COMPLEX
     _done: dict[Expr, Expr] = field(default_factory=dict, init=False)
 
     def around(self, point: Expr, expr: Expr) -> tuple["_Neighbourhood", Expr]:
@@ -56,19 +58,19 @@ class _Neighbourhood:
         return any(not part.names.isdisjoint(self.points) for part in parts)
 
     def _require_value(self, expr: Expr) -> None:
-        if self.points and self.grade is not Grade.MEROMORPHIC:
-            self.algebra.value(self.at(expr))
+        if self.points and (self.kind or self.grade is not Grade.MEROMORPHIC):
+            self.algebra.real(self.at(expr), self.kind)
 
     def visit(self, expr: Expr) -> Expr:
         if expr not in self._done:
-            self._done[expr] = self._visited(expr)
+            found = self._visited(expr) if self._moves(expr) or expr.has("diff") else expr
+            if not self._moves(expr) and not self.algebra.has_matrix(expr):
+                self._require_value(found)  # a derivative drops what does not move
+            self._done[expr] = found
         return self._done[expr]
 
     def _visited(self, expr: Expr) -> Expr:
         op, args, moves = expr.op, expr.args, self._moves(expr)
-        if not moves and not expr.has("diff"):
-            self._require_value(tree.ONE if self.algebra.has_matrix(expr) else expr)
-            return expr
         if op == "diff":
             self.algebra.real(self.at(point := self.visit(args[2])))
             near, moving = replace(self, grade=Grade.ANALYTIC).around(point, expr)
@@ -123,8 +125,8 @@ class _Neighbourhood:
         for value, condition in zip(parts[::2], conditions, strict=True):
             for part in (p for p in condition.walk() if p.op in RELATIONS and self._moves(p)):
                 require(algebra.bound.isdisjoint(self.at(part).names), "a case may change")
-                gap = algebra.real(self.at(self.visit(part.args[0] - part.args[1])))
-                algebra.require_sign(gap, NONZERO, "a case may change")
+                gap = replace(self, kind=Kind.REAL).visit(part.args[0] - part.args[1])
+                algebra.require_sign(algebra.real(self.at(gap)), NONZERO, "a case may change")
             if outcome := algebra.holds(self.at(condition)):
                 return self.visit(value)
             require(outcome is False, "a case is not decided")

@@ -7,6 +7,7 @@ from symfluid.language.structure import conjuncts, whole_exponent
 from symfluid.language.syntax import canonical_name
 from symfluid.language.tree import LOOPS, ONE, Expr, node, total
 from symfluid.verifier.goals import Goal, divisors
+from symfluid.verifier.rejected import require
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,11 @@ class Statement:
 
     def reader(self, *, with_abbreviations: bool = False) -> Definitions:
         """The steps of a certificate are written without the abbreviations."""
-        variables = {*self.symbols, *self.integers, *self.matrices}.difference(self.functions)
-        names = Definitions(self.functions, variables)
+        variables = {*self.symbols, *self.integers, *self.matrices}
+        # The verifier's own variables start with one of these signs, which no formula can hold.
+        is_own = (canonical_name(name).startswith(("#", "@", "$")) for name in variables)
+        require(not any(is_own), "a listed name cannot be typed in a formula")
+        names = Definitions(self.functions, variables.difference(self.functions))
         for key, text in self.let if with_abbreviations else ():
             names.add(key, text)
         return names

@@ -205,3 +205,15 @@ def test_matrices_do_not_commute():
     with pytest.raises(Rejected):
         verify(commutes, [ZERO])
     verify(Statement(commutes.equations, matrices=("A",)), [ZERO])
+
+
+@pytest.mark.parametrize("own", ["@1", " @1", "\uff201"])
+def test_a_statement_cannot_make_the_variable_of_an_integral_whole(own):
+    with pytest.raises(Rejected, match="cannot be typed"):
+        verify(Statement((("Integral(sin(pi*t), (t, 0, 1))", "0"),), integers=(own,)), [ZERO])
+
+
+@pytest.mark.parametrize("extra", [{"theorem": "a theorem of one's own"}, {"terms": "x"}])
+def test_a_step_cannot_add_to_the_theorems_that_are_printed(extra):
+    with pytest.raises(Rejected, match="too many"):
+        _remaining("Sum(x^k, (k, 0, oo)) = 1/(1 - x); 0 < x < 1", series(**extra))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from symfluid.cli.exit_codes import EXIT_FAILED
+from symfluid.checker.deadline import OutOfTime, read_timeout, run_within
+from symfluid.cli.exit_codes import EXIT_FAILED, EXIT_UNDECIDED
 from symfluid.core.errors import InputError
 from symfluid.verifier.certificate import Proof, recheck
 from symfluid.verifier.rejected import Rejected
@@ -14,11 +15,19 @@ from symfluid.verifier.rejected import Rejected
 
 @click.command("recheck", short_help="Verify the certificate of a proof.")
 @click.argument("path", metavar="FILE")
-def command(path: str) -> None:
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    default="300",
+    show_default=True,
+    help="Give up after this long.",
+)
+def command(path: str, timeout: str) -> None:
     """Verify the certificate that `check` or `prove` wrote with --certificate.
 
     Prints what it proves, and the textbook theorems that it uses. SymPy is not needed. The exit
-    code is 0 if the certificate holds, 1 if it does not, and 2 if the file cannot be opened.
+    code is 0 if the certificate holds, 1 if it does not, 2 if the file cannot be opened, and 3 if
+    the time runs out.
 
     \b
       symfluid check mm1 --certificate mm1.json
@@ -29,7 +38,10 @@ def command(path: str) -> None:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     try:
-        proofs = recheck(_document(content))
+        proofs = run_within(read_timeout(timeout), lambda: recheck(_document(content)))
+    except OutOfTime:
+        click.echo(f"the certificate was not verified in {timeout} s; --timeout allows more")
+        raise SystemExit(EXIT_UNDECIDED) from None
     except Rejected as error:
         click.echo(f"the certificate does not hold: {error}")
         raise SystemExit(EXIT_FAILED) from None
@@ -43,6 +55,13 @@ def _document(content: bytes) -> object:
         raise Rejected(f"it is not JSON ({error})") from None
 
 
+def _faithful(text: str) -> str:
+    """Line breaks stay, as they end a LaTeX comment. What a terminal would obey is spelled out."""
+    lines = (" ".join(line.split()) for line in text.strip().split("\n"))
+    shown = ("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
+    return f"\n{'':10}".join(shown)
+
+
 def _lines(proofs: list[Proof]) -> Iterator[str]:
     for proof in proofs:
         statement = proof.statement
@@ -54,9 +73,10 @@ def _lines(proofs: list[Proof]) -> Iterator[str]:
             ("integers", ", ".join(statement.integers)),
             ("functions", ", ".join(statement.functions)),
             ("matrices", ", ".join(statement.matrices)),
+            ("variables", ", ".join(statement.symbols)),
             ("by", proof.description),
         ]
-        yield from (f"{label:9} {' '.join(text.split())}" for label, text in rows if text)
+        yield from (f"{label:9} {_faithful(text)}" for label, text in rows if text)
         yield ""
     theorems = dict.fromkeys(theorem for proof in proofs for theorem in proof.theorems)
     yield "Textbook theorems used" if theorems else "No textbook theorem is used beyond algebra."

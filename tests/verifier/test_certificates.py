@@ -11,8 +11,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import symfluid.verifier
+from symfluid.cli.main import cli
 from symfluid.verifier.certificate import Proof, document, recheck
 from symfluid.verifier.goals import RULES
 from symfluid.verifier.rejected import Rejected
@@ -132,6 +134,24 @@ def test_the_command_needs_no_sympy_and_names_its_theorems(tmp_path):
     path.write_text(re.sub(r"z <= 1/4", "z <= 1/3", text))
     result = _recheck_without_sympy(path)
     assert (result.returncode, "does not hold" in result.stdout) == (1, True)
+
+
+def _rechecked(tmp_path, left, right, *options, **fields):
+    proof = {"statement": {"equations": [[left, right]], **fields}, "steps": [{"rule": "zero"}]}
+    (path := tmp_path / "certificate.json").write_text(json.dumps({"format": 1, "proofs": [proof]}))
+    return CliRunner().invoke(cli, ["recheck", str(path), *options])
+
+
+def test_the_command_prints_all_that_bears_on_the_meaning(tmp_path):
+    assert "variables I\n" in _rechecked(tmp_path, "Abs(I^2)", "I^2", symbols=["I"]).output
+    assert "$1 % one\n          + 1$ = 2" in _rechecked(tmp_path, "$1 % one\n+ 1$", "2").output
+    assert r"\x1b[2J\ud800" in _rechecked(tmp_path, "1", "1", integers=["\x1b[2J\ud800"]).output
+
+
+def test_the_command_gives_up_on_an_endless_expansion(tmp_path):
+    nested = "Abs(" * 25 + "x" + " - 1)" * 25
+    result = _rechecked(tmp_path, nested, "1", "--timeout", "0.1")
+    assert (result.exit_code, "not verified in 0.1 s" in result.output) == (3, True)
 
 
 def test_the_verifier_stays_small():

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import starmap
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
@@ -43,6 +44,25 @@ def integer(value: object, name: str, least: int = 0, most: int | None = None) -
     if most is not None and number > most:
         raise LimitError(f"{name} = {brief(number)} is past the limit of {most:,}")
     return number.numerator
+
+
+def plain_rationals(values: list[Any]) -> tuple[Fraction, ...] | None:
+    """What `rational` makes of a list of finite doubles, or of short rationals; else None.
+
+    The rows of a large matrix are mostly such lists, which need no check entry by entry.
+    """
+    kinds = set(map(type, values))
+    if all(issubclass(kind, float) for kind in kinds) and all(map(math.isfinite, values)):
+        decimals = map(Decimal, map(float.__repr__, values))
+        return tuple(starmap(Fraction, map(Decimal.as_integer_ratio, decimals)))
+    if kinds <= {int, Fraction} and max(map(length_in_bits, values)) < _MAX_BITS:
+        return tuple(value if type(value) is Fraction else Fraction(value) for value in values)
+    return None
+
+
+def length_in_bits(number: Fraction | int) -> int:
+    top, bottom = number.as_integer_ratio()
+    return top.bit_length() + bottom.bit_length()
 
 
 def scalar(value: object, name: str) -> Scalar:

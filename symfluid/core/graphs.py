@@ -6,7 +6,7 @@ from typing import Any
 
 def edges(rows: Iterable[Iterable[Any]]) -> list[int]:
     """For each row, the set of columns whose entry is not certainly zero."""
-    return [sum(1 << j for j, entry in enumerate(row) if not is_zero(entry)) for row in rows]
+    return [int("0" + "".join(["0" if x == 0 else "1" for x in row][::-1]), 2) for row in rows]
 
 
 def is_zero(entry: Any) -> bool:

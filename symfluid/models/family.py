@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Se
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError, UnstableError
-from symfluid.core.exact import brief, exact_text, is_symbolic
+from symfluid.core.exact import brief, exact_text, is_symbolic, length_in_bits
 from symfluid.core.names import resolve_name
 from symfluid.core.precision import DEFAULT_DIGITS, DEFAULT_HEADROOM, certify, target_bits
 from symfluid.core.query import Query
@@ -79,7 +79,9 @@ class Family(ABC):
         self.__dict__.update(
             values,
             _values={name: value for name, value in values.items() if value is not None},
-            _is_symbolic=any(is_symbolic(entry) for entry in entries),
+            _is_symbolic=any(
+                is_symbolic(entry) for entry in entries if type(entry) is not Fraction
+            ),
             _input_bits=max(map(_bits, entries)),
             _laws={},
         )
@@ -295,16 +297,17 @@ class Family(ABC):
 
 def _entries(value: Any) -> Iterator[Any]:
     if isinstance(value, tuple):
-        for item in value:
-            yield from _entries(item)
+        if tuple in map(type, value):
+            for item in value:
+                yield from _entries(item)
+        else:
+            yield from value
     else:
         yield value
 
 
 def _bits(number: object) -> int:
-    if isinstance(number, (Fraction, int)):
-        return number.numerator.bit_length() + number.denominator.bit_length()
-    return 0
+    return length_in_bits(number) if isinstance(number, (Fraction, int)) else 0
 
 
 def _literal(value: Any) -> str:

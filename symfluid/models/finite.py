@@ -91,7 +91,7 @@ class FiniteModel(Model):
 
     def _require_stable(self) -> None:
         system = self._system
-        if system.capacity is None and system.up and system.drift >= 0:
+        if system.capacity is None and system.up and not system.drifts_down:
             raise UnstableError(
                 f"unstable: the mean drift is {brief(to_fraction(system.drift))}, which fails "
                 "drift < 0 (the net rates weighted by the chain's stationary law); lower the "

@@ -1,5 +1,6 @@
 """Checks on generators, and the repair of diagonals that have been rounded."""
 
+import math
 import sys
 import warnings
 from collections import Counter
@@ -13,7 +14,7 @@ from typing import Any
 from flint import fmpq
 
 from symfluid.core.errors import InputError, LimitError, RepairWarning
-from symfluid.core.exact import as_list, brief, to_fmpq, to_fraction
+from symfluid.core.exact import as_list, brief, to_fraction
 from symfluid.core.graphs import classes, edges, members, reachable
 from symfluid.core.limits import MAX_STATES
 from symfluid.models.chain import Matrix, Vector
@@ -53,13 +54,14 @@ def require_length(vector: Vector, name: str, length: int, reason: str) -> None:
 
 
 def is_numeric(entries: Sequence[Any]) -> bool:
-    return all(isinstance(entry, Fraction) for entry in entries)
+    return set(map(type, entries)) <= {Fraction}
 
 
 def miss(entries: Sequence[Any]) -> Any:
     """The sum of the entries, which should be zero."""
     if is_numeric(entries):
-        return to_fraction(sum(map(to_fmpq, entries), fmpq()))
+        tops, bottom = _over_one_denominator(entries)
+        return to_fraction(fmpq(sum(tops), bottom))
     import sympy
 
     total = sympy.cancel(sympy.Add(*entries))
@@ -68,11 +70,11 @@ def miss(entries: Sequence[Any]) -> Any:
 
 def sums_to_zero(entries: Sequence[Any]) -> bool:
     """Whether the sum is zero, or misses it by no more than double precision explains."""
-    total = miss(entries)
-    if total == 0 or not is_numeric(entries):
-        return bool(total == 0)
+    if not is_numeric(entries):
+        return bool(miss(entries) == 0)
+    tops, _ = _over_one_denominator(entries)
     # One rounding for each addition, and 45 more for entries printed to 15 digits.
-    return bool(abs(total) * 2**53 <= (len(entries) + 45) * miss([abs(x) for x in entries]))
+    return abs(sum(tops)) * 2**53 <= (len(entries) + 45) * sum(map(abs, tops))
 
 
 def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> int | None:
@@ -173,6 +175,14 @@ def listed(states: Sequence[int], noun: str = "state") -> str:
 
 def shown(number: Any) -> str:
     return brief(number) if isinstance(number, Fraction) else str(number)
+
+
+def _over_one_denominator(entries: Sequence[Fraction]) -> tuple[list[int], int]:
+    ratios = list(map(Fraction.as_integer_ratio, entries))
+    bottoms = {bottom for _, bottom in ratios}
+    common = math.lcm(*bottoms)
+    factors = {bottom: common // bottom for bottom in bottoms}
+    return [top * factors[bottom] for top, bottom in ratios], common
 
 
 def _require_square_with_rates(matrix: Matrix, name: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from symfluid.core.brackets import is_bracketed, is_file_name, read_brackets
 from symfluid.core.errors import InputError
-from symfluid.core.exact import as_list, brief, integer, scalar
+from symfluid.core.exact import as_list, brief, integer, plain_rationals, scalar
 from symfluid.core.limits import MAX_STATES
 
 # "vectors" and "matrices" are lists of them.
@@ -97,6 +97,8 @@ class Parameter:
         return items
 
     def _entries(self, items: list[Any], name: str) -> tuple[Any, ...]:
+        if self.sign == "real" and (numbers := plain_rationals(items)) is not None:
+            return numbers
         return tuple(self._entry(item, f"{name}[{index}]") for index, item in enumerate(items))
 
     def _entry(self, value: object, name: str) -> Any:

@@ -10,6 +10,7 @@ from symfluid.enclosure.finite.matrices import (
     block,
     identity,
     placed,
+    scaled_columns,
     scaled_rows,
     sojourn,
 )
@@ -31,9 +32,12 @@ class Boundary:
 
     @cached_property
     def psi(self) -> Mat:
-        law, rates = self.system.stationary, self.system.rates
-        fluxes = ([law[i] * abs(rates[i]) for i in part] for part in (self.away, self.back))
-        return minimal_solution(self._blocks, *fluxes)
+        system = self.system
+        fluxes = system.fluxes
+        if self.top:  # time is reversed, which takes more than a few digits of the law
+            fluxes = [p * abs(r) for p, r in zip(system.stationary, system.rates, strict=True)]
+        parts = ([fluxes[i] for i in part] for part in (self.away, self.back))
+        return minimal_solution(self._blocks, *parts)
 
     @cached_property
     def exponential(self) -> Exponential:
@@ -52,7 +56,7 @@ class Boundary:
 
     @cached_property
     def spread(self) -> Mat:
-        return self._density(self.away) + self.psi * self._density(self.back)
+        return self._density(self.away) + self._density(self.back, self.psi)
 
     def density_beside(self, leaving: Mat, arriving: Mat) -> Mat:
         """The density next to this end, from the fluxes there. A zero in it is exact."""
@@ -73,7 +77,8 @@ class Boundary:
 
     @cached_property
     def _wall(self) -> Mat:
-        return self._working(self.system.full if self.top else self.system.boundary)
+        wall = self.system.full if self.top else self.system.boundary
+        return self._generator if wall is self.system.generator else self._working(wall)
 
     @cached_property
     def _generator(self) -> Mat:
@@ -93,10 +98,14 @@ class Boundary:
         """The time spent in the states of rate zero, for each unit of time in `states`."""
         return block(self._generator, states, self.system.level) * self._pauses
 
-    def _density(self, states: list[int]) -> Mat:
+    def _density(self, states: list[int], fluxes: Mat | None = None) -> Mat:
+        """The density in every state for each row of fluxes in `states`; by default, unit rows."""
         size, level = self.system.size, self.system.level
-        own = placed(self._working(identity(len(states))), states, size)
-        return self._per_distance(states, own + placed(self._paused(states), level, size))
+        if fluxes is None:
+            fluxes = self._working(identity(len(states)))
+        own = scaled_columns(fluxes, [1 / abs(self.system.rates[i]) for i in states])
+        density = placed(own, states, size)
+        return density + placed(own * self._paused(states), level, size) if level else density
 
     @cached_property
     def _blocks(self) -> Blocks:
@@ -106,6 +115,8 @@ class Boundary:
         for rows in (self.away, self.back):
             paused = self._paused(rows)
             for columns in (self.away, self.back):
-                rates = block(generator, rows, columns) + paused * block(generator, level, columns)
+                rates = block(generator, rows, columns)
+                if level:
+                    rates += paused * block(generator, level, columns)
                 parts.append(self._per_distance(rows, rates))
         return Blocks(*parts)

@@ -7,6 +7,7 @@ entry, however small. No eigenvalue is needed, and repeated ones do no harm.
 import math
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
@@ -21,6 +22,7 @@ from symfluid.enclosure.finite.matrices import (
     from_rows,
     identity,
     is_exact,
+    largest,
     norm,
     ones,
     scaled,
@@ -32,6 +34,16 @@ from symfluid.enclosure.finite.perron import growth
 MAX_DOUBLINGS = 4096
 # Up to this degree Arb's 1F1 is accurate for any argument.
 _KUMMER_DEGREE = 8
+# Rows of the uniformized series that are kept as one matrix.
+_BLOCK = 16
+
+
+class Lifted(NamedTuple):
+    """K + lift, which has no negative entry, and a bound on its norm."""
+
+    matrix: Mat
+    lift: arb
+    norm: arb
 
 
 class Exponential:
@@ -73,6 +85,24 @@ class Exponential:
             )
         return count
 
+    def is_near(self, x: Fraction) -> bool:
+        """Whether a series of rows reaches x sooner than squaring would."""
+        if self.size < _BLOCK:
+            return False
+        mean = self.lifted.norm * ball(x)
+        return bool(mean + (2 * ctx.prec * mean).sqrt() + ctx.prec / 4 < self.most_rows)
+
+    @property
+    def most_rows(self) -> int:
+        """The first power takes a dozen products of matrices, each worth `size` of rows."""
+        return 12 * self.size
+
+    @cached_property
+    def lifted(self) -> Lifted:
+        lift = largest(-self.balls[i, i] for i in range(self.size))
+        matrix = self.balls + lift
+        return Lifted(matrix, lift, norm(matrix))
+
     @cached_property
     def total(self) -> Mat:
         """∫ exp(Kx) dx over all x >= 0, for a stable K."""
@@ -94,6 +124,8 @@ class Orbit:
     def __init__(self, start: Mat, exponential: Exponential) -> None:
         self.start = start
         self.exponential = exponential
+        # The rows start·(K + lift)^i in blocks, each with the row that follows it.
+        self._blocks: list[tuple[Mat, Mat]] = []
 
     def at(self, x: Fraction) -> Mat:
         flow = self.exponential
@@ -103,6 +135,8 @@ class Orbit:
             return scaled(self.start, unknown())
         if flow.size == 1:
             return scaled(self.start, (flow.balls[0, 0] * ball(x)).exp())
+        if flow.is_near(x) and (row := self._uniformized(x)) is not None:
+            return row
         steps, rest = divmod(x, flow.step)
         row = self._taylor(rest, [[1] * flow.terms])
         for level in range(steps.bit_length()):
@@ -160,6 +194,35 @@ class Orbit:
             rows = first_half * rows + flipped(first_half * flipped(rows)) * power
             power *= power
         return rows
+
+    def _uniformized(self, x: Fraction) -> Mat | None:
+        """exp(−lift·x)·Σ start·(K + lift)^i·x^i/i!, if a few rows give every entry its digits.
+
+        From i = 2·|K + lift|·x on, each term is at most half the last in norm.
+        """
+        lifted, point = self.exponential.lifted, ball(x)
+        total, weight = arb_mat(1, self.exponential.size), (-lifted.lift * point).exp()
+        for first in range(0, 2 * self.exponential.most_rows, _BLOCK):
+            rows, following = self._block(first // _BLOCK)
+            weights = []
+            for i in range(first + 1, first + _BLOCK + 1):
+                weights.append(weight)
+                weight *= point / i
+            total += arb_mat([weights]) * rows
+            if first + _BLOCK >= 2 * lifted.norm * point:
+                rest = 2 * weight * norm(following)
+                if rest < min(map(arb.abs_upper, total.entries())) * arb(2) ** -ctx.prec:
+                    return widened(total, rest)
+        return None
+
+    def _block(self, index: int) -> tuple[Mat, Mat]:
+        while len(self._blocks) <= index:
+            row, rows = self._blocks[-1][1] if self._blocks else arb_mat(self.start), []
+            for _ in range(_BLOCK):
+                rows.append(row.entries())
+                row *= self.exponential.lifted.matrix
+            self._blocks.append((arb_mat(rows), row))
+        return self._blocks[index]
 
     @cached_property
     def _step_integral(self) -> Mat:

@@ -74,6 +74,8 @@ def flipped(matrix: Mat) -> Mat:
 
 
 def scaled_rows(factors: Iterable[Number], matrix: Mat) -> Mat:
+    if isinstance(matrix, arb_mat):  # once a row, where the product would do it for every entry
+        factors = (arb(factor) if isinstance(factor, fmpq) else factor for factor in factors)
     rows = zip(factors, matrix.tolist(), strict=True)
     entries = [entry * factor for factor, row in rows for entry in row]
     return from_entries(matrix.nrows(), matrix.ncols(), entries)
@@ -150,8 +152,8 @@ def widened(matrix: Mat, error: arb) -> Mat:
 def height(matrix: Mat) -> int:
     """About the bits in the longest entry of an exact matrix, over a common denominator."""
     entries = matrix.entries()
-    common = reduce(fmpz.lcm, {entry.q for entry in entries})
-    return int(common.bit_length() + max(entry.p.bit_length() for entry in entries))
+    common = reduce(fmpz.lcm, set(map(fmpq.denom, entries)))
+    return int(common.bit_length() + max(map(fmpz.bit_length, map(fmpq.numer, entries))))
 
 
 def enclosure(number: Number) -> Enclosure:

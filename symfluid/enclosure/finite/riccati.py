@@ -16,6 +16,7 @@ from symfluid.enclosure.finite.matrices import (
     Number,
     block,
     column,
+    from_entries,
     from_rows,
     identity,
     is_exact,
@@ -28,6 +29,9 @@ from symfluid.enclosure.finite.matrices import (
 )
 
 _GUESS_BITS = 36
+# Newton's steps from doubles cost three products for each 50 bits, and doubling in Arb some 70 in
+# all. With fewer entries in Ψ than this, doubling takes less time than loading NumPy.
+_MIXED_ENTRIES, _MIXED_BITS = 200, 1200
 
 
 class Blocks(NamedTuple):
@@ -42,8 +46,11 @@ class Blocks(NamedTuple):
         return self.turn + self.away * psi + psi * (self.back + self.leave * psi)
 
 
-def minimal_solution(blocks: Blocks, flux_away: list[fmpq], flux_back: list[fmpq]) -> Mat:
-    """Ψ, given the two parts of ξ. It is exact where it is found to be rational."""
+def minimal_solution(blocks: Blocks, flux_away: list[Number], flux_back: list[Number]) -> Mat:
+    """Ψ, given the two parts of ξ. It is exact where it is found to be rational.
+
+    ξ may be positive balls, if they show that the drift is back.
+    """
     if sum(flux_away) <= sum(flux_back):
         return _stochastic_solution(blocks, flux_away)
 
@@ -81,12 +88,12 @@ def killed_solution(blocks: Blocks, deaths_away: Mat, deaths_back: Mat, flux: li
     return block(_stochastic_solution(whole, flux), range(up), range(down))
 
 
-def _stochastic_solution(blocks: Blocks, flux: list[fmpq]) -> Mat:
+def _stochastic_solution(blocks: Blocks, flux: list[Number]) -> Mat:
     """Ψ when the drift is back or zero, so that its rows sum to one."""
     if blocks.back.nrows() == 1:
         return ones(len(flux))
     balls = Blocks(*map(arb_mat, blocks))
-    approximation = _normalised(_doubling(balls))
+    approximation = _normalised(_trial(balls))
     rational = _rational_solution(blocks, approximation)
     if rational is not None:
         return rational
@@ -96,7 +103,7 @@ def _stochastic_solution(blocks: Blocks, flux: list[fmpq]) -> Mat:
     return approximation + column(list(map(plus_or_minus, errors))) * ones(1, blocks.back.nrows())
 
 
-def row_errors(blocks: Blocks, flux: list[fmpq], trial: Mat) -> list[arb]:
+def row_errors(blocks: Blocks, flux: list[Number], trial: Mat) -> list[arb]:
     """Bounds on the row norms of E = Ψ − X, for any X >= 0 in `trial` whose rows sum to one.
 
     They rest on three facts about the minimal solution alone, which hold for every drift <= 0:
@@ -117,16 +124,17 @@ def row_errors(blocks: Blocks, flux: list[fmpq], trial: Mat) -> list[arb]:
     If ξ₊Y <= ξ₋, then 2c·ξ₊Y' <= ξ₊T₊₋ + cξ₋ + ξ₋(T₋₋ + c) + (ξ₊Y − ξ₋)T₋₊Y <= 2cξ₋, because
     ξ₊T₊₋ + ξ₋T₋₋ = 0. So the bound passes to every iterate, and to Ψ.
     """
-    residuals = row_norms(blocks.residual(trial))
+    u = blocks.back + blocks.leave * trial
+    residuals = row_norms(blocks.turn + blocks.away * trial + trial * u)
     weighted = sum((residual * xi for residual, xi in zip(residuals, flux, strict=True)), arb())
-    weighted *= _mixing_length(blocks.back + blocks.leave * trial)
-    coarse = [weighted / xi if xi else arb() for xi in flux]
+    weighted *= _mixing_length(u)
+    coarse = [arb() if xi == 0 else weighted / xi for xi in flux]
     # That says little where ξ_i is small, and nothing where it is 0 (T₋₊ leads to no such state).
     # But T₊₊E + EU = −(R + ΨT₋₊E), so the row norms e obey e <= (−T₊₊)⁻¹(|R|1 + ΨT₋₊e).
     feedback = largest((blocks.leave * column(coarse)).entries())
     fine = solve(-blocks.away, column([residual + feedback for residual in residuals])).entries()
     return [
-        first if xi and not second < first else second
+        second if xi == 0 or second < first else first
         for xi, first, second in zip(flux, coarse, fine, strict=True)
     ]
 
@@ -140,13 +148,23 @@ def _mixing_length(generator: Mat) -> arb:
     power = generator / gamma + identity(generator.nrows())
     for doublings in range(ctx.prec):
         columns = power.transpose().tolist()
-        shared = sum((min(entry.lower() for entry in entries) for entries in columns), arb())
+        shared = sum((min(map(arb.lower, entries)) for entries in columns), arb())
         if 2 * shared >= 1:
             return (2 << doublings) / gamma
         if not shared > -1:
             break
         power *= power
     return unknown()
+
+
+def _trial(blocks: Blocks) -> Mat:
+    """An approximate Ψ, by the cheaper method that works."""
+    if blocks.turn.nrows() * blocks.turn.ncols() >= _MIXED_ENTRIES and ctx.prec <= _MIXED_BITS:
+        from symfluid.enclosure.finite.mixed_precision import refined_solution
+
+        if (refined := refined_solution(blocks)) is not None:
+            return refined
+    return _doubling(blocks)
 
 
 def _doubling(blocks: Blocks) -> Mat:
@@ -192,7 +210,7 @@ def _inverse(matrix: Mat) -> Mat:
 
 def _normalised(matrix: Mat) -> Mat:
     """Balls around a nonnegative matrix whose rows sum to exactly one."""
-    sizes = from_rows([[abs(entry) for entry in row] for row in matrix.tolist()])
+    sizes = from_entries(matrix.nrows(), matrix.ncols(), list(map(abs, matrix.entries())))
     return scaled_rows([1 / total for total in (sizes * ones(sizes.ncols())).entries()], sizes)
 
 

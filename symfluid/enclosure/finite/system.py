@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from flint import fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
+from symfluid.core.balls import plus_or_minus, working_precision
 from symfluid.core.exact import to_fmpq
 from symfluid.core.graphs import classes, edges
-from symfluid.enclosure.finite.matrices import block, height
+from symfluid.enclosure.finite.matrices import Number, block, height, largest
 
 Rows = Sequence[Sequence[Fraction]]
 
 # States³ times bits an entry: about the bits in an exact inverse, which is cheap up to here.
 _EXACT_BITS = 2**21
+# From this many states on, the exact stationary law takes longer than one from doubles.
+_ROUGH_STATES, _ROUGH_BITS = 60, 64
 
 
 class System:
@@ -54,6 +57,30 @@ class System:
         return sum((p * rate for p, rate in zip(self.stationary, self.rates, strict=True)), fmpq())
 
     @cached_property
+    def fluxes(self) -> list[Number]:
+        """The stationary law times |rate|, up to a factor.
+
+        The exact law of a large chain is slow to find and thousands of digits long. So these are
+        balls with a few correct digits, where those show that the drift is negative.
+        """
+        if self.size >= _ROUGH_STATES and not self.is_small:
+            with working_precision(_ROUGH_BITS):
+                if (law := rough_stationary(self.generator)) is not None:
+                    fluxes = [p * abs(rate) for p, rate in zip(law, self.rates, strict=True)]
+                    if self._net(fluxes) * 2**8 < -sum(fluxes):
+                        return fluxes
+        return [p * abs(rate) for p, rate in zip(self.stationary, self.rates, strict=True)]
+
+    @cached_property
+    def drifts_down(self) -> bool:
+        """Whether the drift is negative."""
+        with working_precision(_ROUGH_BITS):
+            return bool(self._net(self.fluxes) < 0)
+
+    def _net(self, fluxes: list[Number]) -> Number:
+        return sum((fluxes[i] for i in self.up), fmpq()) - sum(fluxes[i] for i in self.down)
+
+    @cached_property
     def is_plain(self) -> bool:
         """Whether the chain is blind to the buffer, so that its own law is `stationary`."""
         ends = (self.boundary, self.down + self.level), (self.full, self.up + self.level)
@@ -66,10 +93,9 @@ class System:
     @cached_property
     def is_small(self) -> bool:
         """Whether to keep to exact arithmetic for as long as the results are rational."""
-        longest = max(
-            map(height, (self.generator, self.boundary, self.full, fmpq_mat([self.rates])))
-        )
-        return self.size**3 * longest <= _EXACT_BITS
+        ends = (end for end in (self.boundary, self.full) if end is not self.generator)
+        parts = fmpq_mat([self.rates]), self.generator, *ends
+        return all(self.size**3 * height(part) <= _EXACT_BITS for part in parts)
 
     @cached_property
     def trapped(self) -> list[fmpq] | None:
@@ -97,8 +123,9 @@ class System:
     @cached_property
     def _cancelled_bits(self) -> int:
         """What a small drift costs."""
-        flux = sum(p * abs(rate) for p, rate in zip(self.stationary, self.rates, strict=True))
-        return (flux / abs(self.drift)).floor().bit_length() if self.drift else 0
+        if any(isinstance(flux, arb) for flux in self.fluxes):
+            return 4  # the drift is not small
+        return (sum(self.fluxes) / abs(self.drift)).floor().bit_length() if self.drift else 0
 
 
 def stationary_vector(generator: fmpq_mat) -> list[fmpq]:
@@ -112,5 +139,29 @@ def stationary_vector(generator: fmpq_mat) -> list[fmpq]:
     return [law.get(state, fmpq()) for state in range(len(rows))]
 
 
+def rough_stationary(generator: fmpq_mat) -> list[arb] | None:
+    """The stationary law over its first entry, to 20 bits or more; None where doubles fail.
+
+    The other entries x solve xA = b, where −A is the generator without state 0, and b its first
+    row. A is nonpositive off its diagonal. If yA > 0 for some y > 0, then A⁻¹ >= 0, and so
+    |x̂A − b| <= ε·yA gives |x̂ − x| <= ε·y.
+    """
+    from symfluid.enclosure.finite.mixed_precision import occupation_rows
+
+    first, *others = (row[1:] for row in arb_mat(generator).tolist())
+    losses, inflow = -arb_mat(others), arb_mat([first])
+    if (trials := occupation_rows(losses, inflow)) is None:
+        return None
+    x, y = trials
+    margins = (y * losses).entries()
+    if not all(entry > 0 for entry in (*y.entries(), *margins)):
+        return None
+    misses = zip((x * losses - inflow).entries(), margins, strict=True)
+    law = (x + y * plus_or_minus(largest(abs(miss) / margin for miss, margin in misses))).entries()
+    return [arb(1), *law] if all(p > 0 and p.rel_accuracy_bits() >= 20 for p in law) else None
+
+
 def _exact(rows: Rows) -> fmpq_mat:
-    return fmpq_mat([[to_fmpq(entry) for entry in row] for row in rows])
+    return fmpq_mat(
+        [[fmpq(*entry.as_integer_ratio()) if entry else 0 for entry in row] for row in rows]
+    )

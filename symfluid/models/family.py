@@ -6,11 +6,11 @@ Names with a leading underscore are shared inside symfluid but are no part of it
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self
 
-from symfluid.core.balls import Enclosure
-from symfluid.core.errors import InputError, UnstableError
+from symfluid.core.balls import Enclosure, working_precision
+from symfluid.core.errors import InputError
 from symfluid.core.exact import brief, exact_text, is_symbolic, length_in_bits
 from symfluid.core.names import resolve_name
 from symfluid.core.precision import DEFAULT_DIGITS, DEFAULT_HEADROOM, certify, target_bits
@@ -148,13 +148,27 @@ class Family(ABC):
                 "start names a state of a finite chain; an infinite chain starts in state 0, "
                 "so leave start out"
             )
-        law = self._transient_law(_ESTIMATE_BITS)
+        law = self._transient_planner
         if query.arguments.get("x", 0) >= 0:
             law.require_within_limit(query)
 
+    @cached_property
+    def _transient_planner(self) -> TransientKernel:
+        return self._transient_law(_ESTIMATE_BITS)
+
     def _transient_law(self, bits: int) -> TransientKernel:
         """The Arb kernel for queries with t."""
-        return self._chain().transient_law(bits)
+        law = self._chain().transient_law(bits)
+        law.stationary = partial(self._in_the_long_run, bits)
+        return law
+
+    def _in_the_long_run(self, bits: int, query: Query) -> Enclosure | None:
+        """The value of a query without t, or None if there is no stationary law to give it."""
+        try:
+            with working_precision(bits):
+                return self._enclose(self._query(query.measure, query.arguments), bits)
+        except InputError:
+            return None
 
     @abstractmethod
     def _estimate(self, query: Query, digits: int) -> "Estimate":
@@ -252,12 +266,10 @@ class Family(ABC):
         if found is None:
             return None
         timeless = {k: v for k, v in query.arguments.items() if k not in ("t", "start")}
-        try:
-            limit = self._query(query.measure, timeless)
-        except UnstableError:
-            return None
-        beyond = (Split.of(self._enclose(limit, bits)) - point).sign()
-        return found if beyond in (0, found) else None
+        limit = self._in_the_long_run(bits, Query(query.measure, timeless))
+        return (
+            found if limit is not None and (Split.of(limit) - point).sign() in (0, found) else None
+        )
 
     def _law(self, bits: int, transient: bool = False) -> Any:
         key = (transient, bits)

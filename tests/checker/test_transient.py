@@ -156,6 +156,6 @@ def test_refusals():
     with pytest.raises(InputError, match="0 or more"):
         transient_conditions(SOURCE, [Fraction(-1)], 12)
     with pytest.raises(LimitError):
-        transient_conditions(SOURCE, [Fraction(10**9)], 12)
+        transient_conditions(OnOff(1, 3, -1, 4), [Fraction(10**12)], 12)
     with pytest.raises(InputError):
         claimed(SOURCE, "pdf", exp(-t))

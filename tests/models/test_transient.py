@@ -216,11 +216,11 @@ def test_results_do_not_depend_on_the_order_of_calls(model):
 
 
 def test_work_past_the_limit_is_refused_before_it_starts():
-    for model in (OnOff(1, 3, -1, 2), MM1(1, 2, 3, 1)):
-        for t in ("1e5", "1e9000"):
+    for model in (OnOff(1, 3, -1, 4), MM1(1, 2, 3, 1)):
+        for t in ("1e12", "1e9000"):
             with pytest.raises(LimitError, match="limit is 100,000,000"):
                 model._query("tail", {"x": 1, "t": t})
-        assert model.tail("2e9", t="1e9").exact == 0
+        assert model.tail("4e9", t="1e9").exact == 0
         with pytest.raises(LimitError, match="fewer digits"):
             model.empty(t=1, digits=50_000)
     with pytest.raises(LimitError):

@@ -24,6 +24,7 @@ from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.law import Sequence, Uniformized
 from symfluid.enclosure.transient.recurrence import padded
 from symfluid.enclosure.transient.relaxation import state_split
+from symfluid.enclosure.transient.settling import Settling, birth_death_settling
 from symfluid.enclosure.transient.store import Store
 
 Rates = Callable[[int], Fraction]
@@ -69,6 +70,10 @@ class UniformizedBirthDeath(Uniformized):
 
     def lowest_state(self) -> int | None:
         return 0 if self.top else None
+
+    def settling(self, decay: arb | None) -> Settling | None:
+        rates = self._birth, self._death, self._regular_from
+        return birth_death_settling(*rates, self._r0, self.top, decay)
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         size = _size(steps)

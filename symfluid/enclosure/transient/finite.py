@@ -1,6 +1,7 @@
 """The terms of the Poisson sums for a finite chain."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -15,9 +16,11 @@ from symfluid.core.split import Split
 from symfluid.enclosure.finite.deviation import Deviation
 from symfluid.enclosure.finite.matrices import from_rows
 from symfluid.enclosure.transient import poisson
-from symfluid.enclosure.transient.law import Sequence, Uniformized
+from symfluid.enclosure.transient.contour import Contour
+from symfluid.enclosure.transient.law import Sequence, Target, Uniformized
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
 from symfluid.enclosure.transient.recurrence import Coefficients, Recurrence, padded, total
+from symfluid.enclosure.transient.settling import Settling, finite_settling
 from symfluid.enclosure.transient.store import Store
 
 # Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
@@ -45,6 +48,7 @@ class UniformizedFinite(Uniformized):
         self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
         self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
         self._curves: dict[Event, list[Bands]] = {}
+        self._contours: dict[int, Contour] = {}
 
     def work(self, steps: int) -> int:
         states, bands = len(self._rates), len({r for r in self._rates if r > 0})
@@ -77,6 +81,22 @@ class UniformizedFinite(Uniformized):
             return None
         rising = {0: rates, size - 1: rates[::-1]}.get(self._start)
         return self._start if rising == sorted(rates) and min(rates) < 0 < max(rates) else None
+
+    def settling(self, decay: arb | None) -> Settling | None:
+        rows = zip(self._generator, self._boundary, self._rates, strict=True)
+        if any(usual != while_empty and rate <= 0 for usual, while_empty, rate in rows):
+            return None
+        return finite_settling(self._generator, self._rates, self._start, decay)
+
+    def by_contour(
+        self, target: Target, t: Fraction, bits: int, most_work: int
+    ) -> Callable[[], arb] | None:
+        if not self.top:
+            return None
+        if bits not in self._contours:
+            chain = self._generator, self._boundary, self._rates, self._start, self.rate
+            self._contours[bits] = Contour(*chain, bits)
+        return self._contours[bits].route(target, t, most_work)
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         walk = self._background if kind == "state" else self._walk

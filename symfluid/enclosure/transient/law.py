@@ -3,32 +3,60 @@
 Given n steps of the uniformized chain, Q(t)/t is a mixture of atoms at the rates and of order
 statistics of n uniform points between neighbouring rates (Sericola 1998). So each measure is a
 Poisson sum of bounded terms that are never negative, and nothing cancels.
+
+That sum takes work of the order (Λt)². Where it is long, the value comes from the stationary law
+if the queue is provably that close to it, and else from a contour integral if that is cheaper.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
 from fractions import Fraction
-from functools import cache
-from typing import Literal, TypeAlias
+from functools import cache, partial
+from typing import Literal, NamedTuple, TypeAlias
 
 from flint import arb
 
-from symfluid.core.balls import Enclosure, ball, working_precision
+from symfluid.core.balls import Enclosure, ball, plus_or_minus, working_precision
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import brief
 from symfluid.core.query import Query
 from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
+from symfluid.enclosure.transient.settling import Settling
 
 # Coefficients computed for one value; docs/transient.md states the limit for users.
 MAX_WORK = 100_000_000
 _UNIT_BITS = 512
 # Rounding errors add up over the steps.
 _GUARD_BITS = 16
+# A Poisson sum this short costs less than a look at the stationary law.
+_SHORT_WORK = 200_000
+# A sum serves all the levels at one time, so a contour must be this many times cheaper for one.
+_CONTOUR_GAIN = 4
+_SETTLING_BITS = 256
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 # Given n steps: P(X = j), P(X = j, Q = 0), and E[Q/t; X = j].
 Sequence: TypeAlias = Literal["state", "empty", "level"]
+# A query's value in the stationary law, or None if it has none.
+Stationary: TypeAlias = Callable[[Query], Enclosure | None]
+
+
+class Target(NamedTuple):
+    """In state j, or in any: P(Q <= x), P(Q > x), the probability itself, or E[Q]."""
+
+    kind: Literal["within", "above", "state", "mean"]
+    j: int | None
+    x: Fraction = _ZERO
+
+    def in_the_long_run(self) -> Query:
+        state = {} if self.j is None else {"j": self.j}
+        if self.kind in ("state", "mean"):
+            return Query("moment", {"n": int(self.kind == "mean"), **state})
+        measure = "tail" if self.kind == "above" else "joint" if state else "cdf"
+        return Query(measure, {**state, "x": self.x})
 
 
 class Uniformized(ABC):
@@ -66,6 +94,16 @@ class Uniformized(ABC):
         """The start, if the chain is a birth-death chain whose net rates rise away from there."""
         return None
 
+    def settling(self, decay: arb | None) -> Settling | None:
+        """A bound on the distance from the stationary law, given roughly its tail's decay rate."""
+        return None
+
+    def by_contour(
+        self, target: Target, t: Fraction, bits: int, most_work: int
+    ) -> Callable[[], arb] | None:
+        """A call that gives the value with no Poisson sum, and with no more work than that."""
+        return None
+
     @abstractmethod
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         """The terms for n = 0, …, steps."""
@@ -99,6 +137,9 @@ class TransientLaw:
     def __init__(self, started_in: Callable[[int], Uniformized], bits: int) -> None:
         self._started_in = cache(started_in)
         self._bits = bits
+        self.stationary: Stationary = lambda _: None
+        self._settlings: dict[Uniformized, Settling | None] = {}
+        self._only_plans = False
 
     def joint(self, j: int, x: Fraction, t: Fraction, start: int = 0) -> Enclosure:
         return self._within(self._started_in(start), j, x, t) if t else Fraction(j == start)
@@ -115,21 +156,22 @@ class TransientLaw:
             return _ZERO
         if not chain.can_be_within(None, x / t):
             return _ONE
-        return self._sum(chain, None, t, lambda n: chain.probability(None, t, x, n, above=True))
+        return self._value(chain, Target("above", None, x), t)
 
     def mean(self, t: Fraction, j: int | None = None, start: int = 0) -> Enclosure:
         chain = self._started_in(start)
         if not (t and chain.can_hold_fluid(j)):
             return _ZERO
-        return self._mixture(chain, "level", j, t, chain.top) * ball(t)
+        return self._value(chain, Target("mean", j), t)
 
     def require_within_limit(self, query: Query) -> None:
         """Estimate the work of a value before any is done. Exact zeros and ones take none."""
         t, start = query.arguments["t"], query.arguments.get("start", 0)
         chain = self._started_in(start)
-        least = chain.distance(query.arguments.get("j"))
-        if t and chain.work(poisson.steps_for(chain.rate * t, self._bits, least)) > MAX_WORK:
-            query.put_to(self)  # raises before its first step, unless the answer is exact
+        if t and self._work(chain, query.arguments.get("j"), t) > MAX_WORK:
+            planner = copy(self)
+            planner._only_plans = True
+            query.put_to(planner)  # a Poisson sum raises before its first step
 
     def side(self, query: Query, point: Fraction) -> int | None:
         """The sign of the query's value less `point`, or None if it is not found."""
@@ -137,13 +179,14 @@ class TransientLaw:
             return None
         j, x, t = (query.arguments[name] for name in ("j", "x", "t"))
         chain = self._started_in(query.arguments.get("start", 0))
-        whole = chain.state_split(j, t, self._bits)
+        is_in_reach = self._work(chain, j, t) <= MAX_WORK
+        whole = chain.state_split(j, t, self._bits) if is_in_reach else None
         if whole is None:
             return None
         found = (whole - point).sign()
         if found != 1 or x >= chain.top * t:
             return found if found else None
-        above = self._sum(chain, j, t, lambda n: chain.probability(j, t, x, n, above=True))
+        above = self._by_sum(chain, Target("above", j, x), t)
         return (whole - above - point).sign()
 
     def side_of_limit(self, query: Query) -> int | None:
@@ -162,10 +205,55 @@ class TransientLaw:
         if not chain.can_be_within(j, x / t):
             return _ZERO
         if x >= chain.top * t:
-            return _ONE if j is None or chain.stays_in(j) else self._mixture(chain, "state", j, t)
-        if x == 0:
-            return self._mixture(chain, "empty", j, t)
-        return self._sum(chain, j, t, lambda n: chain.probability(j, t, x, n, above=False))
+            is_certain = j is None or chain.stays_in(j)
+            return _ONE if is_certain else self._value(chain, Target("state", j), t)
+        return self._value(chain, Target("within", j, x), t)
+
+    def _work(self, chain: Uniformized, j: int | None, t: Fraction) -> int:
+        steps = poisson.steps_for(chain.rate * t, self._bits, chain.distance(j))
+        return weighted(chain.work(steps), self._bits)
+
+    def _value(self, chain: Uniformized, target: Target, t: Fraction) -> arb:
+        """By the cheapest method that applies."""
+        work = self._work(chain, target.j, t)
+        if work > _SHORT_WORK:
+            with suppress(LimitError):
+                if (settled := self._settled(chain, target, t)) is not None:
+                    return settled
+            most_work = min(work // _CONTOUR_GAIN, MAX_WORK)
+            if integral := chain.by_contour(target, t, self._bits, most_work):
+                return arb() if self._only_plans else integral()
+        return self._by_sum(chain, target, t)
+
+    def _settled(self, chain: Uniformized, target: Target, t: Fraction) -> arb | None:
+        """The stationary value, if the value at t is within the working precision of it."""
+        if chain not in self._settlings:
+            self._settlings[chain] = self._settling(chain)
+        if (settling := self._settlings[chain]) is None:
+            return None
+        with working_precision(_SETTLING_BITS):
+            error = (settling.of_mean if target.kind == "mean" else settling.of_probability)(t)
+            error = error.abs_upper()
+        limit = self.stationary(target.in_the_long_run())
+        with working_precision(self._bits + _GUARD_BITS):
+            if limit is None or not error < ball(limit).abs_upper() * arb(2) ** -self._bits:
+                return None
+            return ball(limit) + plus_or_minus(error)
+
+    def _settling(self, chain: Uniformized) -> Settling | None:
+        if self.stationary(Query("moment", {"n": 0})) is None:
+            return None
+        decay = self.stationary(Query("decay_rate")) if chain.top else None
+        with working_precision(_SETTLING_BITS):
+            return chain.settling(None if decay is None else ball(decay))
+
+    def _by_sum(self, chain: Uniformized, target: Target, t: Fraction) -> arb:
+        kind, j, x = target
+        if kind == "mean":
+            return self._mixture(chain, "level", j, t, chain.top) * ball(t)
+        if kind == "state" or (kind == "within" and x == 0):
+            return self._mixture(chain, "state" if kind == "state" else "empty", j, t)
+        return self._sum(chain, j, t, partial(chain.probability, j, t, x, above=kind == "above"))
 
     def _mixture(
         self, chain: Uniformized, kind: Sequence, j: int | None, t: Fraction, most: Fraction = _ONE

@@ -1,0 +1,128 @@
+"""How far a stable queue that starts empty can be from its stationary law at time t.
+
+Run it beside a stationary copy, with the same jumps once the two states agree. The levels then
+keep their order, and agree from the moment that the higher one is 0.
+
+Let v >= 1 obey (G + ηR)·v <= −θv, for the generator G and the net rates R. While the buffer holds
+fluid, V = exp(ηQ)·v(X) then falls on average at the rate θ, so the buffer holds fluid throughout a
+time u with probability at most E[V]·exp(−θu). An empty buffer adds at most b = max η|r_j|·v_j over
+the draining states to the growth of V. So E[V] <= v(start) + b/θ at all times, and in the long run.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, arb_mat, ctx
+
+from symfluid.core.balls import ball, dyadic
+from symfluid.enclosure.finite.matrices import largest, norm, ones, solve
+from symfluid.enclosure.finite.perron import decay_rate
+from symfluid.enclosure.transient.paths import Matrix, Vector
+
+Rates = Callable[[int], Fraction]
+
+
+class Settling(NamedTuple):
+    """The copies differ at t with probability <= factor·exp(−rate·t), and E[exp(ηQ)] <= moment."""
+
+    factor: arb
+    rate: arb
+    eta: arb
+    moment: arb
+
+    def of_probability(self, t: Fraction) -> arb:
+        return self.factor * (-self.rate * ball(t)).exp()
+
+    def of_mean(self, t: Fraction) -> arb:
+        """For each copy, E[Q; they differ] <= y·P(they differ) + E(Q − y)⁺. Take ηy = rate·t."""
+        exponent = self.rate * ball(t)
+        return 2 * (self.factor * exponent + self.moment) * (-exponent).exp() / self.eta
+
+
+def finite_settling(
+    generator: Matrix, rates: Vector, start: int, decay: arb | None
+) -> Settling | None:
+    """For a chain that is blind to the buffer. `decay` is that of the tail, and only steers η.
+
+    The states differ at a time u with probability at most c·exp(−γu). Choose γu = θ(t − u).
+    """
+    matrix = arb_mat([list(map(ball, row)) for row in generator])
+    if (mixing := _mixing(matrix)) is None:
+        return None
+    factor, gamma = mixing
+    if max(rates) <= 0:
+        return Settling(factor, gamma, arb(1), arb(1))
+    if decay is None:
+        return None
+    # θ is concave in η, and 0 at η = 0 and at the decay rate: halfway, it is half its best or more.
+    eta = (decay / 2).mid()
+    for i, rate in enumerate(rates):
+        matrix[i, i] += eta * ball(rate)
+    theta = (ball(decay_rate(matrix)) * 15 / 16).mid()
+    weights = solve(-(matrix + theta), ones(len(rates))).entries()
+    if not (theta > 0 and eta > 0 and all(weight > 0 for weight in weights)):
+        return None
+    push = eta * largest(-ball(rate) * weight for rate, weight in zip(rates, weights, strict=True))
+    moment = (weights[start] + push / theta) / min(map(arb.lower, weights))
+    return Settling(factor + 2 * moment, 1 / (1 / gamma + 1 / theta), eta, moment)
+
+
+def _mixing(generator: arb_mat) -> tuple[arb, arb] | None:
+    """(c, γ). Where the rows of exp(Gh) share the mass 7/8, each time h parts two copies of the
+    chain with probability 1/8 at most (Doeblin)."""
+    size = norm(generator)
+    step = (1 / size).mid() if size > 0 else arb(1)
+    power = (generator * step).exp()
+    for _ in range(ctx.prec):
+        shared = sum((min(map(arb.lower, column)) for column in power.transpose().tolist()), arb())
+        if 8 * shared >= 7:
+            return arb(8), arb(8).log() / step
+        power, step = power * power, 2 * step
+    return None
+
+
+def birth_death_settling(
+    birth: Rates, death: Rates, regular_from: int, r0: Fraction, r: Fraction, decay: arb | None
+) -> Settling | None:
+    """From state 0 the queue stays below the stationary copy in state and in level, so the two
+    agree once that copy is empty. With r = 0 it is empty always, and must reach state 0."""
+    moves = [(ball(birth(j)), ball(death(j))) for j in range(regular_from + 1)]
+    if r == 0:
+        etas = [dyadic(moves[-1][1]) / -r0]
+    elif decay is not None and decay > 0:
+        etas = [dyadic(decay) * k / 8 for k in range(2, 8)]
+    else:
+        return None
+    theta, eta = max((_best_theta(moves, -eta * r0, eta * r), eta) for eta in etas)
+    if theta == 0:
+        return None
+    moment = ball(-eta * r0 / theta)
+    return Settling(moment, ball(theta), ball(eta), moment)
+
+
+def _best_theta(moves: list[tuple[arb, arb]], drain: Fraction, fill: Fraction) -> Fraction:
+    """A θ that has weights, within a few percent of the largest; or 0."""
+    for halvings in range(1, ctx.prec):
+        theta = drain / (1 << halvings)
+        if _has_weights(moves, ball(drain - theta), ball(fill + theta)):
+            for step in [theta / 2**k for k in range(1, 6)]:
+                if _has_weights(moves, ball(drain - theta - step), ball(fill + theta + step)):
+                    theta += step
+            return theta
+    return Fraction(0)
+
+
+def _has_weights(moves: list[tuple[arb, arb]], room: arb, cost: arb) -> bool:
+    """Whether some rising v has (Gv)_0 <= room·v_0, and (Gv)_j = −cost·v_j in the other states.
+
+    The ratios v_j/v_(j−1) follow downward from a constant one, a root of λρ² − gap·ρ + μ.
+    """
+    up, down = moves[-1]
+    gap = up + down - cost
+    ratio = 2 * down / (gap + (gap * gap - 4 * up * down).sqrt())
+    for up, down in moves[-2:0:-1]:
+        if not ratio >= 1:
+            return False
+        ratio = down / (up + down - cost - up * ratio)
+    return bool(ratio >= 1 and moves[0][0] * (ratio - 1) <= room)

@@ -1,4 +1,4 @@
-"""Limits on formulas. docs/formula-files.md lists them for users."""
+"""Limits on formulas. docs/limits.md lists them for users."""
 
 MAX_TEXT_LENGTH = 20_000
 MAX_DEPTH = 60

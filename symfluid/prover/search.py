@@ -32,7 +32,7 @@ _NEVER_UNDONE = ("cases", "cut", "residues")
 
 
 def prove(statement: Statement, hints: Sequence[Sequence[str]] = ()) -> Proof | None:
-    """A proof, or None if none was found. A hint is a kind and its formulas; see docs/proofs.md.
+    """A proof, or None if none was found. The kinds of hint are in docs/development.md.
 
     >>> alternating = (("Sum((-1)^k*binomial(n, k), (k, 0, n))", "0"),)
     >>> prove(Statement(alternating, assume=("n >= 1",), integers=("n",))).description

@@ -1,1 +1,1 @@
-"""The law at time t, by uniformization. docs/transient.md describes the method."""
+"""The law at time t, by uniformization. docs/methods/transient.md describes the method."""

@@ -22,7 +22,7 @@ from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.bessel import bessel_i_upto
 from symfluid.enclosure.transient.law import weighted
 
-# docs/chain-sequence.md states these for users.
+# docs/limits.md states these for users.
 MAX_BESSEL_TERMS = 500_000
 MAX_MEAN_STEPS = 50_000
 _ZERO, _ONE = Fraction(0), Fraction(1)

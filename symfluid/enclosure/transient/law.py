@@ -26,7 +26,7 @@ from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.settling import Settling
 
-# Coefficients computed for one value; docs/transient.md states the limit for users.
+# Coefficients computed for one value; docs/limits.md states the limit for users.
 MAX_WORK = 100_000_000
 _UNIT_BITS = 512
 # Rounding errors add up over the steps.

@@ -62,11 +62,23 @@ def families():
 def complete_page(app, name, source):
     # The catalogue has GitHub's spelling of inline mathematics.
     source[0] = re.sub(r"\$`([^`]+)`\$", r"$\1$", source[0])
+    # A site has no page for a folder of examples.
+    source[0] = re.sub(r"\[([^]]+)\]\(examples/[\w/]+\)", r"`docs/\1`", source[0])
     if name == "index":
         source[0] += "".join(menu())
     if name == "api":
         source[0] = source[0].replace("<!-- Each family is listed here. -->", "".join(families()))
 
 
+def as_plain_text(app, what, name, thing, options, lines):
+    """Docstrings are plain text with examples, in which |x| and a*b are no markup."""
+    is_example = False
+    for number, line in enumerate(lines):
+        is_example = bool(line) and (is_example or line.startswith(">>>"))
+        if not is_example:
+            lines[number] = re.sub(r"(`[^`]*`)|([|*])", lambda m: m[1] or f"\\{m[2]}", line)
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", as_plain_text)
     app.connect("source-read", complete_page)

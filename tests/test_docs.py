@@ -6,11 +6,15 @@ A tutorial is followed from its start in an empty folder. The notebook runs when
 import doctest
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from symfluid.cli.main import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -73,8 +77,14 @@ def test_python_examples(page, monkeypatch):
 
 
 @pytest.mark.parametrize(("command", "shown"), list(commands()))
-def test_command_examples(command, shown):
-    assert_prints(command, shown, ROOT)
+def test_command_examples(command, shown, monkeypatch):
+    if not re.fullmatch(r"symfluid [^|<>&$\\]+", command):
+        assert_prints(command, shown, ROOT)
+        return
+    # With no need for a shell, the command runs here, which saves importing everything again.
+    monkeypatch.chdir(ROOT)
+    result = CliRunner().invoke(cli, shlex.split(command)[1:], catch_exceptions=False)
+    assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), result.output
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=name)
@@ -101,7 +111,7 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?=[^)])([\w./-]+\.\w+)?(?:#([\w-]+))?\)", prose(page))
+    links = re.findall(r"\]\((?=[^)])([\w.-]*[./][\w./-]+)?(?:#([\w-]+))?\)", prose(page))
     for target, anchor in links:
         linked = page.parent / target if target else page
         assert linked.exists(), target

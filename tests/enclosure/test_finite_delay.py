@@ -1,13 +1,16 @@
 import random
 from fractions import Fraction
+from types import SimpleNamespace
 
 import mpmath
 import pytest
+from flint import arb, arb_mat
 
 from symfluid import LimitError, Markov
 from symfluid.core.balls import ball, working_precision
-from symfluid.enclosure.finite import delay_tails
+from symfluid.enclosure.finite import delay_tails, outflow_average
 from symfluid.enclosure.finite.delay_moments import varying_moment
+from symfluid.enclosure.finite.matrices import identity
 from tests.finite_cases import FOUR_STATES, assert_close, energy, random_markov
 
 FLOWS = {"inflow": [0, 3, 1, 2], "outflow": [4, 1, 0, 2]}
@@ -41,7 +44,7 @@ def test_a_huge_buffer_gives_the_delays_of_an_infinite_one():
 
 def test_the_series_and_the_squaring_agree(monkeypatch):
     squared = Markov(FOUR_STATES, **FLOWS).delay_tail(20, digits=30)
-    monkeypatch.setattr(delay_tails, "MAX_PAIRS", 0)
+    monkeypatch.setattr(outflow_average, "MAX_PAIRS", 0)
     assert Markov(FOUR_STATES, **FLOWS).delay_tail(20, digits=30) == squared
     with pytest.raises(LimitError, match="shorter delay"):
         Markov(FOUR_STATES, **FLOWS).delay_tail("1e12")
@@ -91,3 +94,42 @@ def test_a_tiny_cdf_in_an_overloaded_buffer_keeps_its_digits():
 def test_the_cdf_and_the_tail_add_up_in_a_finite_buffer(t):
     model = Markov(FOUR_STATES, **FLOWS, B=2)
     assert float(model.delay_cdf(t)) + float(model.delay_tail(t)) == pytest.approx(1, abs=1e-15)
+
+
+@pytest.mark.parametrize("inflow", [[0, 3, 1, 2], [1, 9, 6, 2], [5, 0, 1, 1]], ids=str)
+def test_the_recurrence_and_the_averages_of_the_modes_agree(inflow, monkeypatch):
+    def values(is_long):
+        monkeypatch.setattr(delay_tails.BoundedTail, "_is_long", lambda *_: is_long)
+        model = Markov(FOUR_STATES, inflow=inflow, outflow=[4, 1, 2, 2], B=5)
+        return [str(measure(1, digits=25)) for measure in (model.delay_tail, model.delay_cdf)]
+
+    assert values(True) == values(False)
+
+
+def test_a_long_delay_in_a_large_buffer_is_nearly_that_of_an_infinite_one():
+    flows = {"generator": [[-1, 1], [3, -3]], "inflow": [0, 3], "outflow": [2, 1]}
+    assert Markov(**flows, B=1000).delay_tail(400) == Markov(**flows).delay_tail(400)
+
+
+def test_merging_states_with_the_same_outflow_to_come_changes_nothing(monkeypatch):
+    model = energy()
+    chain = outflow_average.outflow_chain(model._system.generator, model._flows()[1])
+    assert len(chain.outflow) == 7  # the inflow phase is of no account
+    merged = model.delay_tail(2, digits=25)
+
+    def unmerged(generator, outflow):
+        return outflow_average.OutflowChain(arb_mat(generator), outflow, identity(len(outflow)))
+
+    monkeypatch.setattr("symfluid.enclosure.finite.delay.outflow_chain", unmerged)
+    assert energy().delay_tail(2, digits=25) == merged
+
+
+def test_the_series_counts_the_terms_that_it_leaves_out(monkeypatch):
+    """With K = −1 and one outflow 1, the average is exp(−t). The sum itself keeps 100 bits."""
+    monkeypatch.setattr(outflow_average, "ctx", SimpleNamespace(prec=4))
+    with working_precision(100):
+        chain = outflow_average.OutflowChain(arb_mat([[-2, 2], [3, -3]]), [1, 1], identity(2))
+        average = outflow_average.OutflowAverage(arb_mat([[-1]]), arb_mat([[1, 0]]), chain)
+        found, exact = average._series(arb_mat([[1]]), arb(15)), arb(-15).exp()
+        assert found.contains(exact)
+        assert abs(found.mid() / exact - 1) > 1e-4

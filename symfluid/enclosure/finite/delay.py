@@ -16,6 +16,7 @@ from symfluid.core.graphs import is_zero
 from symfluid.enclosure.finite.delay_moments import Arrivals, varying_moment
 from symfluid.enclosure.finite.delay_tails import BoundedTail, UnboundedTail
 from symfluid.enclosure.finite.matrices import Mat, Number, column, scaled_columns
+from symfluid.enclosure.finite.outflow_average import outflow_chain
 from symfluid.enclosure.finite.profile import Profile
 
 _ZERO = Fraction(0)
@@ -29,7 +30,7 @@ class Delay:
         inflow: Sequence[Fraction],
         outflow: Sequence[Fraction],
     ) -> None:
-        self.profile = profile
+        self.profile, self.generator = profile, generator
         self.inflow = [to_fmpq(rate) for rate in inflow]
         self.outflow = outflow
         self.constant = outflow[0] if len(set(outflow)) == 1 else None
@@ -79,7 +80,8 @@ class Delay:
 
     @cached_property
     def _varying(self) -> BoundedTail | UnboundedTail:
-        return (UnboundedTail if self.profile.capacity is None else BoundedTail)(self.arrivals)
+        kind = UnboundedTail if self.profile.capacity is None else BoundedTail
+        return kind(self.arrivals, outflow_chain(self.generator, self.outflow))
 
     def _entering(self, row: Mat) -> Number:
         return (row * column(self.inflow))[0, 0]

@@ -7,122 +7,94 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpz
 
-from symfluid.core.balls import ball, plus_or_minus, unknown
-from symfluid.core.errors import LimitError
+from symfluid.core.balls import ball, dyadic, plus_or_minus
 from symfluid.enclosure.finite.delay_moments import Arrivals
-from symfluid.enclosure.finite.exponential import Exponential, Orbit, restriction
-from symfluid.enclosure.finite.matrices import (
-    Mat,
-    from_entries,
-    largest,
-    norm,
-    ones,
-    scaled_columns,
+from symfluid.enclosure.finite.exponential import restriction
+from symfluid.enclosure.finite.matrices import Mat, identity, placed, scaled_columns
+from symfluid.enclosure.finite.outflow_average import (
+    OutflowAverage,
+    OutflowChain,
+    pace,
+    too_long,
 )
+from symfluid.enclosure.finite.profile import Mode
 
-MAX_PAIRS = 400
-# Limits on the work of the two series, in entries computed.
-_MAX_UNBOUNDED_WORK = 5 * 10**7
-_MAX_BOUNDED_WORK = 2 * 10**7
-
-
-class _Shifted(NamedTuple):
-    """(L + shift)(Y) = k·Y·C + Y·generator with no negative entry, and a bound on its norm."""
-
-    k: Mat
-    generator: Mat
-    shift: arb
-    size: arb
+# The limit on Sericola's recurrence, in coefficients. One costs about this many products.
+_MAX_COEFFICIENTS, _COEFFICIENT_WORK = 2 * 10**7, 100
 
 
 class UnboundedTail:
-    """With no capacity the answer is start·Y(t)·1, where Y' = L(Y) = K·Y·C + Y·Q.
+    """With no capacity, the drops above the level A are start·exp(KA)·(−K)⁻¹·spread·inflow."""
 
-    C holds the outflows, and Y(0) = (−K)⁻¹·spread·inflow. L is nonnegative off its diagonal.
-    """
-
-    def __init__(self, arrivals: Arrivals) -> None:
+    def __init__(self, arrivals: Arrivals, chain: OutflowChain) -> None:
         (mode,) = arrivals.profile.modes
-        self.flow, self.start = mode.orbit.exponential, mode.orbit.start
-        self.generator = arrivals.generator
-        self.outflow = [ball(rate) for rate in arrivals.outflow]
-        self.first = self.flow.total * arrivals.entering(mode)
-        self.pairs = self.first.nrows() * self.first.ncols()
+        flow, self.start = mode.orbit.exponential, mode.orbit.start
+        self.average = OutflowAverage(flow.balls, flow.total * arrivals.entering(mode), chain)
 
     def at(self, t: Fraction) -> arb:
-        if not self.flow.is_known:
-            return unknown()
-        terms = 3 * self._shifted.size * ball(t) + ctx.prec
-        # Squaring L costs about as much as pairs²/8 terms of the series, whatever t is.
-        if self.pairs <= MAX_PAIRS and not 8 * terms < self.pairs**2:
-            later = from_entries(
-                self.first.nrows(), self.first.ncols(), self._orbit.at(t).entries()
-            )
-            return self._total(later)
-        if not terms * self.pairs < _MAX_UNBOUNDED_WORK:
-            raise _too_long(f"more than {MAX_PAIRS} pairs of a filling state and a state")
-        return self._series(ball(t))
+        return self.average.at(self.start, t)
 
-    def _total(self, matrix: Mat) -> arb:
-        total: arb = (self.start * matrix * ones(matrix.ncols()))[0, 0]
-        return total
 
-    def _series(self, t: arb) -> arb:
-        """exp(−shift·t)·Σ tⁿ(L + shift)ⁿ(Y(0))/n!, whose terms are nonnegative.
+class _ModeShares:
+    """A mode's drops at the levels that A(t) can take, if those are all below the capacity.
 
-        From n = 2·size·t on, all later terms add up to less than the n-th, in norm.
-        """
-        k, generator, shift, size = self._shifted
-        term, total, count = self.first, arb(), 0
-        while True:
-            total += self._total(term)
-            if count >= 2 * size * t:
-                rest = norm(self.start) * norm(term)
-                if not rest > total.abs_upper() * arb(2) ** -ctx.prec:
-                    return (-shift * t).exp() * (total + plus_or_minus(rest))
-            count += 1
-            term = (scaled_columns(k * term, self.outflow) + term * generator) * (t / count)
+    Measure the level from the edge of that range which is nearer to the mode's own end. A(t) is
+    then the integral of the outflow's distance from its least value, or from its greatest.
+    """
+
+    def __init__(self, arrivals: Arrivals, mode: Mode, chain: OutflowChain) -> None:
+        self.mode, self.entering = mode, arrivals.entering(mode)
+        self.least, self.most = min(chain.outflow), max(chain.outflow)
+        edge = self.least if mode.top is None else self.most
+        self.chain = chain._replace(outflow=[abs(rate - edge) for rate in chain.outflow])
+        self.flow = mode.orbit.exponential
+
+    def at(self, t: Fraction, *, staying: bool) -> arb:
+        low, high, mode = self.least * t, self.most * t, self.mode
+        near = mode.orbit.shifted(low if mode.top is None else mode.top - high)
+        is_beyond = staying == (mode.top is None)
+        if is_beyond and self._beyond is not None:
+            far = near.at(high - low) * self.flow.total
+            return self._beyond.at(near.start, t) - _sum(far * self.entering)
+        size = self.flow.size
+        before = self.before.at(placed(near.start, range(size), 2 * size), t)
+        return _sum(near.integral(high - low) * self.entering) - before if is_beyond else before
 
     @cached_property
-    def _shifted(self) -> _Shifted:
-        lift, pace, fastest = _pace(self.flow.balls), _pace(self.generator), largest(self.outflow)
-        k, generator = self.flow.balls + lift, self.generator + pace
-        for i, rate in enumerate(self.outflow):
-            generator[i, i] += lift * (fastest - rate)
-        return _Shifted(k, generator, pace + lift * fastest, norm(k) * fastest + norm(generator))
+    def before(self) -> OutflowAverage:
+        """∫ exp(Ky) dy from 0 to A is a corner of exp([[K, I], [0, 0]]·A)."""
+        size = self.flow.size
+        upper, lower = (_rows(part, 2 * size) for part in (range(size), range(size, 2 * size)))
+        k = upper.transpose() * (self.flow.balls * upper + lower)
+        return OutflowAverage(k, lower.transpose() * self.entering, self.chain)
 
     @cached_property
-    def _orbit(self) -> Orbit:
-        """The entries of Y as one row, and L as a matrix that acts on it."""
-        count, size = self.first.nrows(), self.first.ncols()
-        operator = arb_mat(self.pairs, self.pairs)
-        for a in range(count):
-            for i in range(size):
-                for j in range(size):
-                    operator[a * size + i, a * size + j] = self.generator[i, j]
-                for b in range(count):
-                    operator[a * size + i, b * size + i] += self.flow.balls[b, a] * self.outflow[i]
-        return Orbit(from_entries(1, self.pairs, self.first.entries()), Exponential(operator))
+    def _beyond(self) -> OutflowAverage | None:
+        """For a mode that decays, whose part past A is too small to get from the whole."""
+        if self.flow.balls.det().contains(0):
+            return None
+        return OutflowAverage(self.flow.balls, self.flow.total * self.entering, self.chain)
 
 
 class BoundedTail:
     """With a capacity, P(A(t) < x) is integrated against the density (Sericola's recurrence).
 
     Between neighbouring outflows v·t < x <= v'·t, and given n jumps of the uniformized chain,
-    it is a polynomial in u = (x − vt)/(v't − vt) with Bernstein coefficients in [0, 1].
+    it is a polynomial in u = (x − vt)/(v't − vt) with Bernstein coefficients in [0, 1]. That
+    takes work of the order t², which `_ModeShares` spares while A(t) stays below the capacity.
     """
 
-    def __init__(self, arrivals: Arrivals) -> None:
+    def __init__(self, arrivals: Arrivals, chain: OutflowChain) -> None:
         self.arrivals = arrivals
+        self.shares = [_ModeShares(arrivals, mode, chain) for mode in arrivals.profile.modes]
         self.profile = arrivals.profile
         assert self.profile.capacity is not None
         self.capacity = self.profile.capacity
         self.speeds = sorted(set(arrivals.outflow))
-        self.pace = _pace(arrivals.generator)
+        self.pace = pace(arrivals.generator)
         self.jumps = arrivals.generator / self.pace + 1
 
     def at(self, t: Fraction, *, staying: bool = True) -> arb:
@@ -131,15 +103,23 @@ class BoundedTail:
         Each has its own sum: in a huge buffer either may be too small to get from the other.
         """
         low, high = self.speeds[0] * t, self.speeds[-1] * t
-        weights, rest = self._poisson(self.pace * ball(t))
         # Below `low` every drop has left, and above `high` none has.
         total = self._entering(high, self.capacity) if staying else self._entering(Fraction(0), low)
+        if high < self.capacity and self._is_long(t):
+            return sum((share.at(t, staying=staying) for share in self.shares), total)
+        weights, rest = self._poisson(self.pace * ball(t))
         sums = self._mixture(weights, staying)
         for (slow, fast), polynomials in zip(pairwise(self.speeds), sums, strict=True):
             if slow * t < self.capacity:
                 total += self._integral(polynomials, len(weights) - 1, slow * t, fast * t)
         # A term left out is at most its Poisson weight times all the drops in between.
         return total + plus_or_minus(rest * self._entering(low, high))
+
+    def _is_long(self, t: Fraction) -> bool:
+        """Whether the recurrence is more work than the averages of each mode."""
+        steps = 2 * dyadic(self.pace) * t + ctx.prec // 4
+        coefficients = len(self.arrivals.outflow) * (len(self.speeds) - 1) * steps**2 / 2
+        return coefficients * _COEFFICIENT_WORK > sum(share.before.work(t) for share in self.shares)
 
     def _entering(self, low: Fraction, high: Fraction) -> arb:
         """The rate of the drops that find a level in (low, high]."""
@@ -156,8 +136,8 @@ class BoundedTail:
         width = len(self.arrivals.outflow) * (len(self.speeds) - 1)
         while not (len(weights) > 2 * mean and weights[-1] < arb(2) ** -ctx.prec):
             weights.append(weights[-1] * mean / len(weights))
-            if width * len(weights) ** 2 > 2 * _MAX_BOUNDED_WORK:
-                raise _too_long("a finite buffer")
+            if width * len(weights) ** 2 > 2 * _MAX_COEFFICIENTS:
+                raise too_long("a finite buffer")
         return weights, weights[-1]
 
     def _mixture(self, weights: list[arb], staying: bool) -> list[list[arb_poly]]:
@@ -213,8 +193,12 @@ class BoundedTail:
         return total
 
 
-def _pace(rates: Mat) -> arb:
-    return largest(-rates[i, i] for i in range(rates.nrows()))
+def _rows(chosen: range, size: int) -> Mat:
+    return placed(identity(len(chosen)), chosen, size)
+
+
+def _sum(row: Mat) -> arb:
+    return sum(row.entries(), arb())
 
 
 def _blend(first: arb, inputs: list[arb], share: Fraction) -> list[arb]:
@@ -222,10 +206,3 @@ def _blend(first: arb, inputs: list[arb], share: Fraction) -> list[arb]:
     for value in inputs:
         row.append(old * row[-1] + new * value)
     return row
-
-
-def _too_long(case: str) -> LimitError:
-    return LimitError(
-        f"this delay is past the limit on work for a state-dependent outflow and {case}: "
-        "the chain jumps too often within it; ask for a shorter delay or for delay_moment"
-    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ from flint import arb
 
 from symfluid.checker.shapes import conjuncts, divisors, folded, greater_first, has_cases_in
 from symfluid.checker.statements import Wording, Writer
+from symfluid.checker.states import entry_tree
 from symfluid.core.balls import dyadic
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import is_symbolic
@@ -21,7 +21,6 @@ from symfluid.language.tree import (
     divisor_factors,
     name,
     node,
-    number,
     substituted,
 )
 from symfluid.models.family import _entries
@@ -78,7 +77,13 @@ class Candidate:
         return self.formula if isinstance(self.formula, tuple) else (self.formula,)
 
     def formula_at(self, arguments: Point) -> Expr:
-        return self.formulas[int(arguments["j"]) if isinstance(self.formula, tuple) else 0]
+        is_listed = isinstance(self.formula, tuple)
+        return self.formulas[int(arguments[self.state_variables[0]]) if is_listed else 0]
+
+    @cached_property
+    def state_variables(self) -> tuple[str, ...]:
+        """In a formula and in a point, they stand for the argument j."""
+        return self.model._chain().variables
 
     def mentions(self, argument: str) -> bool:
         return any(argument in formula.names for formula in self.formulas)
@@ -89,7 +94,7 @@ class Candidate:
     @cached_property
     def arguments(self) -> tuple[str, ...]:
         required = MEASURES[self.measure].required
-        by_state = isinstance(self.formula, tuple) or self.mentions("j")
+        by_state = isinstance(self.formula, tuple) or any(map(self.mentions, self.state_variables))
         return (*required, "j") if by_state and "j" not in required else required
 
     @cached_property
@@ -146,7 +151,8 @@ class Candidate:
             return False
         harmless = [node(">", LEVEL, 0), node(">=", LEVEL, 0), node(">=", STATE, 0)]
         harmless += [] if self.capacity is None else [node(">", self.capacity, LEVEL)]
-        on_arguments = (part for part in self.assume if not part.names.isdisjoint("jx"))
+        names = {"x", *self.state_variables}
+        on_arguments = (part for part in self.assume if not part.names.isdisjoint(names))
         return all(greater_first(part) in harmless for part in on_arguments)
 
     @cached_property
@@ -204,7 +210,13 @@ class Candidate:
 
     def writer(self, *others: Expr, region: Region | None = None) -> Writer:
         """For statements about the formula, and about the other trees."""
-        in_use = [*self.formulas, *others, *self.assume, *map(name, ARGUMENTS)]
+        in_use = [
+            *self.formulas,
+            *others,
+            *self.assume,
+            *map(name, ARGUMENTS),
+            *map(name, self.state_variables),
+        ]
         # A statement is about points where its sides have a value. Balls show that of constants.
         below = (part for f in in_use for d in divisors(f) for part, _ in divisor_factors(d))
         series = dict.fromkeys(part for part in below if not part.names and has_limit(part))
@@ -227,11 +239,6 @@ class Candidate:
         if not self.model._is_symbolic:
             return self.model
         return self.model._build({key: value(entry) for key, entry in self.model._values.items()})
-
-
-def entry_tree(entry: Any) -> Expr:
-    """A model's parameter or a chain's rate, which is a number or is in SymPy's symbols."""
-    return number(entry) if isinstance(entry, Fraction | int) else folded(from_sympy(entry))
 
 
 def free_parameters(model: Model) -> tuple[str, ...]:
@@ -269,6 +276,8 @@ def _require_one_for_each_state(model: Model, measure: str, count: int) -> None:
     states = model._state_count()
     if "j" not in MEASURES[measure].arguments:
         raise InputError(f"{measure} has no states; give one expression, not a list")
+    if len(variables := model._chain().variables) > 1:
+        raise InputError(f"give {measure} as one expression in {', '.join(variables)}, not a list")
     if states is None:
         raise InputError(
             f"{model._family} has infinitely many states; give {measure} as one expression in j"

@@ -69,10 +69,12 @@ def report_on_candidates(
     found, first = examine(plans(()), seconds), candidates[0]
     where: tuple[Expr, ...] = ()
     if found.failed_at:
-        at_zero = [name for name in "jx" if found.failed_at.get(name) == 0]
+        at_zero = [name for name in (*first.state_variables, "x") if found.failed_at.get(name) == 0]
         regimes = map(first.from_model, first.model._regime_boundaries())
         boundaries = [*regimes, *(part for each in candidates for part in each.boundaries)]
-        where = holds_where(plans, boundaries, Region(at_zero, ["j"]), found, seconds)
+        where = holds_where(
+            plans, boundaries, Region(at_zero, first.state_variables), found, seconds
+        )
     stationary = (each for each in candidates if not is_transient(each))
     return Report(
         repr(first.model),

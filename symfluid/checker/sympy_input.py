@@ -7,9 +7,10 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symfluid.checker.candidate import Candidate, concerning, entry_tree, free_parameters
+from symfluid.checker.candidate import Candidate, concerning, free_parameters
 from symfluid.checker.conditions.identity import Identity
 from symfluid.checker.shapes import conjuncts
+from symfluid.checker.states import entry_tree
 from symfluid.core.errors import InputError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
@@ -78,6 +79,8 @@ def for_model(
     symbols = list(dict.fromkeys(s for e in entries for s in sorted(e.free_symbols, key=str)))
     plain = _in_plain_symbols(model, symbols) if symbols else model
     names = [argument for argument in MEASURES[measure].arguments if _is_open(measure, argument)]
+    if "j" in names:
+        names = [*(each for each in names if each != "j"), *plain._chain().variables]
     variables = [*free_parameters(plain), *further]
     names += variables
     meanings = {

@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Context, Decimal
 
 from symfluid.checker.verdicts import Condition, Range, Verdict
 
-_LONGEST_SUBJECT = 200
+_LONGEST_SUBJECT, _LONGEST_FRACTION = 200, 11
 
 
 def joined(*blocks: Iterable[str]) -> str:
@@ -68,6 +69,14 @@ def _remarks(condition: Condition) -> Iterator[str]:
         yield condition.detail
 
 
+def _short(number: str) -> str:
+    """A long fraction in six digits. The report's `ranges` keep it exact."""
+    if len(number) <= _LONGEST_FRACTION or "/" not in number:
+        return number
+    top, bottom = map(Decimal, number.split("/"))
+    return f"about {Context(prec=6).divide(top, bottom)}"
+
+
 def _range_text(covered: Range) -> str:
-    name, least, greatest = covered
+    name, least, greatest = covered.name, _short(covered.least), _short(covered.greatest)
     return f"{name} = {least}" if least == greatest else f"{name} from {least} to {greatest}"

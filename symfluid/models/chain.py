@@ -38,6 +38,11 @@ class Chain(ABC):
     instant_restart: bool = False
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """What a formula calls the whole numbers that make up a state."""
+        return ("j",)
+
+    @property
     @abstractmethod
     def state_count(self) -> int | None:
         """None for infinitely many."""

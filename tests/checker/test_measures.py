@@ -114,3 +114,10 @@ def test_a_measure_that_needs_no_stability_is_claimed_for_any_drift():
     )
     point = failure(SOURCE, 1, "psi").counterexample.point
     assert (mu * r0 + lam * r1).subs({k: Rational(v) for k, v in point.items()}) > 0
+
+
+def test_a_moment_of_one_order_is_proved_from_the_equations_for_the_moments():
+    second = 2 * RHO * (r - c) ** 2 * (mu - lam * RHO) / ((mu - lam) ** 3 * (1 - RHO) ** 2)
+    report = check(QUEUE, second, measure="moment", assume=[r > c, sympy.Eq(n, 2)], digits=5)
+    assert report.verdict == "proved"
+    assert "equations for the moments" in report.conditions[0].detail

@@ -7,9 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from symfluid.checker.candidate import entry_tree
 from symfluid.checker.shapes import conjuncts, folded
 from symfluid.checker.statements import Equality
+from symfluid.checker.states import entry_tree
 from symfluid.language.tree import FALSE, TRUE, Expr, node
 from symfluid.models.chain import Chain, State
 
@@ -49,9 +49,6 @@ class Moments(NamedTuple):
 
 
 class Background(ABC):
-    # The names of the whole numbers that make up a state.
-    variables: tuple[str, ...] = ("j",)
-
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
 

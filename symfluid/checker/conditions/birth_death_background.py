@@ -5,7 +5,7 @@ from functools import cached_property
 from math import comb
 from typing import Any
 
-from symfluid.checker.candidate import STATE, entry_tree
+from symfluid.checker.candidate import STATE
 from symfluid.checker.conditions.background import (
     Background,
     Group,
@@ -14,6 +14,7 @@ from symfluid.checker.conditions.background import (
     Moments,
 )
 from symfluid.checker.shapes import folded
+from symfluid.checker.states import entry_tree
 from symfluid.language.tree import FALSE, ONE, TRUE, ZERO, Expr, node, number, product, total
 from symfluid.models.chain import BirthDeathChain, State
 from symfluid.symbolic.trees import to_sympy

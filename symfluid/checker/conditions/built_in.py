@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from symfluid.checker.candidate import Candidate, entry_tree
+from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.equations import background_of
 from symfluid.checker.conditions.stationary_points import StationaryInstance
+from symfluid.checker.states import entry_tree
 from symfluid.language.tree import node, substituted
 
 
@@ -38,6 +39,9 @@ def some_values(law: Candidate, digits: int) -> tuple[tuple[str, str], ...]:
         return ()
     instance = StationaryInstance(law, {})
     model, level = instance.model, next(x for x in instance.levels if x > 0)
-    rows = [(f"F_{j}({level})", model.joint(j, level, digits=digits)) for j in instance.states[:2]]
-    rows.append((f"P(Q > {level})", model.tail(level, digits=digits)))
+    rows = []
+    for state in instance.states[:2]:
+        value = model._certify(instance.query("joint", {**state, "x": level}), digits)
+        rows.append((f"F_{','.join(map(str, state.values()))}({level})", value))
+    rows.append((f"P(Q > {level})", model._certify(instance.query("tail", {"x": level}), digits)))
     return tuple((label, str(value)) for label, value in rows)

@@ -13,12 +13,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from symfluid.checker.candidate import LEVEL, entry_tree
+from symfluid.checker.candidate import LEVEL
 from symfluid.checker.conditions.background import Background, Group
 from symfluid.checker.conditions.birth_death_background import BirthDeathBackground
 from symfluid.checker.conditions.finite_background import FiniteBackground
 from symfluid.checker.shapes import conjuncts, folded
 from symfluid.checker.statements import Equality
+from symfluid.checker.states import coordinates, entry_tree
 from symfluid.core.exact import brief
 from symfluid.language.tree import FALSE, INFINITY, ONE, ZERO, Expr
 from symfluid.models.chain import Chain
@@ -52,7 +53,7 @@ class Term(NamedTuple):
         weight = _text(self.weight)
         if weight.startswith("-") and not _text(-self.weight).startswith("-"):
             return f"-{self.negated()}"
-        index = _text(self.state).replace(" ", "")
+        index = ",".join(map(_text, coordinates(self.state))).replace(" ", "")
         place = {LEVEL: "x", ZERO: "0", INFINITY: "oo"}.get(self.level, "B-")
         primes = "'" * self.order
         name = f"F_{index if index.isalnum() else f'{{{index}}}'}{primes}({place})"

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from symfluid.checker.candidate import entry_tree
 from symfluid.checker.conditions.background import Background, Group, Mass, Moments, column_of
 from symfluid.checker.conditions.proposals import balanced_rows
 from symfluid.checker.statements import Equality
+from symfluid.checker.states import entry_tree
 from symfluid.language.tree import ONE, ZERO, Expr, total
 from symfluid.models.chain import Chain, State
 
@@ -35,8 +35,8 @@ class FiniteBackground(Background):
             return None
         if sum(rate.value < 0 for rate in rates.values()) != 1:
             return None
-        atoms = {j: unknown(f"atom{j}") for j in states if rates[j].value <= 0}
-        parts = [{j: unknown(f"M{n}_{j}") for j in states} for n in range(order + 1)]
+        atoms = {j: unknown("atom") for j in states if rates[j].value <= 0}
+        parts = [{j: unknown(f"M{n}_") for j in states} for n in range(order + 1)]
         # E[Qⁿ; X = j, Q > 0], which alone moves at the net rate.
         moving = [{j: p - atoms[j] if j in atoms else p for j, p in parts[0].items()}, *parts[1:]]
         given = [(total(parts[0].values()), ONE)]

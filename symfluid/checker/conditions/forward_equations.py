@@ -10,12 +10,13 @@ With F_j(t, x) = P(X(t) = j, Q(t) <= x), from an empty buffer in state 0:
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import product
+from itertools import islice, product
 
 from symfluid.checker.conditions.balances import Balance, Function, Reading, Slope, trial
 from symfluid.checker.conditions.equations import background_of
 from symfluid.checker.conditions.transient_points import FEW_STATES, TransientInstance
 from symfluid.checker.plan import Trial
+from symfluid.models.chain import State
 from symfluid.numerics.region import Point
 
 _ONE, _ZERO = Fraction(1), Fraction(0)
@@ -42,25 +43,26 @@ class ForwardEquations:
             "left is dF_j/dt + r_j dF_j/dx plus the flow out of state j, and right the flow into it"
         )
         for j, t, slope in product(at.states(), self._times, at.slopes()):
-            flows, point = dict(sorted(at.chain.column(j).items())), _point(j, t, slope * t)
+            flows, point = dict(sorted(at.chain.column(j).items())), self._point(j, t, slope * t)
             # With the outflow on the left both sides are positive, so their digits can be compared.
             left = [self._change(law, point, self._rate(j)), Reading(-flows.pop(j), law, point)]
-            right = [Reading(rate, law, _point(i, t, slope * t)) for i, rate in flows.items()]
+            right = [Reading(rate, law, self._point(i, t, slope * t)) for i, rate in flows.items()]
             changes = background_of(at.chain).changes_while_empty(j).items()
-            right += [Reading(change.value, law, _point(i, t, _ZERO)) for i, change in changes]
+            right += [Reading(change.value, law, self._point(i, t, _ZERO)) for i, change in changes]
             yield self._exact(says, Balance(left, right))
 
     def initial(self) -> Iterator[Trial]:
         """The chain has moved by time t with probability below busiest·t."""
         t = _power_of_ten_below(self._slack / self._at.busiest)
         says = "left is F_j just after time 0, and right its value if the chain has not moved"
+        start = next(self._at.chain.states())
         for j in self._at.states():
             for slope in self._at.slopes():
-                unmoved = Fraction(j == 0 and slope >= self._rate(0))
+                unmoved = Fraction(j == start and slope >= self._rate(j))
                 yield self._limit(says, Balance([self._value(j, t, slope * t)], (), unmoved))
             for x in (_ZERO, _ONE):
-                start = Balance([self._value(j, _ZERO, x)], (), Fraction(j == 0))
-                yield self._exact("F_j(0, x) = 1 if j = 0, else 0", start)
+                at_first = Balance([self._value(j, _ZERO, x)], (), Fraction(j == start))
+                yield self._exact("F_j(0, x) = 1 if j = 0, else 0", at_first)
 
     def at_zero(self) -> Iterator[Trial]:
         for j, t in product(self._at.states(), self._times):
@@ -84,7 +86,7 @@ class ForwardEquations:
     def other_measures(self) -> Iterator[Trial]:
         """From the joint law. An infinite chain is lumped as state 0 and the rest."""
         at = self._at
-        states, top = range(at.model._state_count() or 1), at.edges[-1]
+        states, top = list(islice(at.chain.states(), at.chain.state_count or 1)), at.edges[-1]
         for t in self._times:
             x, beyond = at.slopes()[0] * t, at.slopes()[-1] * t
             cdf, tail = (Reading(_ONE, at.certified(m), {"t": t, "x": x}) for m in ("cdf", "tail"))
@@ -92,8 +94,10 @@ class ForwardEquations:
             if at.chain.is_finite:
                 joints = [self._value(j, t, x) for j in states]
                 yield self._exact("cdf = sum_j F_j", Balance([cdf], joints))
+            elif not at.chain.as_birth_death():
+                continue
             else:
-                r0, r, idle = self._rate(0), self._rate(1), _point(0, t, x)
+                r0, r, idle = self._rate(0), self._rate(1), self._point(0, t, x)
                 left = [
                     self._change(cdf.function, cdf.arguments, r),
                     self._change(self._law, idle, r0),
@@ -111,15 +115,18 @@ class ForwardEquations:
             says = "right is the largest rate, and left d mean/dt plus the mean shortfall from it"
             yield self._exact(says, Balance([growth, *drift], (), top))
 
-    def _rate(self, j: int) -> Fraction:
+    def _point(self, j: State, t: Fraction, x: Fraction) -> Point:
+        return {"t": t, **self._at.at_state(j), "x": x}
+
+    def _rate(self, j: State) -> Fraction:
         return Fraction(self._at.chain.net_rate(j))
 
-    def _value(self, j: int, t: Fraction, x: Fraction, weight: Fraction = _ONE) -> Reading:
-        return Reading(weight, self._law, _point(j, t, x))
+    def _value(self, j: State, t: Fraction, x: Fraction, weight: Fraction = _ONE) -> Reading:
+        return Reading(weight, self._law, self._point(j, t, x))
 
-    def _on_edge(self, j: int, t: Fraction, x: Fraction) -> Reading:
+    def _on_edge(self, j: State, t: Fraction, x: Fraction) -> Reading:
         """A formula may stop short of its edges, so the value there is the certified one."""
-        return Reading(_ONE, self._built_in, _point(j, t, x))
+        return Reading(_ONE, self._built_in, self._point(j, t, x))
 
     def _step(self, t: Fraction) -> Fraction:
         """Between two lines x = r_i·t, the true F_j has a slope below 2·busiest/(their gap)."""
@@ -149,10 +156,6 @@ class ForwardEquations:
         point = self._at.parameters | dict(balance.left[0].arguments)
         compared = partial(balance.approached, self._slack, _ONE, self._places)
         return trial(point, says, self._places, compared)
-
-
-def _point(j: int, t: Fraction, x: Fraction) -> Point:
-    return {"t": t, "j": j, "x": x}
 
 
 def _power_of_ten_below(number: Fraction) -> Fraction:

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from symfluid.checker.candidate import LEVEL, ORDER, Candidate, entry_tree
+from symfluid.checker.candidate import LEVEL, ORDER, Candidate
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality, Writer
+from symfluid.checker.states import entry_tree
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, total
 
 

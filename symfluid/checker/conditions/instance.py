@@ -7,9 +7,12 @@ from itertools import pairwise
 
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.balances import Function, remembered
+from symfluid.checker.states import state_point, with_state_as_j
 from symfluid.core.balls import Enclosure, ball, working_precision
 from symfluid.core.errors import InputError
+from symfluid.core.query import Query
 from symfluid.language.tree import Expr
+from symfluid.models.chain import State
 from symfluid.models.measures import MEASURES
 from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose, holds
 from symfluid.numerics.region import Point
@@ -29,6 +32,14 @@ class Instance:
         """The model's own values of a measure."""
         return self._certified.setdefault(measure, remembered(partial(self._value, measure)))
 
+    def at_state(self, state: State) -> Point:
+        return state_point(self.candidate.state_variables, state)
+
+    def query(self, measure: str, arguments: Point) -> Query:
+        return self.model._query(
+            measure, with_state_as_j(self.candidate.state_variables, arguments)
+        )
+
     def is_claimed(self, arguments: Point) -> bool:
         """Whether the arguments meet the assumptions, as far as those speak of them alone."""
         point = self.parameters | dict(arguments)
@@ -37,13 +48,15 @@ class Instance:
 
     def zeros(self, boundaries: Sequence[Expr], name: str, others: Point) -> list[Fraction]:
         """Where the formula changes its form along one argument. Those not given stand at 1."""
-        point = dict.fromkeys((*self.candidate.arguments, "j", "t"), Fraction(1))
+        point = dict.fromkeys(
+            (*self.candidate.arguments, *self.candidate.state_variables, "t"), Fraction(1)
+        )
         known = point | self.parameters | dict(others)
         moving = (part for part in boundaries if name in part.names and part.names <= known.keys())
         return sorted({zero for part in moving for zero in zeros_along(part, name, known)})
 
     def _value(self, measure: str, arguments: Point, bits: int) -> Enclosure:
-        query = self.model._query(measure, arguments)
+        query = self.query(measure, arguments)
         if self.candidate.irrational:
             return self._closed_value(measure, arguments, bits)
         if query.is_transient:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 
-from symfluid.checker.candidate import LEVEL, Candidate
+from symfluid.checker.candidate import LEVEL, ORDER, Candidate
 from symfluid.checker.conditions.comparisons import as_equality
 from symfluid.checker.conditions.equations import background_of
 from symfluid.checker.conditions.from_the_law import Case, cases_from_the_law
@@ -12,8 +13,9 @@ from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.plan import Argument
 from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality, Wording
+from symfluid.checker.states import coordinates, entry_tree, state_point, with_state_as_j
 from symfluid.core.errors import SymfluidError
-from symfluid.language.tree import FALSE, INFINITY, ONE, ZERO, Expr, name, node, number, substituted
+from symfluid.language.tree import FALSE, INFINITY, ONE, ZERO, Expr, name, node, substituted
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.numerics.cost import has_limit
 from symfluid.numerics.region import Region
@@ -24,6 +26,7 @@ _MOMENTS = "the chain's linear equations for the moments, which have it as their
 _LAW = "the definition of {} from the joint law, which was verified against its conditions"
 _CLOSED_FORM = "an exact identity with the built-in closed form, which is itself not verified"
 _EXACT_VALUE = "an exact identity with the model's exact value, which is itself not verified"
+_HIGHEST_ORDER = 4
 _ORDERS = {"empty": 0, "mean": 1, "variance": 2}
 # These need no integral or limit of the law, so they can be stated from a series too.
 _POINTWISE = (
@@ -53,19 +56,25 @@ def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iter
     known = candidate.closed_form(candidate.measure, transient=region is not None)
     if known is None or candidate.arguments != MEASURES[candidate.measure].required:
         return
-    states: list[Expr | None] = [None]
-    if "j" in candidate.arguments and (count := candidate.model._state_count()):
-        states = [*map(number, range(count))]
+    states = _states(candidate) or [None]
     cases = [
-        Case(value if j is None else substituted(value, {"j": j}), where, j)
+        Case(substituted(value, _at_state(candidate, state)), where, state)
         for value, where in _finite_cases(known)
-        for j in states
+        for state in states
     ]
     yield Argument(_Claimed(candidate, known, region=region).statements(cases), _CLOSED_FORM)
 
 
+def _order(candidate: Candidate) -> int | None:
+    """Of the highest moment that a measure needs, where that is one small number."""
+    if candidate.measure != "moment":
+        return _ORDERS.get(candidate.measure)
+    fixed = (n for n in range(1, _HIGHEST_ORDER + 1) if node("==", ORDER, n) in candidate.assume)
+    return next(fixed, None)
+
+
 def _from_moments(candidate: Candidate) -> Iterator[Argument]:
-    chain, order = candidate.model._chain(), _ORDERS.get(candidate.measure)
+    chain, order = candidate.model._chain(), _order(candidate)
     if order is None or chain.capacity is not None or chain.instant_restart:
         return
     claimed, background = _Claimed(candidate), background_of(chain)
@@ -74,13 +83,15 @@ def _from_moments(candidate: Candidate) -> Iterator[Argument]:
         return
 
     def value(by_order: list[Expr]) -> Expr:
-        return by_order[2] - by_order[1] ** 2 if order == 2 else by_order[order]
+        return (
+            by_order[2] - by_order[1] ** 2 if candidate.measure == "variance" else by_order[order]
+        )
 
     if "j" not in candidate.arguments:
         cases = [Case(value([moments.empty, *moments.totals[1:]]))]
     elif moments.parts:
         states = moments.parts[0]
-        cases = [Case(value([p[j] for p in moments.parts]), state=number(j)) for j in states]
+        cases = [Case(value([p[j] for p in moments.parts]), state=entry_tree(j)) for j in states]
     else:
         return
     fills, stays_empty = background.fills(), background.stays_empty()
@@ -100,35 +111,46 @@ def _from_the_law(candidate: Candidate) -> Iterator[Argument]:
     law = StatedLaw(own, claimed.writer)
     cases = cases_from_the_law(law, candidate, claimed.writer) if law.is_smooth else []
     is_explicit = all(isinstance(case.value, Expr) for case in cases)
-    if cases and (is_explicit or candidate.relation == "=="):
+    if (is_explicit or candidate.relation == "==") and (stated := claimed.statements(cases)):
         # Stated apart from the user's formula, these are the same for every measure.
         conditions = StatedLaw(own, own.writer(region=candidate.region())).statements_inside()
-        yield Argument([*claimed.statements(cases), *conditions], _LAW.format(candidate.measure))
+        yield Argument([*stated, *conditions], _LAW.format(candidate.measure))
 
 
 def _from_exact_values(candidate: Candidate) -> Iterator[Argument]:
     """For a claim of finitely many numbers."""
-    model, states = candidate.model, candidate.model._state_count()
-    if model._is_symbolic or candidate.arguments not in ((), ("j",) if states else ()):
+    model, states = candidate.model, _states(candidate)
+    if model._is_symbolic or candidate.arguments != (("j",) if states else ()):
         return
-    cases = []
-    for arguments in [{"j": j} for j in range(states or 0)] if candidate.arguments else [{}]:
+    cases, variables = [], candidate.state_variables
+    for state in states or [None]:
+        arguments = (
+            {} if state is None else with_state_as_j(variables, state_point(variables, state))
+        )
         try:
             exact = model._certify(model._query(candidate.measure, arguments), 1).exact
             if exact is None:
                 return
-            state = number(arguments["j"]) if arguments else None
             cases.append(Case(candidate.from_model(exact), state=state))
         except SymfluidError:
             return
     yield Argument(_Claimed(candidate).statements(cases), _EXACT_VALUE)
 
 
+def _states(candidate: Candidate) -> list[Expr | None]:
+    """Those of a measure that is taken in each of finitely many states."""
+    count = candidate.model._state_count() if "j" in candidate.arguments else None
+    return [*map(entry_tree, islice(candidate.model._chain().states(), count or 0))]
+
+
+def _at_state(candidate: Candidate, state: Expr | None) -> dict[str, Expr]:
+    parts = () if state is None else coordinates(state)
+    return dict(zip(candidate.state_variables, parts, strict=False))
+
+
 def _finite_cases(known: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
     """Where a closed form is oo, the measure has no value, so there is nothing to claim."""
-    if known is INFINITY:
-        return
-    if known.op != "Piecewise" or INFINITY not in known.args:
+    if _without_infinity(known) is known:
         yield known, ()
         return
     earlier: list[Expr] = []
@@ -149,31 +171,38 @@ class _Claimed:
 
     def __init__(self, candidate: Candidate, *others: Expr, region: Region | None = None) -> None:
         self._candidate, self.writer = candidate, candidate.writer(*others, region=region)
-        self._names = (*candidate.arguments, *(["t"] if region else []))
-        self._whole = [each for each in self._names if each == "n" or ARGUMENTS[each].is_state]
+        self._names = [*candidate.arguments, *(["t"] if region else [])]
         self._defined = cache(self._define)
 
     def statements(self, cases: Iterable[Case]) -> list[Statement]:
         found = []
         for case in cases:
-            at_state = {} if case.state is None else {"j": case.state}
-            where = [folded(substituted(part, at_state)) for part in self._domain()]
-            where += map(folded, case.where)
+            at_state = _at_state(self._candidate, case.state)
+            where = [folded(substituted(part, at_state)) for part in (*self._domain(), *case.where)]
             if FALSE not in where:
-                is_fixed = case.state is not None and not case.state.names
-                integers = [a for a in self._whole if not (a == "j" and is_fixed)]
+                # A state that is put in leaves only the variables that it is written in.
+                whole = self._whole() - at_state.keys() | (case.state or ZERO).names
                 equations = [*self._equations(case), *case.checks]
-                statement = self.writer.statement
-                found.append(statement(equations, where, integers=integers, given=case.given))
+                found.append(
+                    self.writer.statement(equations, where, integers=whole, given=case.given)
+                )
         return found
 
+    def _whole(self) -> set[str]:
+        whole = {each for each in self._names if each == "n" or ARGUMENTS[each].is_state}
+        return whole - {"j"} | {*self._candidate.state_variables} if "j" in whole else whole
+
     def _domain(self) -> Iterator[Expr]:
-        candidate = self._candidate
-        yield from (node(">=", name(argument), 0) for argument in self._names if argument != "p")
-        if "p" in self._names:
-            yield from (node(">", name("p"), 0), node("<", name("p"), 1))
-        if count := candidate.model._state_count():
-            yield from (node("<", name(each), count) for each in self._whole if each != "n")
+        candidate, count = self._candidate, self._candidate.model._state_count()
+        for argument in self._names:
+            variable = name(argument)
+            if argument == "p":
+                yield from (node(">", variable, 0), node("<", variable, 1))
+            elif argument != "j" or argument in candidate.state_variables:
+                yield node(">=", variable, 0)
+                yield from (
+                    [node("<", variable, count)] if count and ARGUMENTS[argument].is_state else []
+                )
         if candidate.stops_at_capacity and candidate.capacity is not None:
             yield node("<", LEVEL, candidate.capacity)
         yield from candidate.on_arguments
@@ -187,8 +216,9 @@ class _Claimed:
     def _formula(self, state: Expr | None) -> Expr:
         if state is None:
             return self._defined(self._candidate.formulas[0], ())()
-        formula = self._candidate.formula_at({"j": 0 if state.names else state.value})
-        return self._defined(formula, ("j",))(state)
+        variables = self._candidate.state_variables
+        formula = self._candidate.formula_at({} if state.names else state_point(variables, state))
+        return self._defined(formula, variables)(*coordinates(state))
 
     def _define(self, formula: Expr, arguments: tuple[str, ...]) -> Callable[..., Expr]:
         return self.writer.define("formula", _without_infinity(formula), *arguments)

@@ -56,9 +56,13 @@ class Residuals:
                 yield self._beside(equation, equation.left.level.value, -self._gap, "just below B")
 
     @cached_property
-    def _states(self) -> list[int]:
-        states = {state for state in self.instance.states if state <= _HIGHEST_STATE}
-        return sorted(states | {int(self._suspect["j"])} if self._suspect else states)
+    def _states(self) -> list[Point]:
+        instance = self.instance
+        states = [state for state in instance.states if max(state.values()) <= _HIGHEST_STATE]
+        if self._suspect:
+            suspect = {name: self._suspect[name] for name in instance.candidate.state_variables}
+            states += [suspect] * (suspect not in states)
+        return states
 
     @cached_property
     def _levels(self) -> list[Fraction]:
@@ -82,7 +86,7 @@ class Residuals:
             if not equation.states:
                 found.append(equation)
             for state in self._states if equation.states else ():
-                if all(holds(part, {"j": state}) for part in equation.states):
+                if all(holds(part, state) for part in equation.states):
                     found.append(_in_state(equation, state))
         return found
 
@@ -92,14 +96,14 @@ class Residuals:
             stiffness, capacity = self.instance.stiffness, self.instance.chain.capacity
             room = min(1 / stiffness, level, level if capacity is None else capacity - level)
             slope = Slope({"x": Fraction(1)}, room, stiffness, order=term.order)
-        arguments: Point = {
-            "j": int(term.state.value),
-            "x": Fraction(0) if term.level is ZERO else level,
-        }
+        arguments = self._arguments(term, Fraction(0) if term.level is ZERO else level)
         return Reading(term.weight.value, self._law, arguments, slope)
 
     def _point(self, equation: Equation, level: Fraction) -> Point:
-        return self.instance.parameters | {"j": equation.left.state.value, "x": level}
+        return self.instance.parameters | dict(self._arguments(equation.left, level))
+
+    def _arguments(self, term: Term, level: Fraction) -> Point:
+        return {**self.instance.at_state(term.state), "x": level}
 
     def _at(self, equation: Equation, level: Fraction) -> Trial:
         compared = partial(self._balance(equation, level).compared, self._digits + 1)
@@ -149,9 +153,9 @@ class Residuals:
         return trial(self._point(equation, level), says, digits, compared)
 
 
-def _in_state(equation: Equation, state: int) -> Equation:
+def _in_state(equation: Equation, state: Point) -> Equation:
     def there(expr: Expr) -> Expr:
-        return folded(substituted(expr, {"j": number(state)}))
+        return folded(substituted(expr, {name: number(value) for name, value in state.items()}))
 
     left, *right = (
         t._replace(weight=there(t.weight), state=there(t.state)) for t in equation.terms

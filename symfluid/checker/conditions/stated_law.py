@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 
-from symfluid.checker.candidate import LEVEL, Candidate, entry_tree
+from symfluid.checker.candidate import LEVEL, Candidate
 from symfluid.checker.conditions.background import Law, Mass
 from symfluid.checker.conditions.equations import (
     Equation,
@@ -16,6 +16,7 @@ from symfluid.checker.conditions.equations import (
 from symfluid.checker.conditions.proposals import cancelled
 from symfluid.checker.shapes import case_at, greater_first, is_denied, is_smooth_in
 from symfluid.checker.statements import Equality, Writer
+from symfluid.checker.states import coordinates, entry_tree
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, node, total
 from symfluid.numerics.evaluate import enclose
 from symfluid.numerics.sampling import sample_points
@@ -98,11 +99,11 @@ class StatedLaw:
         return [self._statement(list(stated), where) for where, stated in by_case.items()]
 
     def _statement(self, equations: Sequence[Equality], where: Sequence[Expr]) -> Statement:
-        # A condition on j concerns only the statements that are written in j.
-        in_state = any("j" in side.names for pair in equations for side in pair)
-        where = [part for part in where if in_state or "j" not in part.names]
-        variables = self.background.variables if in_state else ()
-        return self._writer.statement(equations, where, integers=variables)
+        # A condition on a state variable concerns only the statements that are written in it.
+        names = {name for pair in equations for side in pair for name in side.names}
+        variables = {*self._law.state_variables}
+        where = [part for part in where if part.names.isdisjoint(variables - names)]
+        return self._writer.statement(equations, where, integers=variables & names)
 
     def _term(self, term: Term, law: Law) -> Expr:
         if term.level is INFINITY:
@@ -135,7 +136,14 @@ class StatedLaw:
         return self._whole if is_same else self._defined("G", self._inside)
 
     def _defined(self, stem: str, formulas: Sequence[Expr]) -> Law:
-        if not isinstance(self._law.formula, tuple):
-            return self._writer.define(stem, formulas[0], "j", "x")
-        by_state = [self._writer.define(f"{stem}{j}", f, "j", "x") for j, f in enumerate(formulas)]
-        return lambda state, level: by_state[int(state.value)](state, level)
+        arguments, is_listed = (*self._law.state_variables, "x"), len(formulas) > 1
+        defined = [
+            self._writer.define(f"{stem}{j}" if is_listed else stem, formula, *arguments)
+            for j, formula in enumerate(formulas)
+        ]
+
+        def law(state: Expr, level: Expr) -> Expr:
+            parts = coordinates(state)
+            return defined[int(parts[0].value) if is_listed else 0](*parts, level)
+
+        return law

@@ -76,13 +76,13 @@ class _Check:
             yield Argument(self._law.all_statements(), _UNIQUENESS)
 
     def values(self, instance: StationaryInstance, progress: Progress) -> Iterator[Trial]:
-        digits = self._digits
-        if self._is_proved(progress) and self._candidate.is_series:
+        digits, is_proved = self._digits, self._is_proved(progress)
+        if is_proved and self._candidate.is_series:
             digits = min(digits, _MOST_DIGITS_OF_PROVED_SERIES)
         # A model that the user fixed is tried whatever it costs.
-        if instance.is_within_reach or not (instance.parameters or self._is_proved(progress)):
+        if instance.is_within_reach or not (instance.parameters or is_proved):
             for arguments in instance.arguments(progress.rank):
-                yield value_trial(instance, arguments, digits)
+                yield value_trial(instance, arguments, digits, looks_closely=not is_proved)
         else:
             too_long = partial(too_costly, "the series is too long at this capacity")
             yield Trial(instance.parameters, "", digits, too_long)

@@ -32,6 +32,7 @@ _RATES = ("1", "0", "2/7", "30/7", "1e-6", "1e6")
 # A series in x takes about as many terms as the chain makes jumps while the level rises to x.
 _MOST_JUMPS = {1: 300, 2: 30}
 _INSTANCES_SHARING_A_GRID = 3
+_THINNING = 4
 _SIMPLEST = 8
 _LONG = 10**30
 _NUDGE = Fraction(1, 10**6)
@@ -152,25 +153,32 @@ class StationaryInstance(Instance):
         return [level for level in levels if capacity is None or level < capacity]
 
     @cached_property
-    def states(self) -> list[int]:
+    def states(self) -> list[Point]:
+        """All of them if they are finitely many; else the first few, and some far on."""
         count = self.model._state_count()
         if count is not None:
-            return list(range(count))
-        usual = _STATES[:-1] if self.candidate.has_inner_series else _STATES
-        states = {*usual, *self.chain.typical_states(), *self._whole_near_boundaries("j")}
-        return sorted(state for state in states if state <= MAX_STATE_INDEX)
+            return list(map(self.at_state, itertools.islice(self.chain.states(), count)))
+        ranks = _STATES[:-1] if self.candidate.has_inner_series else _STATES
+        listed = itertools.islice(self.chain.states(), ranks[-1] + 1)
+        usual = [state for rank, state in enumerate(listed) if rank in ranks]
+        found = list(map(self.at_state, sorted({*usual, *self.chain.typical_states()})))
+        for name in self.candidate.state_variables:
+            near = sorted(j for j in self._whole_near_boundaries(name) if j <= MAX_STATE_INDEX)
+            found += [point for j in near if (point := {**found[0], name: j}) not in found]
+        return sorted(found, key=lambda point: tuple(point.values()))
 
     def arguments(self, turn: int) -> list[Point]:
         """Where the formula is held against the certified values.
 
-        Where a series is slow, the instances after the first take turns at all but the simplest.
+        Where that is slow, the instances after the first take turns at all but the simplest.
         """
         grid, candidate = list(self._grid()), self.candidate
-        if not (turn and candidate.is_series):
+        if not (turn and (candidate.is_series or len(candidate.arguments) > 2)):
             return grid
         first = next((rank for rank, point in enumerate(grid) if point.get("x") != 0), 0)
         sharing = _INSTANCES_SHARING_A_GRID * (3 if candidate.has_inner_series else 1)
-        near = {(a, value) for a in candidate.arguments for value in self._near_boundaries(a)}
+        names = (*candidate.arguments, *candidate.state_variables)
+        near = {(name, value) for name in names for value in self._near_boundaries(name)}
         return [
             point
             for rank, point in enumerate(grid)
@@ -178,18 +186,26 @@ class StationaryInstance(Instance):
         ]
 
     def _grid(self) -> Iterator[Point]:
-        names = self.candidate.arguments
-        axes = [self._axis(name) for name in names]
+        axes = [
+            self.states if name == "j" else [{name: value} for value in self._axis(name)]
+            for name in self.candidate.arguments
+        ]
         for position in itertools.product(*(range(len(axis)) for axis in axes)):
-            point = {name: axis[i] for name, axis, i in zip(names, axes, position, strict=True)}
-            # A costly grid is thinned out, but each value of each argument still occurs.
-            is_thinned = len(axes) > (1 if self.candidate.is_series else 2) and min(position) > 0
-            if not (is_thinned and sum(position) % 4) and self.is_claimed(point):
+            parts = (axis[i] for axis, i in zip(axes, position, strict=True))
+            point = {name: value for part in parts for name, value in part.items()}
+            if self._is_kept(position) and self.is_claimed(point):
                 yield point
+
+    def _is_kept(self, position: Sequence[int]) -> bool:
+        """A costly grid is thinned out, but each value of each argument still occurs."""
+        moved = sum(map(bool, position))
+        if len(position) > 2:
+            return moved < 2 or sum(position) % (2 * _THINNING + 1) == 0
+        return moved < 2 or not self.candidate.is_series or sum(position) % _THINNING == 0
 
     def _axis(self, name: str) -> Sequence[Fraction | int]:
         if ARGUMENTS[name].is_state:
-            return self.states
+            return [next(iter(state.values())) for state in self.states]
         if name == "n":
             return self._counts()
         if name == "x" and MEASURES[self.candidate.measure].group == "busy":
@@ -210,10 +226,12 @@ class StationaryInstance(Instance):
         """The levels or, for a delay, the times in which they drain."""
         levels, capacity, near = self.levels, self.chain.capacity, self._near_boundaries(name)
         # A formula with cases in x speaks for the levels beyond the capacity too.
+        if name == "level":
+            return [*levels, *(x for x in near if x not in levels and x <= (capacity or x))]
         if capacity is not None and self.candidate.has_cases_in("x"):
             levels = [*levels, capacity, 2 * capacity, *(x for x in near if x > capacity)]
         if MEASURES[self.candidate.measure].group != "delay":
-            return list(dict.fromkeys([*levels, *(x for x in near if name == "level")]))
+            return levels
         speed = max((-rate for rate in self.chain.net_rates() if rate < 0), default=1)
         return _simplest_first([*(level / speed for level in levels), *near])
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TypeVar
 
 from symfluid.checker.candidate import Candidate
@@ -12,6 +12,7 @@ from symfluid.checker.conditions.instance import Instance, midpoints
 from symfluid.checker.shapes import has_cases_in
 from symfluid.core.errors import InputError
 from symfluid.core.limits import MAX_STATE_INDEX
+from symfluid.models.chain import State
 from symfluid.numerics.boundaries import case_boundaries, thresholds
 from symfluid.numerics.region import Point, Sample
 from symfluid.numerics.sampling import sample_points
@@ -81,12 +82,14 @@ class TransientInstance(Instance):
         """The least distance between two of 0 and the positive rates."""
         return min((high - low for low, high in pairwise(self.edges)), default=Fraction(1))
 
-    def states(self) -> list[int]:
+    def states(self) -> list[State]:
+        """The first is the one in which the chain starts."""
         typical = self.chain.typical_states()
         if self.chain.is_finite:
             first, *others = _spread(typical, FEW_STATES)
         else:
-            first, *others = sorted({*_INFINITE_STATES, typical[-2]})
+            listed = list(islice(self.chain.states(), _INFINITE_STATES[-1] + 1))
+            first, *others = sorted({*(listed[rank] for rank in _INFINITE_STATES), typical[-2]})
         return [first, *self._in_turn(others)]
 
     def times(self) -> list[Fraction]:
@@ -108,15 +111,22 @@ class TransientInstance(Instance):
 
     def arguments(self) -> Iterator[Point]:
         """Where the formula is held against the certified values; t = 0 comes last."""
-        names, count = self.candidate.arguments, self.model._state_count() or MAX_STATE_INDEX
-        states = [*self.states(), *(int(j) for j in self._near_boundaries("j", {}) if j < count)]
+        names = self.candidate.arguments
         times = self._times or [*self.times(), *self._near_boundaries("t", {}), Fraction(0)]
         for t in dict.fromkeys(times):
-            for j in dict.fromkeys(states) if "j" in names else [None]:
-                for x in self._levels(t) if "x" in names else [None]:
-                    point = {k: v for k, v in {"t": t, "j": j, "x": x}.items() if v is not None}
-                    if self.is_claimed(point):
+            for state in self._claimed_states() if "j" in names else [{}]:
+                for level in [{"x": x} for x in self._levels(t)] if "x" in names else [{}]:
+                    if self.is_claimed(point := {"t": t, **state, **level}):
                         yield point
+
+    def _claimed_states(self) -> list[Point]:
+        states = list(map(self.at_state, self.states()))
+        count = self.model._state_count() or MAX_STATE_INDEX
+        for name in self.candidate.state_variables:
+            for j in dict.fromkeys(self._near_boundaries(name, {})):
+                if j < count and (state := {**states[0], name: int(j)}) not in states:
+                    states.append(state)
+        return states
 
     def is_claimed(self, arguments: Point) -> bool:
         is_past_top = "x" in arguments and arguments["x"] >= self.edges[-1] * arguments["t"]
@@ -147,7 +157,11 @@ class TransientInstance(Instance):
         # A boundary in both t and x is met by moving x.
         moving = [part for part in self._boundaries if not (name == "t" and "x" in part.names)]
         zeros = self.zeros(moving, name, others)
-        near = [value for zero in zeros for value in around(zero, name == "j")]
+        near = [
+            value
+            for zero in zeros
+            for value in around(zero, name in self.candidate.state_variables)
+        ]
         return [v for v in (*near, *midpoints(zeros), *(2 * z for z in zeros[-1:])) if v >= 0]
 
 

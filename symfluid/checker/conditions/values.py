@@ -17,22 +17,25 @@ from symfluid.numerics.zeros import sign_at
 
 _COMPLEMENTS = {"joint": "tail", "cdf": "tail", "delay_cdf": "delay_tail"}
 # Digits added to those asked for: always for a closed form, and at most for it and for a series.
-_STATIONARY_EXTRA, _TRANSIENT_EXTRA = (96, 3_000, 600), (20, 200, 200)
+_STATIONARY_EXTRA, _TRANSIENT_EXTRA = (64, 3_000, 600), (32, 200, 200)
 # Whole steps let the points share the kernel's work at each precision.
 _STEP = 32
 _SHOWN_DIGITS = 15
 
 
-def value_trial(instance: Instance, arguments: Point, digits: int) -> Trial:
+def value_trial(
+    instance: Instance, arguments: Point, digits: int, *, looks_closely: bool = True
+) -> Trial:
+    """Without `looks_closely` it takes no more digits than those asked for."""
     candidate = instance.candidate
     says = f"left is the formula, and right the certified {candidate.measure}"
     if candidate.relation != "==":
         says = f"left is the certified {candidate.measure}, and right the bound"
-    run = partial(_result, instance, arguments, digits)
+    run = partial(_result, instance, arguments, digits, looks_closely)
     return Trial(instance.parameters | dict(arguments), says, digits, run)
 
 
-def _result(instance: Instance, arguments: Point, digits: int) -> Result:
+def _result(instance: Instance, arguments: Point, digits: int, looks_closely: bool) -> Result:
     candidate, point = instance.candidate, instance.parameters | dict(arguments)
     formula = candidate.formula_at(arguments)
     certified = partial(instance.certified(candidate.measure), arguments)
@@ -43,14 +46,14 @@ def _result(instance: Instance, arguments: Point, digits: int) -> Result:
         bound = partial(instance.formula, arguments)
         return compare(extreme(certified, candidate.relation, bound), bound, point, digits)
 
-    extra = _extra_digits(instance, formula, arguments)
+    extra = _extra_digits(instance, formula, arguments) if looks_closely else 0
     found = compared(digits + extra)
     if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
         found = compared(digits)
     if found.outcome is not Outcome.UNDEFINED or _may_lack_a_value(formula, point):
         return Result(found, digits=digits + extra)
     if NOT_REAL in found.reason:
-        query = instance.model._query(candidate.measure, arguments)
+        query = instance.query(candidate.measure, arguments)
         value = str(instance.model._certify(query, _SHOWN_DIGITS))
         return Result(
             replace(found, outcome=Outcome.DIFFERENT, left="not a real number", right=value)
@@ -78,4 +81,4 @@ def _extra_digits(instance: Instance, formula: Expr, arguments: Point) -> int:
         rest = instance.certified(complement)({"x": arguments["x"]}, 16)
         needs.append(-(rough_size(rest) or 0) * 3 // 10)
     need = max((need for need in needs if 0 <= need <= most), default=0)
-    return max(always, need // _STEP * _STEP + (_STEP if always else 0) * (need > always / 2))
+    return need // _STEP * _STEP + always

@@ -111,7 +111,8 @@ class Algebra(Functions):
         if (short := self.written_out(loop)) is not None:
             return self.value(short)
         inner, body, index = self.opened(loop)
-        if (term := inner.reduced(inner.value(body))).constant == (loop.op == "Product"):
+        term, neutral = inner.reduced(inner.value(body)), 1 if loop.op == "Product" else 0
+        if term.constant == neutral:
             return term
         if is_endless(loop):
             require(loop.op == "Sum", f"an infinite {loop.op.lower()} is not worked out")

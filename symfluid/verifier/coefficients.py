@@ -86,6 +86,7 @@ class Expansion:
             found = self.terms(body_at(expr, k), algebra.over(expr, k))
             return [term._replace(ranges=(*term.ranges, (k, *args[2:]))) for term in found]
         if op == "Piecewise" and args[::3] == (ZERO, TRUE) and self._x not in args[1].names:
+            # This is Piecewise((0, condition), (series, True)), as derivatives of powers are.
             found = self.terms(args[2], algebra.narrowed([guard := node("not", args[1])]))
             return [term._replace(guards=(*term.guards, guard)) for term in found]
         for definition in algebra.instances("values", expr, always=True):
@@ -109,7 +110,8 @@ class Expansion:
 def coefficients(goal: Goal, of: Expr, rate: Expr, power: Expr) -> list[Goal]:
     """exp(rate·x) times the expression is a power series in x = `of`; each coefficient is zero."""
     algebra, goal = goal.algebra(), goal.with_variable(power, of, rate)
-    require(of.op == "name" and algebra.value(goal.expr) is not None, "there is no variable")
+    require(of.op == "name", "there is no variable")
+    algebra.value(goal.expr)
     expansion, found = Expansion(of.value, goal.names | rate.names), []
     for term in expansion.terms(goal.expr, algebra):
         if not algebra.is_zero(algebra.value(growth := term.rate + rate)):

@@ -29,7 +29,10 @@ def possible_signs(
 
 
 def _is_possible(system: list[tuple[int, ...]], reals: int) -> bool:
-    """A row is weights, a constant, and 1 if their sum is > 0 or 0 if it is >= 0."""
+    """A row is weights, a constant, and 1 if their sum is > 0 or 0 if it is >= 0.
+
+    The first `reals` unknowns are real and the others whole. True means only "not refuted".
+    """
     while 0 < len(system) <= _MOST_ROWS:
         kept = set()
         for *weights, constant, is_strict in system:

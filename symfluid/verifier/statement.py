@@ -1,9 +1,10 @@
 """What a certificate proves, in the words in which it was typed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symfluid.language.definitions import Definitions
-from symfluid.language.structure import conjuncts, whole_exponent
+from symfluid.language.structure import body_at, conjuncts, whole_exponent
 from symfluid.language.syntax import canonical_name
 from symfluid.language.tree import LOOPS, ONE, Expr, node, total
 from symfluid.verifier.goals import Goal, divisors
@@ -53,9 +54,16 @@ class Statement:
         return [goal.given(*_inverse_laws(goal)) for goal in goals] if self.matrices else goals
 
 
+def _evaluated(expr: Expr) -> Iterator[Expr]:
+    """Its parts, with the body of a derivative taken at the point of evaluation."""
+    yield expr
+    for part in [body_at(expr, expr.args[2])] if expr.op == "diff" else expr.args:
+        yield from _evaluated(part)
+
+
 def _inverse_laws(goal: Goal) -> list[Expr]:
     """For the inverses that are written, unless a case or a range might leave one unused."""
     whole = total([goal.expr, *goal.facts])
-    parts = () if whole.has("Piecewise", "or", *LOOPS) else whole.walk()
+    parts = () if whole.has("Piecewise", "or", *LOOPS) else dict.fromkeys(_evaluated(whole))
     inverses = [p for p in parts if whole_exponent(p) == -1 and goal.algebra().has_matrix(p)]
     return [node("==", law, 1) for p in inverses for law in (p * p.args[0], p.args[0] * p)]

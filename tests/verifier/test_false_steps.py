@@ -217,3 +217,18 @@ def test_a_statement_cannot_make_the_variable_of_an_integral_whole(own):
 def test_a_step_cannot_add_to_the_theorems_that_are_printed(extra):
     with pytest.raises(Rejected, match="too many"):
         _remaining("Sum(x^k, (k, 0, oo)) = 1/(1 - x); 0 < x < 1", series(**extra))
+
+
+def test_an_inverse_exists_only_at_the_point_where_it_is_written():
+    def claim(point):
+        given = (("F(x)*Y", "0"), (f"Subs(diff(F(x)^-1, x), x, {point})", "B"))
+        return Statement((("Y", "0"),), given=given, functions=("F",), matrices=("F", "Y", "B"))
+
+    steps = [
+        step("subtract", fact=0, left="F(x)^-1", right="1"),
+        step("subtract", fact=-2, left="-1", right="Y"),
+        ZERO,
+    ]
+    verify(claim("x"), steps)
+    with pytest.raises(Rejected, match="not zero"):
+        verify(claim("0"), steps)

@@ -10,7 +10,7 @@ from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose, holds
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.signs import Kind
-from symfluid.verifier.smoothness import smoothed
+from symfluid.verifier.smoothness import Grade, smoothed
 from symfluid.verifier.textbook import parse
 
 WHOLE = [Fraction(n) for n in (-3, -2, -1, 0, 1, 2, 3, 4)]
@@ -105,18 +105,31 @@ def _claims_of_slope(expr, algebra, point):
         yield "the derivative", holds(node("<", error, Fraction(1, 1000)), point, 300) is not False
 
 
+def _claims_of_continuity(expr, algebra, point):
+    """A formula equals its form for almost all x, wherever both have a value."""
+    smoothed(expr, "x", algebra, Grade.MEROMORPHIC)
+    generic = Algebra(algebra.integers, frozenset("x"), frozenset())
+    form = as_tree(generic.value(expr), generic)
+    smoothed(form, "x", algebra, Grade.MEROMORPHIC)
+    with suppress(Undefined):
+        yield "the generic form", _agree(expr, form, point)
+
+
 def faults(expr, algebra, points):
     """What the verifier says of a formula, and is false at one of the points."""
-    for claims, point in itertools.product((_claims_of_value, _claims_of_slope), points):
+    kinds = _claims_of_value, _claims_of_slope, _claims_of_continuity
+    for claims, point in itertools.product(kinds, points):
         try:
             found = [claim for claim, is_true in claims(expr, algebra, point) if not is_true]
+        except Rejected:
+            found = []
         except Undefined as error:
             found = [f"the value ({error})"]
         yield from (f"{claim} of {expr} at {point}" for claim in found)
 
 
 def trial(generator):
-    """The number of formulas that the verifier found smooth, and its false claims about any."""
+    """The number of formulas that the verifier gave a value, and its false claims about any."""
     count, found = 0, []
     conditions, points = region(generator)
     if points:
@@ -124,6 +137,7 @@ def trial(generator):
         found += ["no point"] if algebra.is_empty() else []
         for depth in (1, 2, 2, 2, 3, 3):
             with suppress(Rejected, InputError, TooMuchWork):
-                found += faults(parse(formula(generator, depth)), algebra, points)
+                found += faults(expr := parse(formula(generator, depth)), algebra, points)
+                algebra.value(expr)
                 count += 1
     return count, [f"{fault} under {list(map(str, conditions))}" for fault in found]

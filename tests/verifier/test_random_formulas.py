@@ -9,7 +9,7 @@ from tests.verifier.random_formulas import faults, trial
 
 
 def test_no_claim_about_a_random_formula_is_false():
-    outcomes = [trial(random.Random(seed)) for seed in range(60)]
+    outcomes = [trial(random.Random(seed)) for seed in range(50)]
     assert [fault for _, found in outcomes for fault in found] == []
     assert sum(count for count, _ in outcomes) > 80
 

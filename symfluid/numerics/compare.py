@@ -188,7 +188,7 @@ def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> tupl
 def _vanishes(radii: list[arb], digits: int) -> bool:
     """Whether bounds on the gap have shrunk with the precision, far past the digits asked for."""
     unit = arb(10) ** -digits
-    return bool(radii[-1] < radii[0] * unit and radii[-1] < unit**2)
+    return bool(radii[-1] < radii[0] * unit.sqrt() and radii[-1] < unit**2)
 
 
 def _difference(left: Enclosure, right: Enclosure) -> arb:

@@ -201,7 +201,8 @@ def _hypergeometric(expression: Expr, scope: _Scope) -> Closure:
             return unknown()
         require_modest(*upper, *lower)
         value = hypergeometric(upper, lower, z)
-        if has_cut and not ball(value).is_finite() and abs(ball(z)) <= 1 and not run.moving & names:
+        is_lost = has_cut and not is_gauss and not ball(value).is_finite()
+        if is_lost and abs(ball(z)) <= 1 and run.moving.isdisjoint(names):
             # Arb has no method close to the unit circle, past Gauss's function.
             with suppress(Undefined):
                 return as_series(run)

@@ -20,7 +20,8 @@ def terms_stay_large(term: Callable[[int], Number], reached: int, *, is_cheap: b
 
     Cheap terms are compared far out, and others where the summing stopped.
     """
-    tries = [(*_NEAR_AND_FAR, 0.5)] * is_cheap + [(reached // 2, reached, 0.98)]
+    last = reached - _RUN_OF_TERMS - 1
+    tries = [(*_NEAR_AND_FAR, 0.5)] * is_cheap + [(last // 2, last, 0.98)] * (last >= 8)
     for near, far, share in tries:
         try:
             places = [far // part for part in (8, 4, 2, 1)]
@@ -29,6 +30,8 @@ def terms_stay_large(term: Callable[[int], Number], reached: int, *, is_cheap: b
             continue
         except Undefined:
             return True
+        if not all(value.is_finite() for values in runs.values() for value in values):
+            continue
         is_large = _stays_large(runs[near], runs[far], Fraction(far + 1, near + 1), share)
         return is_large and not _turn_down([runs[n] for n in places], far)
     return False

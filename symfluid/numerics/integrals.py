@@ -55,7 +55,7 @@ def integrate(loop: Loop, run: Run) -> Number:
     lower, upper = loop.lower, loop.upper
     below, above = infinite_sign(lower), infinite_sign(upper)
     if lower == upper:
-        return 0
+        return 0 if below or ball(run.value(lower)).is_finite() else unknown()
     if below > 0 or above < 0:
         return -integrate(loop._replace(lower=upper, upper=lower), run)
     integrand = _Integrand(loop, run)
@@ -102,6 +102,7 @@ class _Integrand:
         return value if self.run.analytic & end.names else require_real(value)
 
     def _finite(self, lower: Expr, upper: Expr, splits: int = _MOST_INNER_SINGULARITIES) -> Number:
+        """Where quadrature fails at a rational point inside the range, that becomes an end."""
         a, b = self._place(lower), self._place(upper)
         if self.run.is_surveying():
             return self._survey(a, b)
@@ -112,10 +113,8 @@ class _Integrand:
         value = self._with_ends(lower, upper, a, b)
         if value.is_finite() or (place := divergence.singular_place(self._sample, a, b)) is None:
             return value
-        middle, is_inner = divergence.simple_number_near(*place), False
-        if middle is not None and splits:
-            is_inner = ((a - to_fmpq(middle)) * (b - to_fmpq(middle))).real < 0
-        if middle is not None and is_inner:
+        middle = divergence.simple_number_near(*place) if splits else None
+        if middle is not None and ((a - to_fmpq(middle)) * (b - to_fmpq(middle))).real < 0:
             halves = (lower, number(middle)), (number(middle), upper)
             return sum(self._finite(*half, splits - 1) for half in halves)
         steps = (end - place[0] for end in (a, b) if abs(end - place[0]) > abs(b - a) * 2.0**-10)

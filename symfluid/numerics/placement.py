@@ -8,12 +8,20 @@ from symfluid.language.tree import Expr
 from symfluid.numerics.normal_form import terms_of
 from symfluid.numerics.region import Sample
 from symfluid.numerics.search import Search, short, simple_among
-from symfluid.numerics.zeros import around, grid_between, is_rational, is_short, zeros_along
+from symfluid.numerics.zeros import (
+    around,
+    distinct,
+    grid_between,
+    is_rational,
+    is_short,
+    zeros_along,
+)
 
 # An edge is approached to within these shares of its size: loads of 0.9, 0.99 and 0.999.
 _SHARES = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
 _MOST_ZEROS_ON_A_LINE = 4
 _MOST_CORNERS = 4
+_READABLE = 10**5
 # The zeros of what is not a rational function need a scan, which is done on so many lines.
 _MOST_SCANS = 6
 
@@ -89,11 +97,14 @@ def _closing_in(zero: Fraction, line: _Line, shares: Sequence[Fraction]) -> list
         return around(zero, is_integer=True)
     values = [zero] if is_short(zero) else []
     for side in (-1, 1):
-        room = (gap for edge in line.edges() if (gap := side * (edge - zero)) > 0)
+        others = (edge for edge in line.edges() if len(distinct([edge, zero])) > 1)
+        room = (gap for edge in others if (gap := side * (edge - zero)) > 0)
         scale = min([abs(zero) or Fraction(1), *room])
         for share in shares if zero else shares[-1:]:
             value = zero + side * scale * share
-            values.append(value if is_short(value) else short(value, scale * share / 10))
+            values.append(
+                value if value.denominator <= _READABLE else short(value, scale * share / 10)
+            )
     return values
 
 
@@ -104,9 +115,13 @@ def beside(search: Search, boundary: Expr, bases: Sequence[Sample]) -> list[Samp
         near = ((zero, line.points(around(zero, line.is_whole))) for zero in line.zeros(boundary))
         met = [(zero, points) for zero, points in near if points]
         edges = line.edges() if met else []
-        inner = dict([pair for pair in met if pair[0] not in edges][:_MOST_ZEROS_ON_A_LINE])
+        inner = dict(
+            [pair for pair in met if len(distinct([pair[0], *edges])) > len(edges)][
+                :_MOST_ZEROS_ON_A_LINE
+            ]
+        )
         if inner:
-            between = simple_among(sorted({*inner, *edges}))
+            between = simple_among(distinct([*inner, *edges]))
             return [*itertools.chain(*inner.values()), *line.points(between)]
         one_sided = one_sided or (met[0][1] if met else [])
     return one_sided
@@ -119,5 +134,5 @@ def across(search: Search, boundaries: Sequence[Expr], base: Sample) -> list[Sam
         line = _Line(search, base, name)
         moving = (b for b in map(search.in_free_variables, boundaries) if name in b.names)
         if zeros := {zero for boundary in moving for zero in zeros_along(boundary, name, base)}:
-            found += line.points(simple_among(sorted({*zeros, *line.edges()})))
+            found += line.points(simple_among(distinct([*zeros, *line.edges()])))
     return found

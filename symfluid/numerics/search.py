@@ -11,7 +11,7 @@ from symfluid.language.tree import RELATIONS, TRUE, Expr, substituted
 from symfluid.numerics.normal_form import minus, normal, raised, times
 from symfluid.numerics.polynomials import Ring, TooLarge
 from symfluid.numerics.region import Region, Sample, is_met
-from symfluid.numerics.zeros import exact_value, is_short, zeros_along
+from symfluid.numerics.zeros import distinct, exact_value, is_short, zeros_along
 
 _SIMPLE_REALS = "1 2 3 1/2 0 -1 4 5 -2 1/3 -1/2 3/2 1/4 2/3 -3 1/5 6 10 3/4 -1/3 5/2 1/10 -5"
 _SIMPLE_INTEGERS = 200
@@ -19,6 +19,8 @@ _SIMPLE_CANDIDATES = 3000
 _NEARLY_SIMPLE_STARTS = 8
 _REPAIRS = 12
 _VAIN_STARTS = 30
+# Edges that are not rational functions need a scan, which takes a hundred times as long.
+_MOST_SCANS = 80
 
 
 class Search:
@@ -26,7 +28,7 @@ class Search:
 
     def __init__(self, region: Region, decades: int) -> None:
         self.region, self._integers, self._decades = region, region.integers, decades
-        self._random = random.Random(0)
+        self._random, self._scans = random.Random(0), 0
         self._solved: list[tuple[str, Expr]] = []
         conditions = list(region.conditions)
         for position in range(len(conditions)):
@@ -38,6 +40,9 @@ class Search:
         self._conditions = [c for c in conditions if c != TRUE]
         self.free = [name for name in region.names if name not in dict(self._solved)]
         self.edges = list(dict.fromkeys(edge for c in self._conditions for edge in _edges(c)))
+        self._curved = [
+            e for e in self.edges if any(u.args and u.names for u in Ring([e]).unknowns)
+        ]
         # Simple starts meet the conditions on one variable, so the others are asked first.
         ordered = sorted(region.conditions, key=lambda c: -len(c.names))
         self._checked = Region(region.names, region.integers, ordered)
@@ -70,7 +75,11 @@ class Search:
             spread = self._decades * (1, 0.3, 0.6)[attempt % 3]
             start = {name: self._random_value(name, spread) for name in self.free}
             found = unique([*found, *self.completed(self._repaired(start))])
-            if len(found) >= count or (not found and attempt >= patience):
+            if (
+                len(found) >= count
+                or (not found and attempt >= patience)
+                or self._scans > _MOST_SCANS
+            ):
                 break
         return found
 
@@ -103,14 +112,15 @@ class Search:
 
     def edges_along(self, name: str, point: Sample, *, alone: bool = False) -> list[Fraction]:
         edges = (e for e in self.edges if (e.names == {name} if alone else name in e.names))
-        return sorted({zero for edge in edges for zero in zeros_along(edge, name, point)})
+        return distinct(zero for edge in edges for zero in zeros_along(edge, name, point))
 
     def _options(self, name: str, point: Sample, *, alone: bool = False) -> list[Fraction]:
         """A value in each stretch between the region's edges along one axis, and the edges."""
         zeros = self.edges_along(name, point, alone=alone)
         if not zeros:
             return [self._random_value(name, self._decades) for _ in range(0 if alone else 4)]
-        values = list(zeros)
+        # An irrational edge is never met, and all but on it a formula is needlessly hard.
+        values = [zero for zero in zeros if is_short(zero) or name in self._integers]
         for low, high in itertools.pairwise(zeros):
             share = Fraction(self._random.randrange(3, 98), 100)
             values.append(short(low + (high - low) * share, (high - low) / 64))
@@ -130,6 +140,7 @@ class Search:
                 break
             name = self._random.choice(movable)
             values = self._options(name, point)
+            self._scans += sum(name in edge.names for edge in self._curved)
             self._random.shuffle(values)
             # A change of sign keeps the size, so it is tried first.
             moves = [point | {name: value} for value in (-point[name], *values)]

@@ -42,7 +42,8 @@ def finite(loop: Loop) -> Closure:
             remembered.clear()
         before = run.terms_left
         result = _fold(loop, run)
-        remembered[key] = result, before - run.terms_left
+        if type(result) is not acb or result.is_finite():  # else the run must learn why not
+            remembered[key] = result, before - run.terms_left
         return result
 
     return evaluate

@@ -19,7 +19,7 @@ from symfluid.numerics.quotients import NotRational, Quotient, as_quotient
 
 _BITS = 128
 _BISECTIONS = 50
-_NEAR = Fraction(1, 1000)
+_NEAR, _SAME = Fraction(1, 1000), Fraction(1, 10**12)
 _SCALES = (-60, -40, -24, *range(-16, -2, 2), *range(4, 18, 2), 24, 40, 60)
 _POSITIVE_GRID = [
     *(Fraction(2) ** power for power in _SCALES),
@@ -134,6 +134,15 @@ def around(zero: Fraction, is_integer: bool) -> list[Fraction]:
 def is_short(zero: Fraction) -> bool:
     """A long one is most likely the approximation of an irrational zero."""
     return zero.denominator < 10**12
+
+
+def distinct(zeros: Iterable[Fraction]) -> list[Fraction]:
+    """In order, with two approximations of one zero taken for one."""
+    kept: list[Fraction] = []
+    for zero in sorted(set(zeros), key=lambda zero: zero.denominator):
+        if is_short(zero) or all(abs(zero - other) > abs(zero) * _SAME for other in kept):
+            kept.append(zero)
+    return sorted(kept)
 
 
 def _real_roots(polynomial: Any) -> list[Fraction]:

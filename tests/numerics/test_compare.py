@@ -97,6 +97,12 @@ def test_a_series_that_is_merely_hard_is_not_called_divergent():
     ).diverges
 
 
+def test_divergence_is_seen_again_in_a_second_comparison():
+    text = "Sum(Sum(cos(k + j), (k, 1, oo)), (j, 0, 1))"
+    assert compared(text, "0").diverges
+    assert compared(text, "0").diverges
+
+
 def test_a_hole_names_its_side():
     assert compared("1", "1/(3*x - 1)").without_value == ("right",)
     assert compared("log(3*x - 1)", "1/(3*x - 1)").without_value == ("left", "right")

@@ -1,5 +1,4 @@
-"""Expansions against the values of the terms themselves. They are kept short, so that a remainder
-that is too small shows."""
+"""Expansions against the terms themselves. They are kept short, so that a low remainder shows."""
 
 import random
 from fractions import Fraction
@@ -24,7 +23,8 @@ AT_INFINITY = """
     (y + C)^C; 1/(y^2 + C); log(y + C); log(y)^2; sin(C*y + C); cos(C*y)^2; exp(C/y); atan(C*y);
     (1 + C/y)^y; sqrt(y + 1) - sqrt(y); 1/(3*y + 1) - 1/(3*y + 2); 1/(1 + y^(1/2)); asinh(C*y);
     gamma(y + C)/gamma(y + C); binomial(2*y, y)/4^y; y^y*exp(-y)/y!; gamma(y/2 + C)^2*2^y/y!;
-    harmonic(y); harmonic(y, 2); polygamma(2, y + C); zeta(3/2, 2*y); besselj(C, y); bessely(C, 2*y);
+    harmonic(y); harmonic(y, 2); polygamma(2, y + C); zeta(3/2, 2*y); besselj(C, y);
+    bessely(C, 2*y);
     besselj(1, C*y); exp(-y)*besseli(C, y); exp(y)*besselk(C, y); erf(C/y); tan(C + 1/y); 0.99^y;
     Abs(C - y); Max(y, C); sinc(y); beta(y, C); cosh(y)*exp(-y); y^(1/y); (log(y) + y)^C
 """

@@ -100,6 +100,12 @@ def test_every_edge_is_approached():
     assert min(p["r"] / p["c"] for p in points) <= 1.0011
 
 
+def test_no_point_is_all_but_on_an_irrational_edge():
+    formula = "Piecewise((1/(sqrt(lam) - c), lam > c^2), (0, True))"
+    points = sample("lam c", ["0 < lam < c < 1", "lam != c^2"], formula, count=12)
+    assert min(abs(p["lam"] / p["c"] ** 2 - 1) for p in points) > 1e-8
+
+
 def test_a_corner_is_approached():
     points = sample("x y", ["0 < x < 1.01", "0 < y < 1"], count=2)
     assert any(point["x"] * point["y"] > 1 for point in points)

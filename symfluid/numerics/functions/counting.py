@@ -3,8 +3,9 @@
 import math
 from functools import cache, lru_cache
 
-from flint import acb, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from symfluid.core.balls import working_precision
 from symfluid.language.limits import MAX_ORDER
 from symfluid.numerics.numbers import (
     Number,
@@ -22,6 +23,8 @@ from symfluid.numerics.numbers import (
 # A product of more factors than this is computed as a ball.
 _MAX_FACTORS = 20_000
 _FEW_FACTORS = 30
+# Arb loses some dozens of bits in a long rising factorial.
+_GUARD_BITS = 64
 _MAX_RATIONAL_FACTORS = 500
 
 
@@ -54,7 +57,8 @@ def rising(a: Number, count: Number, *, exact: bool = True) -> Number:
     first = whole(a)
     if n is not None and first is not None and first <= 0:
         return 0 if n > -first else (-1) ** (n % 2) * rising(1 - first - n, n, exact=exact)
-    return accurately(acb.rising, a, count)
+    with working_precision(ctx.prec + _GUARD_BITS):
+        return ball(a).rising(ball(count))
 
 
 def binomial(top: Number, bottom: Number, *, exact: bool = True) -> Number:

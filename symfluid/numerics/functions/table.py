@@ -16,10 +16,13 @@ from symfluid.numerics.numbers import (
     hull,
     is_real,
     is_zero,
+    narrower,
     real_signs,
     reciprocal,
     whole,
 )
+
+_NARROW, _NEAR_ONE = 2.0**-80, 0.999
 
 
 class Function(NamedTuple):
@@ -98,6 +101,16 @@ def _log(z: Number) -> Number:
     return ball(z).log()
 
 
+def _cos(z: Number) -> Number:
+    """Near ±1, Arb's ball is as wide as that of z. Spectral integrals at high load need better."""
+    z = ball(z)
+    value = z.cos()
+    if not (z.rad() > _NARROW and abs(value.real) > _NEAR_ONE):
+        return value
+    sine, cosine = (z / 2).sin_cos()
+    return narrower(value, 1 - 2 * sine * sine if value.real > 0 else 2 * cosine * cosine - 1)
+
+
 def _by_sign(z: Number, negative: Number, zero: Number, positive: Number) -> Number:
     values = [(negative, zero, positive)[sign + 1] for sign in real_signs(z)]
     return values[0] if len(values) == 1 else hull(values)
@@ -138,12 +151,13 @@ def _piece(value: Callable[..., Number], holomorphic: Callable[..., bool]) -> Fu
 
 _WITH_A_CUT = ("legendre", "gegenbauer", "jacobi")
 _elliptic = hypergeometric.is_short_of_branch_point
-_MEROMORPHIC = "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi"
+_MEROMORPHIC = "exp sin tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi"
 FUNCTIONS: dict[str, Function] = {
     **{name: _of_ball(name) for name in _MEROMORPHIC.split()},
     **{name: _of_ball(name, _off_real_rays) for name in ("asin", "acos", "atanh")},
     **{name: _of_ball(name, _off_imaginary_rays) for name in ("atan", "asinh")},
     "acosh": _of_ball("acosh", lambda z: _off_negative_axis(z - 1)),
+    "cos": Function(_cos, exact=False),
     "log": Function(_log, _off_negative_axis, exact=False),
     "LambertW": Function(
         lambda z, branch=0: ball(z).lambertw(whole(branch)),

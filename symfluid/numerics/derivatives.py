@@ -1,13 +1,16 @@
 """Derivatives. One is taken inside an infinite sum or an integral only where that is justified."""
 
-from flint import acb, arb, ctx
+from contextlib import suppress
 
+from flint import acb, arb, ctx, fmpq
+
+from symfluid.core.balls import working_precision
 from symfluid.core.errors import InputError
 from symfluid.language.derivative import derivative, without_derivatives
 from symfluid.language.tree import Expr
 from symfluid.numerics.cost import is_limit
 from symfluid.numerics.normal_form import normal
-from symfluid.numerics.numbers import NoBound, Number, Undefined, ball, unknown
+from symfluid.numerics.numbers import NoBound, Number, Undefined, ball, disc, hull, unknown
 from symfluid.numerics.run import Closure, Run
 
 # A wide neighbourhood ends a sum early. A narrow one is for when that is too crude.
@@ -53,13 +56,16 @@ def compiled(diff: Expr) -> Closure:
         with run.binding(name):
             run.moving |= {name} if moves else set()
             run.analytic |= {name} if is_analytic else set()
-            is_justified = needs_majorant and _bounded_nearby([body, slope], name, centre, run)
+            if needs_majorant and _bounded_nearby([body, slope], name, centre, run):
+                run.values[name] = centre
+                return run.value(slope)
             run.values[name] = centre
-            if not is_justified:
-                has_value = ball(run.value(body)).is_finite()
-                if not has_value or (needs_majorant and not run.may_estimate):
-                    return unknown()
-            return run.value(slope)
+            if not ball(run.value(body)).is_finite():
+                return unknown()
+            if not needs_majorant:
+                return run.value(slope)
+            is_estimated = run.may_estimate and not run.is_surveying()
+            return _difference_quotient(body, name, centre, run) if is_estimated else unknown()
 
     return evaluate
 
@@ -79,3 +85,22 @@ def _bounded_nearby(expressions: list[Expr], name: str, centre: Number, run: Run
     finally:
         run.may_estimate, run.seems_to_diverge, run.moving = saved
     return False
+
+
+def _difference_quotient(body: Expr, name: str, centre: Number, run: Run) -> Number:
+    """An estimate that spans the slopes to each side on which the body has values."""
+
+    def value(place: Number) -> Number:
+        run.values[name] = place
+        with suppress(Undefined):
+            return ball(run.value(body))
+        return unknown()
+
+    step, centre = fmpq(1, 2**ctx.prec), centre.mid() if type(centre) is acb else centre
+    with working_precision(2 * ctx.prec + _WIDE_BITS):
+        here = value(centre)
+        slopes = [(value(centre + side) - here) / side for side in (step, -step)]
+    found = [slope for slope in slopes if slope.is_finite()]
+    return (
+        hull(found) + disc(abs(found[0]) * 2**_WIDE_BITS * step, real=True) if found else unknown()
+    )

@@ -10,18 +10,28 @@ from symfluid.core.balls import dyadic
 from symfluid.numerics.numbers import Number, TooMuchWork, Undefined, hull, real_signs
 
 _NEAR_AND_FAR = (10**4, 10**7)
+_FURTHEST = 10**14
 _RUN_OF_TERMS = 6
 _BISECTIONS = 56
 _INTERVALS_KEPT = 6
 
 
-def terms_stay_large(term: Callable[[int], Number], reached: int, *, is_cheap: bool) -> bool:
+def terms_stay_large(
+    term: Callable[[int], Number], reached: int, horizon: arb, *, is_cheap: bool
+) -> bool:
     """Whether terms of one sign fall no faster than about 1/n, or others do not fall at all.
 
-    Cheap terms are compared far out, and others where the summing stopped.
+    Cheap terms are compared past the `horizon` of their constants; others where summing stopped.
     """
     last = reached - _RUN_OF_TERMS - 1
-    tries = [(*_NEAR_AND_FAR, 0.5)] * is_cheap + [(last // 2, last, 0.98)] * (last >= 8)
+    scale = (
+        1 + int(dyadic(horizon.min(arb(_FURTHEST)).upper())) // _NEAR_AND_FAR[0]
+        if horizon > 0
+        else 1
+    )
+    tries = [(scale * _NEAR_AND_FAR[0], scale * _NEAR_AND_FAR[1], 0.5)] * is_cheap + [
+        (last // 2, last, 0.98)
+    ] * (last >= 8)
     for near, far, share in tries:
         try:
             places = [far // part for part in (8, 4, 2, 1)]

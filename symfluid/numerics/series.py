@@ -69,7 +69,9 @@ def _one_sided(loop: Loop, first: int | None, direction: int, run: Run) -> Numbe
 
     is_plain = not loop.body.has("Sum", "Product", "Integral")
     if not (certified.is_finite() or series.converges()):
-        run.seems_to_diverge |= terms_stay_large(term, series.count, is_cheap=is_plain)
+        run.seems_to_diverge |= terms_stay_large(
+            term, series.count, _horizon(loop, run), is_cheap=is_plain
+        )
     if not run.may_estimate or (is_plain and grows_again(term)):
         return certified
     before = run.terms_left

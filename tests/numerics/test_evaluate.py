@@ -240,8 +240,14 @@ def test_only_a_factor_of_a_divisor_may_be_a_pole_of_gamma():
 def test_a_derivative_is_not_taken_term_by_term_without_cause():
     # The terms are 0 with slope 0 at x = 0, but the sum is x.
     step = "x^3*(k + 1)/(1 + (k + 1)*x^2) - x^3*k/(1 + k*x^2)"
-    found = enclose(parse(f"diff(Sum({step}, (k, 0, oo)), x)"), {"x": 0}, 64)
-    assert ball(found).contains(1) or not ball(found).is_finite()
+    slope = parse(f"diff(Sum({step}, (k, 0, oo)), x)")
+    assert not enclose(slope, {"x": 0}, 64).is_finite()
+
+
+def test_such_a_derivative_is_estimated_from_the_sum_itself():
+    slope = parse("diff(Sum(sin(k*x)/k, (k, 1, oo)), x)")
+    assert not enclose(slope, {"x": 1}, 64).is_finite()
+    assert abs(estimate(slope, {"x": 1}, 64).ball + 0.5) < 1e-12
 
 
 def test_a_condition_that_balls_cannot_settle_is_open():

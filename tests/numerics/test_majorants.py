@@ -29,7 +29,8 @@ FACTORS = """
     legendre(V, C); legendre(3, C*V); gegenbauer(V, C, C); hermite(V, C); hermite_prob(V, C);
     hermite(4, C*V); laguerre(V, C, C); laguerre(3, C, V); bell(V, C); bernoulli(V, C);
     stirling1(V, 2); stirling2(V, 3); (2*V + 1)!!; 1/(2*V)!!; erfc(V/9); besselk(C, V); airyai(V);
-    expint(2, V); zeta(V + 2); exp(-cosh(V/9)); exp(-sqrt(V)); 1/cosh(C*V); beta(V + 1, 3)
+    expint(2, V); zeta(V + 2); exp(-cosh(V/9)); exp(-sqrt(V)); 1/cosh(C*V); beta(V + 1, 3);
+    marcumq(2, C, V/3)
 """
 COUPLINGS = """
     binomial(n, k); ballot(n - k + 1, k); 1/(k!*(n - k)!); n!/(n - k)!; C^(n - 2*k); (n - 2*k);

@@ -19,12 +19,15 @@ from symfluid.numerics.run import Run
 
 # No expansion aims at more.
 MOST_BITS = 700
+_MANY_BITS, _TERMS_FOR_A_BIT = 400, 5
 _GUARD_BITS = 16
 _MOST_COEFFICIENTS = 100
 
 
 def series_tail(body: Expr, name: str, start: int, direction: int, run: Run) -> Number:
     """The sum over direction·name ≥ start ≥ 4. Raises NoBound, or Diverges."""
+    if _TERMS_FOR_A_BIT * min(ctx.prec, MOST_BITS) > start and ctx.prec > _MANY_BITS:
+        raise TooWide  # the Abel–Plana series could not reach the goal, and a try is costly
     with _algebra(start, ctx.prec, run, is_discrete=True) as (algebra, goal):
         terms = Expander(algebra, name, direction, None).of(body)
         return sum((tail.summed() for tail in _tails(algebra, terms, start, goal)), acb(0))

@@ -242,10 +242,13 @@ def _zeta(far: FarRange, s: Expr, a: Expr = ONE) -> Expr:
 
 
 def _marcum(far: FarRange, order: Expr, a: Expr, b: Expr) -> Expr:
-    """A probability."""
+    """A probability. Chernoff's bound at 1/4 makes it at most 2^m·exp(a²/2 − b²/4)."""
     _require_at_least(1, order, far)
     _require_at_least(0, b, far)
-    return _at_most_one(far, a)
+    if not far.varies(b) or far.varies(a) or far.varies(order):
+        return _at_most_one(far, a)
+    exponent = minus(times(HALF, raised(a, 2)), times(HALF, HALF, b, b))
+    return times(_at_most_one(far, a), raised(2, order), _exp(exponent))
 
 
 def _any_of(_far: FarRange, *arguments: Expr) -> Expr:

@@ -68,11 +68,11 @@ def _one_sided(loop: Loop, first: int | None, direction: int, run: Run) -> Numbe
             return ball(loop.term(run))
 
     is_plain = not loop.body.has("Sum", "Product", "Integral")
-    if not (certified.is_finite() or series.converges()):
-        run.seems_to_diverge |= terms_stay_large(
-            term, series.count, _horizon(loop, run), is_cheap=is_plain
-        )
-    if not run.may_estimate or (is_plain and grows_again(term)):
+    looks_divergent = not (certified.is_finite() or series.converges()) and terms_stay_large(
+        term, series.count, _horizon(loop, run), is_cheap=is_plain
+    )
+    run.seems_to_diverge |= looks_divergent
+    if looks_divergent or not run.may_estimate or (is_plain and grows_again(term)):
         return certified
     before = run.terms_left
 

@@ -5,6 +5,8 @@ from importlib.metadata import version as installed_version
 from pathlib import Path
 
 import symfluid
+from symfluid.models.model import Model
+from symfluid.models.registry import FAMILIES
 
 README = Path(__file__).parents[1] / "README.md"
 
@@ -23,6 +25,9 @@ highlight_language = "text"
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
+# A report in the notebook is HTML with mathematics between dollar signs, as Jupyter expects.
+myst_mathjax_classes = "math|text_html"
+mathjax3_config = {"tex": {"inlineMath": [[r"\(", r"\)"], ["$", "$"]]}}
 # Typographic quotes and dashes would turn --digits into another word.
 smartquotes = False
 
@@ -34,6 +39,7 @@ nb_execution_timeout = 300
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
 
 
 def menu():
@@ -41,13 +47,14 @@ def menu():
     text = README.read_text(encoding="utf-8")
     for part, links in re.findall(r"^\| (.+?) \| (\[.+) \|$", text, re.M):
         pages = re.findall(r"\[([^]]+)\]\(docs/([\w/-]+)\.\w+\)", links)
-        entries = "".join(f"{title} <{page}>\n" for title, page in pages if page != "index")
+        entries = "".join(f"{title} <{page}>\n" for title, page in pages)
+        entries = entries.replace("<index>", "<self>")
         yield f"\n```{{toctree}}\n:hidden:\n:caption: {part}\n\n{entries}```\n"
 
 
 def families():
-    from symfluid.models.registry import FAMILIES
-
+    """A section for each family, without the methods that all families share."""
+    shared = ", ".join(base.__name__ for base in Model.__mro__)
     for name, class_name in FAMILIES.items():
         model_class = getattr(symfluid, class_name)
         rows = "".join(f"| `{p.name}` | {p.meaning} |\n" for p in model_class._parameters)
@@ -55,7 +62,7 @@ def families():
             f"### {class_name}\n\nOn the command line and in files, this family is `{name}`.\n\n"
             f"| parameter | meaning |\n|---|---|\n{rows}\n"
             f"```{{eval-rst}}\n.. autoclass:: symfluid.{class_name}\n"
-            "   :members:\n   :inherited-members: Model\n```\n\n"
+            f"   :members:\n   :inherited-members: {shared}\n```\n\n"
         )
 
 

@@ -1,25 +1,31 @@
 """What the families with a finite background chain share."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 from symfluid.core.balls import Enclosure, working_precision
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import brief, to_fraction
+from symfluid.core.limits import MAX_STATES
 from symfluid.core.names import match_name
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.models.chain import FiniteChain
-from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
+from symfluid.enclosure.spectral.chain import SpectralChain, spectral_chain
+from symfluid.models.chain import FiniteChain, Vector
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in, value_outside
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:
     from symfluid.series.estimate import Estimate
+
+# Eigenvalues take work of about the square of a birth-death chain's states, and matrices the cube.
+# They are quicker from the first size on. Past the second, matrices find no more rational values.
+_SPECTRAL_STATES, _RATIONAL_STATES = 32, 128
 
 
 class FiniteModel(Model):
@@ -81,6 +87,33 @@ class FiniteModel(Model):
         ends = chain.boundary_generator, chain.full_generator
         return System(chain.generator, chain.rates, chain.capacity, *ends, instant)
 
+    def _as_birth_death(self) -> tuple[Vector, Vector, Vector] | None:
+        """The birth, death and net rates, if they are the whole of the model."""
+        return None
+
+    @cached_property
+    def _spectral(self) -> SpectralChain | None:
+        rates = self._as_birth_death() if self._state_count() >= _SPECTRAL_STATES else None
+        return rates and spectral_chain(*rates)
+
+    def _spectral_law(self, query: Query, bits: int) -> StationaryLaw | None:
+        """The law by eigenvalues, where it applies and is the better one."""
+        states, arguments = self._state_count(), query.arguments
+        if query.is_transient or MEASURES.get(query.measure) is None or self._spectral is None:
+            return None
+        # The matrix method keeps the digits of a rare state, and finds rational values.
+        is_better = "j" not in arguments and (states > _RATIONAL_STATES or arguments.get("x"))
+        if MEASURES[query.measure].group != "buffer" or not (is_better or states > MAX_STATES):
+            return None
+        return self._spectral_laws(bits)
+
+    @cached_property
+    def _spectral_laws(self) -> Callable[[int], StationaryLaw | None]:
+        from symfluid.enclosure.spectral.law import spectral_law
+
+        assert self._spectral is not None
+        return lru_cache(maxsize=4)(partial(spectral_law, self._spectral))
+
     def _measure(self, name: str) -> str:
         if match_name(name, measures_in("delay")) and self._flows() is None:
             raise InputError(
@@ -90,10 +123,15 @@ class FiniteModel(Model):
         return super()._measure(name)
 
     def _require_stable(self) -> None:
-        system = self._system
-        if system.capacity is None and system.up and not system.drifts_down:
+        if self._spectral is not None:
+            drift = self._spectral.drift
+        elif self._system.capacity is None and self._system.up and not self._system.drifts_down:
+            drift = self._system.drift
+        else:
+            return
+        if drift >= 0:
             raise UnstableError(
-                f"unstable: the mean drift is {brief(to_fraction(system.drift))}, which fails "
+                f"unstable: the mean drift is {brief(to_fraction(drift))}, which fails "
                 "drift < 0 (the net rates weighted by the chain's stationary law); lower the "
                 "rates or give a buffer capacity B"
             )
@@ -121,6 +159,11 @@ class FiniteModel(Model):
     def _enclose(self, query: Query, bits: int) -> Enclosure:
         if query.is_transient:
             return super()._enclose(query, bits)
+        if (known := value_outside(query, self._values.get("B"))) is not None:
+            return known
+        if (law := self._spectral_law(query, bits)) is not None:
+            found: Enclosure = query.put_to(law)
+            return found
         bits = self._system.working_bits(bits)
         with working_precision(bits):
             return super()._enclose(query, bits)

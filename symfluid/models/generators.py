@@ -27,25 +27,24 @@ _LONG_DECIMALS = Context(prec=100, traps=[Inexact])
 _REPAIR = "each diagonal entry is taken as minus the sum of the rest of its row"
 
 
-def require_size(states: int, what: str) -> None:
-    if states > MAX_STATES:
-        raise LimitError(f"{what} has {states:,} states, past the limit of {MAX_STATES}")
+def require_size(states: int, what: str, most: int = MAX_STATES) -> None:
+    if states > most:
+        raise LimitError(f"{what} has {states:,} states, past the limit of {most:,}")
 
 
-def require_sizes(**given: Any) -> None:
+def require_sizes(most: int = MAX_STATES, /, **given: Any) -> None:
     """Refuse an oversized list before any of its entries is read."""
     for name, value in given.items():
         shape = getattr(value, "shape", None)
         if shape:
-            require_size(max(shape), name)
+            require_size(max(shape), name, most)
         elif hasattr(value, "rows") and hasattr(value, "cols"):
-            require_size(max(value.rows, value.cols), name)
+            require_size(max(value.rows, value.cols), name, most)
         elif isinstance(value, str):
-            require_size(max(map(value.count, "[;")) - 1, name)
+            require_size(max(map(value.count, "[;")) - 1, name, most)
         elif hasattr(value, "__len__"):
-            require_size(
-                len(value) if isinstance(value, range) else len(as_list(value) or ()), name
-            )
+            length = len(value) if isinstance(value, range) else len(as_list(value) or ())
+            require_size(length, name, most)
 
 
 def require_length(vector: Vector, name: str, length: int, reason: str) -> None:

@@ -200,6 +200,15 @@ class Markov(FiniteModel):
             )
         super()._require_return_matrices()
 
+    def _as_birth_death(self) -> tuple[Vector, Vector, Vector] | None:
+        rows = self.generator
+        far = (any(row[: max(i - 1, 0)]) or any(row[i + 2 :]) for i, row in enumerate(rows))
+        if self.B is not None or self.boundary_generator or self._is_noisy or any(far):
+            return None
+        steps = range(len(rows) - 1)
+        birth, death = tuple(rows[i][i + 1] for i in steps), tuple(rows[i + 1][i] for i in steps)
+        return birth, death, _net_rates(self._values)
+
     def _flows(self) -> tuple[Vector, Vector] | None:
         return (self.inflow, self.outflow) if self.inflow and self.outflow else None
 

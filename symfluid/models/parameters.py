@@ -24,6 +24,8 @@ class Parameter:
     shape: Shape = "scalar"
     sign: Sign = "positive"
     optional: bool = False
+    # The most rows or columns that a file of it may have.
+    longest: int = MAX_STATES
 
     @property
     def rank(self) -> int:
@@ -64,7 +66,7 @@ class Parameter:
         if rank and is_file_name(value):
             from symfluid.core.formats.matrix_files import read_matrix_file
 
-            value = read_matrix_file(os.path.join(folder, value), self.name, MAX_STATES)
+            value = read_matrix_file(os.path.join(folder, value), self.name, self.longest)
             return value if isinstance(value, list) else [value] if rank == 1 else [[value]]
         if rank > 1 and isinstance(value, list | tuple):  # each item may be a file
             return [self._loaded(item, folder, rank - 1) for item in value]

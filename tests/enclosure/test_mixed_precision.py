@@ -26,6 +26,11 @@ def balanced():
     return Markov(multiplexer(35, 10)._chain().generator, [j - 10 for j in range(36)], B=3)
 
 
+@pytest.fixture(autouse=True)
+def without_eigenvalues(monkeypatch):
+    monkeypatch.setattr("symfluid.models.finite._SPECTRAL_STATES", 10**6)
+
+
 def printed(model):
     values = model.tail("0.1", digits=25), model.mean(digits=25)
     return [(str(value), value.lower, value.upper) for value in values]

@@ -85,7 +85,7 @@ def test_birth_death_lengths_must_fit():
     [
         lambda: Markov(numpy.broadcast_to(0.0, (10**5, 10**5)), [1]),
         lambda: Markov([[None]] * 501, [1]),
-        lambda: BirthDeath([1] * 500, [1] * 500, [-1] * 500),
+        lambda: BirthDeath([1] * 500, [1] * 500, [-1] * 501),
         lambda: energy(N=10**4000),
     ],
 )

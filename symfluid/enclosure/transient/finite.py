@@ -45,6 +45,7 @@ class UniformizedFinite(Uniformized):
         self.rate = max(leaving) or Fraction(1)
         self._paths = Paths(generator, self._boundary, rates, start)
         self.top = max(map(self._paths.slope, self._paths.phases))
+        self.settling_work = 4 * len(rates) ** 3
         self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
         self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
         self._curves: dict[Event, list[Bands]] = {}

@@ -10,7 +10,6 @@ if the queue is provably that close to it, and else from a contour integral if t
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
 from copy import copy
 from fractions import Fraction
 from functools import cache, partial
@@ -33,8 +32,8 @@ _UNIT_BITS = 512
 _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
 _SHORT_WORK = 200_000
-# A sum serves all the levels at one time, so a contour must be this many times cheaper for one.
-_CONTOUR_GAIN = 4
+# A sum serves all the levels at one time, so another method must be this much cheaper for one.
+_LEAST_GAIN = 4
 _SETTLING_BITS = 256
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
@@ -65,6 +64,8 @@ class Uniformized(ABC):
     rate: Fraction
     # The largest net rate that can be in force, or 0.
     top: Fraction
+    # What `settling` and the stationary law cost, as `work` counts.
+    settling_work = 0
 
     @abstractmethod
     def work(self, steps: int) -> int:
@@ -217,10 +218,11 @@ class TransientLaw:
         """By the cheapest method that applies."""
         work = self._work(chain, target.j, t)
         if work > _SHORT_WORK:
-            with suppress(LimitError):
-                if (settled := self._settled(chain, target, t)) is not None:
+            most_work = min(work // _LEAST_GAIN, MAX_WORK)
+            if chain.settling_work <= most_work:
+                settled = self._settled(chain, target, t)
+                if settled is not None:
                     return settled
-            most_work = min(work // _CONTOUR_GAIN, MAX_WORK)
             if integral := chain.by_contour(target, t, self._bits, most_work):
                 return arb() if self._only_plans else integral()
         return self._by_sum(chain, target, t)

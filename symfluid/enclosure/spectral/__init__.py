@@ -1,0 +1,1 @@
+"""Long birth-death chains, by the eigenvalues of their tridiagonal generator."""

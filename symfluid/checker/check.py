@@ -1,8 +1,9 @@
 """`symfluid.check`: sends a model, a claim, an identity or a file to the plans that fit it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from symfluid.checker import sympy_input
@@ -14,6 +15,8 @@ from symfluid.checker.deadline import OutOfTime, read_timeout, run_within
 from symfluid.checker.file_input import candidates_in, identities_in
 from symfluid.checker.formula_file import FormulaFile, is_formula_file, read_formula_file
 from symfluid.checker.formula_reports import Times, report_on_candidates, report_on_identities
+from symfluid.checker.repairs.search import REPAIR_SECONDS, with_repairs
+from symfluid.checker.repairs.subject import Subject, file_subject, sympy_subject
 from symfluid.checker.report import Report
 from symfluid.checker.runner import examine, out_of_time
 from symfluid.core.errors import InputError, LimitError
@@ -40,6 +43,7 @@ def check(
     t: Any = None,
     digits: int = CHECK_DIGITS,
     timeout: Any = None,
+    repair: bool = False,
 ) -> Report:
     """Check a model's built-in solution or, with `candidate`, a formula for one of its measures.
 
@@ -49,6 +53,7 @@ def check(
 
     The report's `verdict` is "proved", "agrees", "refuted" or, also after `timeout` seconds,
     "undecided". By default a formula has 120 s, and a built-in solution no limit.
+    With `repair`, the report's `repairs` are single changes that make a wrong formula true.
 
     >>> import sympy
     >>> lam, mu = sympy.symbols("lam mu")
@@ -62,22 +67,35 @@ def check(
     limit = None if timeout is None else read_timeout(timeout)
     seconds = limit or CLAIM_SECONDS
     relations = sympy_input.read_assumptions(assume)
+
+    def repaired(report: Report, subject: Callable[[], Subject]) -> Report:
+        if not repair:
+            return report
+        return with_repairs(report, subject(), times, digits, limit or REPAIR_SECONDS)
+
+    def on_file(file: FormulaFile, about: Model | None) -> Report:
+        conditions = sympy_input.as_conditions(relations)
+        report = check_file(file, digits, seconds, conditions, times, about)
+        return repaired(report, partial(file_subject, file, conditions, about))
+
     if isinstance(model, Model) and _is_path(candidate):
         file = read_formula_file(candidate)
         if file.model is not type(model):
             raise InputError(f"{candidate} holds no claim about {model._family}")
-        return check_file(file, digits, seconds, sympy_input.as_conditions(relations), times, model)
+        return on_file(file, model)
     if isinstance(model, Model) and candidate is not None:
         read = sympy_input.read_candidate(model, measure, candidate, relations)
-        return report_on_candidates([read], times, digits, seconds)
+        report = report_on_candidates([read], times, digits, seconds)
+        return repaired(report, partial(sympy_subject, read))
     if candidate is not None:
         raise InputError("a candidate needs a model before it, as in check(MM1(…), candidate)")
     if sympy_input.is_equation(model):
-        return report_on_identities([sympy_input.read_identity(model, relations)], digits, seconds)
+        identity = sympy_input.read_identity(model, relations)
+        report = report_on_identities([identity], digits, seconds)
+        return repaired(report, partial(sympy_subject, identity))
     if isinstance(model, str | os.PathLike):
         if is_formula_file(model):
-            conditions = sympy_input.as_conditions(relations)
-            return check_file(read_formula_file(model), digits, seconds, conditions, times)
+            return on_file(read_formula_file(model), None)
         family, parameters = read_model_file(model)
         model = family._build(parameters, leave_free=True)
     if not isinstance(model, Model):
@@ -87,6 +105,8 @@ def check(
         )
     if relations or model._measure(measure) != "joint":
         raise InputError("measure and assume apply to a candidate; give one, or leave them out")
+    if repair:
+        raise InputError("repair applies to a formula of yours, and not to a built-in solution")
     try:
         return run_within(limit, lambda: _check_model(model, times, digits))
     except OutOfTime as error:

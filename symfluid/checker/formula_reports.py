@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from symfluid.checker.candidate import Candidate, concerning
@@ -48,24 +49,7 @@ def report_on_candidates(
     candidates: Sequence[Candidate], times: Times, digits: int, seconds: float
 ) -> Report:
     """They share their model."""
-    # An assumption on t that no formula needs says that the formulas are transient all the same.
-    assumes_time = any("t" in part.names for each in candidates for part in each.assume)
-    if assumes_time and not any(each.mentions("t") for each in candidates):
-        times = times or []
-
-    def is_transient(each: Candidate) -> bool:
-        return times is not None or each.mentions("t") or not each.model._has_stationary_law
-
-    def plan(each: Candidate, further: Sequence[Expr]) -> Plan[Any]:
-        if narrower := concerning(further, each.measure, each.parameters):
-            each = replace(each, assume=(*each.assume, *narrower))
-        if is_transient(each):
-            return transient_plan(each, times or (), digits)
-        return stationary_plan(each, digits)
-
-    def plans(further: Sequence[Expr]) -> list[Plan[Any]]:
-        return [plan(each, further) for each in candidates]
-
+    plans = partial(candidate_plans, candidates, times, digits)
     found, first = examine(plans(()), seconds), candidates[0]
     where: tuple[Expr, ...] = ()
     if found.failed_at:
@@ -75,7 +59,7 @@ def report_on_candidates(
         where = holds_where(
             plans, boundaries, Region(at_zero, first.state_variables), found, seconds
         )
-    stationary = (each for each in candidates if not is_transient(each))
+    stationary = (each for each in candidates if not _is_transient(each, candidates, times))
     return Report(
         repr(first.model),
         found.conditions,
@@ -83,6 +67,29 @@ def report_on_candidates(
         formulas=tuple(formula for each in candidates for formula in _formulas(each)),
         holds_where=tuple(str(first.wording.shown(part)) for part in where),
     )
+
+
+def candidate_plans(
+    candidates: Sequence[Candidate], times: Times, digits: int, further: Sequence[Expr] = ()
+) -> list[Plan[Any]]:
+    """One for each, under the `further` conditions that concern it."""
+
+    def plan(each: Candidate) -> Plan[Any]:
+        if narrower := concerning(further, each.measure, each.parameters):
+            each = replace(each, assume=(*each.assume, *narrower))
+        if _is_transient(each, candidates, times):
+            return transient_plan(each, times or (), digits)
+        return stationary_plan(each, digits)
+
+    return list(map(plan, candidates))
+
+
+def _is_transient(candidate: Candidate, among: Sequence[Candidate], times: Times) -> bool:
+    if times is not None or candidate.mentions("t") or not candidate.model._has_stationary_law:
+        return True
+    # An assumption on t that no formula needs says that the formulas are transient all the same.
+    assumes_time = any("t" in part.names for each in among for part in each.assume)
+    return assumes_time and not any(each.mentions("t") for each in among)
 
 
 def _formulas(candidate: Candidate) -> Iterator[Formula]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from symfluid.checker import html_layout, text_layout
+from symfluid.checker.repairs.outcome import Repair, RepairSearch
 from symfluid.checker.verdicts import Condition, Counterexample, Verdict, weakest
 from symfluid.verifier.certificate import Proof
 
@@ -35,6 +36,8 @@ class Report:
     notes: tuple[str, ...] = ()
     # For a refuted formula: further conditions, under all of which together it did hold.
     holds_where: tuple[str, ...] = ()
+    # None unless repairs were asked for.
+    repair_search: RepairSearch | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -46,6 +49,11 @@ class Report:
         """The proofs of all the conditions, each once."""
         found = (proof for condition in self.conditions for proof in condition.proofs)
         return tuple({proof.statement: proof for proof in found}.values())
+
+    @property
+    def repairs(self) -> tuple[Repair, ...]:
+        """Single changes to a wrong formula, each with its own verdict, if they were asked for."""
+        return self.repair_search.repairs if self.repair_search else ()
 
     def __str__(self) -> str:
         return self._text()
@@ -64,6 +72,7 @@ class Report:
             text_layout.labelled("Certified values", self.values),
             text_layout.table(self.conditions, paint),
             text_layout.reasons(self.conditions, self.holds_where),
+            self.repair_search._lines(paint) if self.repair_search else (),
             [f"verdict: {paint(self.verdict)}"],
         )
 
@@ -75,6 +84,7 @@ class Report:
             html_layout.labelled("Certified values", self.values),
             html_layout.table(text_layout.cells(self.conditions)),
             html_layout.lines(text_layout.reasons(self.conditions, self.holds_where)),
+            html_layout.lines(self.repair_search._lines() if self.repair_search else ()),
             html_layout.verdict(self.verdict),
         )
 
@@ -91,6 +101,7 @@ class Report:
             "formulas": {formula.label: formula.text for formula in self.formulas},
             "notes": list(self.notes),
             "holds_where": list(self.holds_where),
+            **(self.repair_search._document() if self.repair_search else {}),
         }
 
 

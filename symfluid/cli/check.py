@@ -33,6 +33,11 @@ from symfluid.verifier.certificate import document
     metavar="FILE",
     help="For a proved verdict, write the proofs here, for `symfluid recheck`.",
 )
+@click.option(
+    "--repair",
+    is_flag=True,
+    help="If the formula is wrong, search for the single slip that makes it true.",
+)
 @format_option
 def command(
     subject: str,
@@ -40,6 +45,7 @@ def command(
     digits: int,
     timeout: str | None,
     certificate: str | None,
+    repair: bool,
     style: str,
 ) -> None:
     """Check the built-in solution of MODEL against its equations, or the claim in a file.
@@ -52,6 +58,7 @@ def command(
       symfluid check mm1 lam=2 mu=5 r=2 c=1 --digits 50
       symfluid check on-off B
       symfluid check my-formula.toml --format json
+      symfluid check my-formula.toml --repair
       symfluid check mm1 --certificate mm1.json
     """
     if certificate is not None and not Path(certificate).absolute().parent.is_dir():
@@ -59,13 +66,13 @@ def command(
     if names_a_file(subject) and is_formula_file(subject):
         if words:
             raise InputError("a formula file takes no name=value; put them in its [parameters]")
-        report = check(subject, digits=digits, timeout=timeout)
+        report = check(subject, digits=digits, timeout=timeout, repair=repair)
     else:
         family, parameters = read_model(subject)
         given = read_values_or_symbols(words, [*(p.name for p in family._parameters), "t"])
         times = given.pop("t", None)
         model = family._build(parameters | given, leave_free=True)
-        report = check(model, t=_times(times), digits=digits, timeout=timeout)
+        report = check(model, t=_times(times), digits=digits, timeout=timeout, repair=repair)
     if style == "json":
         click.echo(json.dumps(report._document(), indent=2))
     else:

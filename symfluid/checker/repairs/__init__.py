@@ -1,0 +1,1 @@
+"""The search for the single slip that makes a wrong formula true."""

@@ -1,0 +1,42 @@
+"""Formulas from papers and textbooks, true and false: each needs a right verdict within 20 s."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks.timing import Ratio
+
+_CASES = Path(__file__).parents[1] / "data" / "formulas.jsonl"
+_SECONDS = 20.0
+_TOPICS = {"paper": "claims as papers state them", "identities": "textbook identities and twins"}
+
+
+def verdict_and_time(document):
+    """In a fresh process, as a user would run it."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "formula.json"
+        path.write_text(json.dumps(document))
+        command = [sys.executable, "-m", "symfluid", "check", str(path), "--format", "json"]
+        start = time.perf_counter()
+        finished = subprocess.run(command, capture_output=True, encoding="utf-8")
+        seconds = time.perf_counter() - start
+    if finished.returncode == 2:
+        return "refused", seconds
+    return json.loads(finished.stdout)["verdict"] if finished.stdout else "crashed", seconds
+
+
+def run():
+    cases = [json.loads(line) for line in _CASES.read_text(encoding="utf-8").splitlines()]
+    for topic, work in _TOPICS.items():
+        results = [(c, *verdict_and_time(c["file"])) for c in cases if c["topic"] == topic]
+        wrong = [
+            f"{c['name']} is {verdict}" for c, verdict, _ in results if verdict not in c["right"]
+        ]
+        slow = [f"{c['name']} takes {taken:.0f} s" for c, _, taken in results if taken > _SECONDS]
+        slowest, _, seconds = max(results, key=lambda result: result[2])
+        count = f"{len(results) - len(wrong)} of {len(results)} verdicts right"
+        note = "; ".join([count, *wrong, *(slow or [f"the slowest is {slowest['name']}"])])
+        yield Ratio(f"{work}, slowest", seconds, "twenty seconds", _SECONDS, at_most=1.0, note=note)

@@ -60,14 +60,9 @@ class Report:
 
     def _text(self, paint: Callable[[str], str] = str) -> str:
         """`paint` may colour the verdicts."""
-        # A short formula stands whole in the statement of its condition.
-        statements = " ".join(condition.statement for condition in self.conditions)
-        formulas = [(f.label, f.text) for f in self.formulas]
-        if all(f"= {text}" in statements or f"{text} " in statements for _, text in formulas):
-            formulas = []
         return text_layout.joined(
             [*text_layout.heading(self.subject, self.region), *self.notes],
-            text_layout.labelled("Read as", formulas),
+            text_layout.labelled("Read as", [(f.label, f.text) for f in self.formulas]),
             text_layout.labelled("Derivation", self.derivation),
             text_layout.labelled("Certified values", self.values),
             text_layout.table(self.conditions, paint),

@@ -54,7 +54,9 @@ def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
 def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iterator[Argument]:
     """With a `region` of its own, the formula is a transient one."""
     known = candidate.closed_form(candidate.measure, transient=region is not None)
-    if known is None or candidate.arguments != MEASURES[candidate.measure].required:
+    if known is None or _is_out_of_reach(candidate, known):
+        return
+    if candidate.arguments != MEASURES[candidate.measure].required:
         return
     states = _states(candidate) or [None]
     cases = [
@@ -102,7 +104,9 @@ def _from_moments(candidate: Candidate) -> Iterator[Argument]:
 
 def _from_the_law(candidate: Candidate) -> Iterator[Argument]:
     joint = candidate.closed_form("joint")
-    if joint is None or (has_limit(joint) and candidate.measure not in _POINTWISE):
+    if joint is None or _is_out_of_reach(candidate, joint):
+        return
+    if has_limit(joint) and candidate.measure not in _POINTWISE:
         return
     own = replace(
         candidate, measure="joint", formula=joint, assume=(), relation="==", wording=Wording()
@@ -135,6 +139,12 @@ def _from_exact_values(candidate: Candidate) -> Iterator[Argument]:
         except SymfluidError:
             return
     yield Argument(_Claimed(candidate).statements(cases), _EXACT_VALUE)
+
+
+def _is_out_of_reach(candidate: Candidate, known: Expr) -> bool:
+    """Without hints, the prover spends seconds in vain on an integral against a series."""
+    has_integral = any(formula.has("Integral") for formula in candidate.formulas)
+    return has_integral and has_limit(known) and not known.has("Integral")
 
 
 def _states(candidate: Candidate) -> list[Expr | None]:

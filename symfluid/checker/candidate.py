@@ -7,13 +7,14 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.checker.shapes import conjuncts, divisors, folded, greater_first, has_cases_in
+from symfluid.checker.shapes import divisors, folded, greater_first, has_cases_in
 from symfluid.checker.statements import Wording, Writer
 from symfluid.checker.states import entry_tree
 from symfluid.core.balls import dyadic
 from symfluid.core.errors import InputError, UnstableError
 from symfluid.core.exact import is_symbolic
 from symfluid.core.names import quoted
+from symfluid.language.structure import conjuncts
 from symfluid.language.tree import (
     FALSE,
     LOOPS,

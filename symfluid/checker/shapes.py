@@ -24,14 +24,6 @@ _ENTIRE = ("add", "mul", "neg", "exp", "sin", "cos", "sinh", "cosh")
 _MIRRORED = {"<": ">", "<=": ">="}
 
 
-def conjuncts(*conditions: Expr) -> Iterator[Expr]:
-    for condition in conditions:
-        if condition.op == "and":
-            yield from conjuncts(*condition.args)
-        elif condition is not TRUE:
-            yield condition
-
-
 def folded(expr: Expr) -> Expr:
     """Arithmetic on numbers as one number, and a comparison of numbers as True or False."""
     if expr.op in RELATIONS and not expr.names:

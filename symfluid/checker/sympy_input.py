@@ -9,11 +9,11 @@ from sympy.core.function import AppliedUndef
 
 from symfluid.checker.candidate import Candidate, concerning, free_parameters
 from symfluid.checker.conditions.identity import Identity
-from symfluid.checker.shapes import conjuncts
 from symfluid.checker.states import entry_tree
 from symfluid.core.errors import InputError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
+from symfluid.language.structure import conjuncts
 from symfluid.language.tree import Expr, name, node, substituted
 from symfluid.models.family import _entries
 from symfluid.models.measures import MEASURES

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from symfluid.language.tree import BINDERS, INFINITY, LOOPS, Expr, literal, node, substituted
+from symfluid.language.tree import BINDERS, INFINITY, LOOPS, TRUE, Expr, literal, node, substituted
 
 _OPPOSITES = {"<": ">=", "<=": ">", "==": "!=", "and": "or", "True": "False"}
 _OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
@@ -23,7 +23,7 @@ def conjuncts(*conditions: Expr) -> Iterator[Expr]:
             yield from conjuncts(*condition.args)
         elif condition.op == "not" and (opposite := negated(*condition.args)) is not condition:
             yield from conjuncts(opposite)
-        else:
+        elif condition is not TRUE:
             yield condition
 
 

@@ -1,10 +1,11 @@
 """A region: the values of some names at which some conditions hold."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symfluid.language.tree import TRUE, Expr, number, substituted
+from symfluid.language.structure import conjuncts
+from symfluid.language.tree import Expr, number, substituted
 from symfluid.numerics.elimination import contradictory
 from symfluid.numerics.evaluate import Point, TooMuchWork, holds
 
@@ -30,7 +31,7 @@ class Region:
     def __init__(
         self, names: Iterable[str], integers: Iterable[str] = (), conditions: Iterable[Expr] = ()
     ) -> None:
-        parts = (part for condition in conditions for part in _conjuncts(condition))
+        parts = (part for condition in conditions for part in conjuncts(condition))
         object.__setattr__(self, "names", tuple(dict.fromkeys(names)))
         object.__setattr__(self, "integers", frozenset(integers).intersection(self.names))
         object.__setattr__(self, "conditions", tuple(dict.fromkeys(parts)))
@@ -62,11 +63,3 @@ def is_met(condition: Expr, point: Point) -> bool:
         return bool(holds(condition, point))
     except TooMuchWork:
         return False
-
-
-def _conjuncts(condition: Expr) -> Iterator[Expr]:
-    if condition.op == "and":
-        for part in condition.args:
-            yield from _conjuncts(part)
-    elif condition != TRUE:
-        yield condition

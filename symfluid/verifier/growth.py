@@ -3,8 +3,9 @@
 Let s be 1 plus the sizes of all indices. A term has the orders W, each linear in the indices, if it
 is at most C^s·Σ s^W for some C. Powers, exponentials and binomials have order 0. L! has order L,
 since s^L/e^s <= L! <= (Ks)^L for 0 <= L <= Ks. As |I_L(z)| <= |z/2|^L·e^|z|/L!, a Bessel function
-has order −L. A series converges if each order falls with its index. The bound is uniform on a
-complex neighbourhood of any variable in which the terms are analytic.
+has order −L, and as |γ(L, z)| <= |z|^L·e^|z|, the lower gamma function has order 0. A series
+converges if each order falls with its index. The bound is uniform on a complex neighbourhood of any
+variable in which the terms are analytic.
 """
 
 from symfluid.language.structure import is_endless, whole_exponent
@@ -16,7 +17,7 @@ from symfluid.verifier.signs import NEGATIVE, NIL, POSITIVE, Kind
 
 _TAME, _MOST_ORDERS = frozenset({Quotient(0)}), 200
 _COUNTS = ("binomial", "ballot", "catalan")
-_BY_ORDER = ("besseli", "besselj", "chebyshevt", "chebyshevu")
+_BY_ORDER = ("besseli", "besselj", "chebyshevt", "chebyshevu", "lowergamma")
 
 
 def require_convergence(series: Expr, algebra: Functions) -> None:

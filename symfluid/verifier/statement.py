@@ -13,8 +13,9 @@ from symfluid.verifier.rejected import require
 
 @dataclass(frozen=True)
 class Statement:
-    """Wherever `assume` and `given` hold, each left side equals its right, if both have a value.
+    """Wherever `assume` and `given` hold, both sides of each equation have a value, and are equal.
 
+    Only the points where a divisor or a factorial with a real variable has a pole are left out.
     Names are real numbers, or `integers`, or `matrices`: elements of an algebra, in which each
     inverse that is written exists. The unknown `functions` are smooth, and real unless they are
     among the `matrices`. `symbols` are names that hide the constants e, E and I.

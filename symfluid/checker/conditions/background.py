@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from symfluid.checker.shapes import conjuncts, folded
+from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality
 from symfluid.checker.states import entry_tree
+from symfluid.language.structure import conjuncts
 from symfluid.language.tree import FALSE, TRUE, Expr, node
 from symfluid.models.chain import Chain, State
 

@@ -17,10 +17,11 @@ from symfluid.checker.candidate import LEVEL
 from symfluid.checker.conditions.background import Background, Group
 from symfluid.checker.conditions.birth_death_background import BirthDeathBackground
 from symfluid.checker.conditions.finite_background import FiniteBackground
-from symfluid.checker.shapes import conjuncts, folded
+from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality
 from symfluid.checker.states import coordinates, entry_tree
 from symfluid.core.exact import brief
+from symfluid.language.structure import conjuncts
 from symfluid.language.tree import FALSE, INFINITY, ONE, ZERO, Expr
 from symfluid.models.chain import Chain
 from symfluid.symbolic.notation import plain_text

@@ -10,6 +10,7 @@ from symfluid.core.errors import (
     CertificationError,
     InputError,
     LimitError,
+    ModelWarning,
     RepairWarning,
     SymfluidError,
     UnstableError,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from symfluid.checker.check import check
     from symfluid.models.birth_death import BirthDeath
     from symfluid.models.chain_sequence import ChainSequence
+    from symfluid.models.diagram import Diagram
     from symfluid.models.energy import EnergyQueue
     from symfluid.models.infinite_birth_death import InfiniteBirthDeath
     from symfluid.models.markov import Markov
@@ -33,11 +35,13 @@ __all__ = [
     "BirthDeath",
     "CertificationError",
     "ChainSequence",
+    "Diagram",
     "EnergyQueue",
     "InfiniteBirthDeath",
     "InputError",
     "LimitError",
     "Markov",
+    "ModelWarning",
     "MultiRegime",
     "OnOff",
     "RepairWarning",

@@ -119,6 +119,8 @@ def read_formulas(document: Mapping[str, Any], changed: Mapping[str, str] = {}) 
     if model is not None and not isinstance(model, str):
         raise InputError('model must name a family, as in model = "mm1"')
     model_class = None if model is None else family(model)
+    if model_class and model_class._checked_by == "diagram":
+        raise InputError("check does not have the equations of a diagram; eval gives its values")
     parameters = [p.name for p in model_class._parameters] if model_class else []
     entries, texts = read_entries(document, parameters), Texts(changed)
     if str(entries.get("format", FORMULA_FILE_FORMAT)) != str(FORMULA_FILE_FORMAT):

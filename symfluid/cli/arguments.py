@@ -12,7 +12,7 @@ from symfluid.core.files import split_pick
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.core.precision import read_digits
 from symfluid.models.model import Model
-from symfluid.models.registry import FAMILIES, family, read_model_file
+from symfluid.models.registry import FAMILIES, gallery, named_model, read_model_file
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -29,14 +29,14 @@ def digits_option(default: int) -> Callable[[_Command], _Command]:
 
 
 def names_a_file(word: str) -> bool:
-    if match_name(word, FAMILIES):
+    if match_name(word, FAMILIES) or (match_name(word, gallery()) and not Path(word).is_file()):
         return False
     return Path(word).suffix.lower() in (".toml", ".json") or Path(word).is_file()
 
 
 def read_model(word: str) -> tuple[type[Model], dict[str, Any]]:
-    """MODEL, a family name or a file: the family, and the parameters that the file sets."""
-    return read_model_file(word) if names_a_file(word) else (family(word), {})
+    """MODEL, a name or a file: the family, and the parameters that it sets."""
+    return read_model_file(word) if names_a_file(word) else named_model(word)
 
 
 def files_read(model: str | None, assignments: Mapping[str, str]) -> dict[str, str]:

@@ -17,24 +17,24 @@ from symfluid.cli.exit_codes import (
     EXIT_UNDECIDED,
 )
 from symfluid.cli.supervisor import run_supervised
-from symfluid.core.errors import CrossCheckError, InputError, RepairWarning, SymfluidError
+from symfluid.core.errors import CrossCheckError, InputError, ModelWarning, SymfluidError
 
-COMMANDS = ("check", "compare", "eval", "formula", "prove", "recheck", "suite")
+COMMANDS = ("check", "compare", "eval", "formula", "prove", "recheck", "show", "suite")
 
 
 @contextmanager
-def _repairs_as_notes() -> Iterator[None]:
-    """Each note once, however many models of a grid or a table share the repaired input."""
+def _warnings_as_notes() -> Iterator[None]:
+    """Each note once, however many models of a grid or a table share the input."""
     show_other, noted = warnings.showwarning, set()
 
     def show(message: Any, category: type[Warning], *where: Any) -> None:
-        if category is not RepairWarning:
+        if not issubclass(category, ModelWarning):
             show_other(message, category, *where)
         elif str(message) not in noted:
             noted.add(str(message))
             click.echo(f"note: {message}", err=True)
 
-    with warnings.catch_warnings(action="always", category=RepairWarning):
+    with warnings.catch_warnings(action="always", category=ModelWarning):
         warnings.showwarning = show  # type: ignore[assignment]
         yield
 
@@ -54,7 +54,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
-                with _repairs_as_notes():
+                with _warnings_as_notes():
                     return super().invoke(ctx)
             finally:
                 sys.stdout.flush()

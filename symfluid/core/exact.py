@@ -37,10 +37,11 @@ def rational(value: object, name: str) -> Fraction:
     return number
 
 
-def integer(value: object, name: str, least: int = 0, most: int | None = None) -> int:
+def integer(value: object, name: str, least: int | None = 0, most: int | None = None) -> int:
     number = rational(value, name)
-    if number.denominator != 1 or number < least:
-        raise InputError(f"{name} must be a whole number, {least} or more; got {brief(number)}")
+    if number.denominator != 1 or (least is not None and number < least):
+        bound = "" if least is None else f", {least} or more"
+        raise InputError(f"{name} must be a whole number{bound}; got {brief(number)}")
     if most is not None and number > most:
         raise LimitError(f"{name} = {brief(number)} is past the limit of {most:,}")
     return number.numerator

@@ -1,7 +1,9 @@
 """Which states lead to which. A set of states is an int, with bit j set for state j."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+Node = TypeVar("Node")
 
 
 def edges(rows: Iterable[Iterable[Any]]) -> list[int]:
@@ -41,3 +43,15 @@ def classes(steps: list[int], *, closed_only: bool = False) -> list[list[int]]:
         for seen, states in by_reach.items()
         if not closed_only or seen.bit_count() == len(states)
     ]
+
+
+def closure(sources: Iterable[Node], following: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    """All that the sources lead to, themselves included, in a graph of any kind of node."""
+    found = set(sources)
+    waiting = list(found)
+    while waiting:
+        for node in following(waiting.pop()):
+            if node not in found:
+                found.add(node)
+                waiting.append(node)
+    return found

@@ -1,5 +1,6 @@
 """Names as people type them."""
 
+import re
 import unicodedata
 from bisect import bisect
 from collections.abc import Collection
@@ -16,10 +17,13 @@ ALIASES = {
 }
 # From each of these lengths on, a name may hold one slip more and still be recognised.
 _LENGTHS_PER_SLIP = (2, 5, 12)
+# As in formulas, mu_1 is mu1.
+_BEFORE_AN_INDEX = re.compile(r"_(?=[0-9]+$)")
 
 
 def _folded(name: str) -> str:
     plain = unicodedata.normalize("NFKC", name).strip().casefold()
+    plain = _BEFORE_AN_INDEX.sub("", plain)
     return ALIASES.get(plain, plain).replace("-", "_").replace(" ", "_")
 
 

@@ -23,5 +23,12 @@ class Query:
         return getattr(law, self.measure)(**self.arguments)
 
     def __str__(self) -> str:
-        shown = (f"{name}={brief(Fraction(value))}" for name, value in self.arguments.items())
+        shown = (f"{name}={_shown(value)}" for name, value in self.arguments.items())
         return f"{self.measure}({', '.join(shown)})"
+
+
+def _shown(value: Any) -> str:
+    """A state of a diagram may be a tuple."""
+    return (
+        f"[{','.join(map(brief, value))}]" if isinstance(value, tuple) else brief(Fraction(value))
+    )

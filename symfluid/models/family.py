@@ -56,7 +56,9 @@ class Family(ABC):
     # Where there is none, every measure and every check is at a time t.
     _has_stationary_law: ClassVar[bool] = True
     # The conditions that `check` holds the family's own stationary solution against.
-    _checked_by: ClassVar[Literal["joint law", "energy balance"]] = "joint law"
+    _checked_by: ClassVar[Literal["joint law", "energy balance", "diagram"]] = "joint law"
+    # How many numbers make up a state.
+    _state_length = 1
 
     _values: dict[str, Any]
     _is_symbolic: bool
@@ -85,6 +87,11 @@ class Family(ABC):
             _input_bits=max(map(_bits, entries)),
             _laws={},
         )
+
+    @classmethod
+    def _for_entries(cls, given: Mapping[str, object]) -> type[Self]:
+        """The family with any further `_parameters` that the formulas among these entries name."""
+        return cls
 
     @classmethod
     def _build(cls, given: Mapping[str, object], *, leave_free: bool = False) -> Self:
@@ -122,6 +129,10 @@ class Family(ABC):
     @abstractmethod
     def _require_stable(self) -> None:
         """Raise UnstableError, naming the drift and the condition, if there is no steady state."""
+
+    def _mean_drift(self) -> Enclosure:
+        """The net rates weighted by the chain's own stationary law, for `show`."""
+        raise InputError(f"{self._family} has no single mean drift")
 
     def _stable_region(self) -> tuple[Any, ...]:
         """SymPy relations, beyond the parameters' signs, under which a stationary law exists."""

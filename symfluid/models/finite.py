@@ -136,6 +136,9 @@ class FiniteModel(Model):
                 "rates or give a buffer capacity B"
             )
 
+    def _mean_drift(self) -> Enclosure:
+        return to_fraction(self._system.drift)
+
     def _stable_region(self) -> tuple[Any, ...]:
         from symfluid.symbolic.finite_chain import stable_region
 

@@ -1,19 +1,15 @@
 """Checks on generators, and the repair of diagonals that have been rounded."""
 
 import math
-import sys
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
-from itertools import takewhile
-from traceback import walk_stack
 from typing import Any
 
 from flint import fmpq
 
-from symfluid.core.errors import InputError, LimitError, RepairWarning
+from symfluid.core.errors import InputError, LimitError, RepairWarning, warn
 from symfluid.core.exact import as_list, brief, to_fraction
 from symfluid.core.graphs import classes, edges, members, reachable
 from symfluid.core.limits import MAX_STATES
@@ -102,7 +98,8 @@ def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> in
         if (gap := abs(miss(rows[i]))) >= allowed:
             return i
         worst = max(worst, gap)
-    _warn(f"{name} misses its exact sum by up to {brief(worst)}, as rounding explains; {repair}")
+    message = f"{name} misses its exact sum by up to {brief(worst)}, as rounding explains"
+    warn(f"{message}; {repair}", RepairWarning)
     return None
 
 
@@ -215,13 +212,6 @@ def _decimal(entry: Any) -> Decimal | None:
         return _LONG_DECIMALS.normalize(_LONG_DECIMALS.divide(entry.numerator, entry.denominator))
     except Inexact:
         return None
-
-
-def _warn(message: str) -> None:
-    """The warning points to the first caller outside symfluid."""
-    frames = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
-    inside = sum(1 for _ in takewhile(lambda module: module.startswith("symfluid."), frames))
-    warnings.warn(message, RepairWarning, stacklevel=inside + 1)
 
 
 def _balanced(row: Vector, diagonal: int) -> Vector:

@@ -13,7 +13,7 @@ from symfluid.core.query import Query
 from symfluid.core.value_list import ValueList
 from symfluid.models.formula_arguments import at_arguments, given_numbers
 from symfluid.models.measure_method import Values, measure_method
-from symfluid.models.measures import MEASURES
+from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.period_methods import PeriodMethods
 
 
@@ -214,6 +214,9 @@ class Model(PeriodMethods):
     def _values_of(self, measure: str, digits: int, **arguments: object) -> Values:
         digits = read_digits(digits)
         lists = {name: _sweep(value) for name, value in arguments.items()}
+        for name, items in lists.items() if self._state_length > 1 else ():
+            if ARGUMENTS[name].is_state and items and as_list(items[0]) is None:
+                lists[name] = None  # one state
         sweeps = {name: items for name, items in lists.items() if items is not None}
         if not sweeps:
             return self._certify(self._query(measure, arguments), digits)

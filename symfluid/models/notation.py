@@ -86,13 +86,13 @@ def number(value: Fraction | int) -> str:
 def model(family: str, values: Mapping[str, Any]) -> str | None:
     """A model with its parameters, or None if one of them is no number, formula or array."""
     try:
-        shown = [f"{symbol(name)} = {_entry(value)}" for name, value in values.items()]
+        shown = [f"{symbol(name)} = {entry(value)}" for name, value in values.items()]
     except TypeError:
         return None
     return rf"\textsf{{{family}:}}\quad " + r",\quad ".join(shown)
 
 
-def _entry(value: Any) -> str:
+def entry(value: Any) -> str:
     if isinstance(value, Fraction | int):
         return number(value)
     if is_symbolic(value):
@@ -103,8 +103,7 @@ def _entry(value: Any) -> str:
     if not isinstance(value, tuple):
         raise TypeError
     is_matrix = bool(value) and all(
-        isinstance(row, tuple) and not any(isinstance(entry, tuple) for entry in row)
-        for row in value
+        isinstance(row, tuple) and not any(isinstance(each, tuple) for each in row) for row in value
     )
     if not is_matrix:
         return r"\left(" + r",\ ".join(_cells(value)) + r"\right)"
@@ -113,4 +112,4 @@ def _entry(value: Any) -> str:
 
 
 def _cells(entries: tuple[Any, ...]) -> list[str]:
-    return [*map(_entry, entries[:_SHOWN]), *[r"\cdots"] * (len(entries) > _SHOWN)]
+    return [*map(entry, entries[:_SHOWN]), *[r"\cdots"] * (len(entries) > _SHOWN)]

@@ -10,8 +10,8 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import as_list, brief, integer, plain_rationals, scalar
 from symfluid.core.limits import MAX_STATES
 
-# "vectors" and "matrices" are lists of them.
-Shape = Literal["scalar", "count", "vector", "matrix", "vectors", "matrices"]
+# "vectors" and "matrices" are lists of them. A "formula" is text that the family itself reads.
+Shape = Literal["scalar", "count", "vector", "matrix", "vectors", "matrices", "formula"]
 Sign = Literal["positive", "negative", "nonnegative", "real"]
 
 _RANKS = {"vector": 1, "matrix": 2, "vectors": 2, "matrices": 3}
@@ -117,6 +117,11 @@ class Parameter:
                     f"{name} ({self.meaning}) must be {self.sign}; got {brief(number)}"
                 )
         return number
+
+
+def named_parameter(name: str) -> str:
+    """What a parameter goes by where its user has given it the name of an argument."""
+    return f"parameter_{name}"
 
 
 def is_list(value: object) -> bool:

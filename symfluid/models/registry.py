@@ -3,6 +3,7 @@
 import importlib
 import os
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from symfluid.core.errors import InputError
@@ -19,6 +20,7 @@ FAMILIES = {
     "birth-death": "BirthDeath",
     "markov": "Markov",
     "multi-regime": "MultiRegime",
+    "diagram": "Diagram",
     "energy": "EnergyQueue",
     "chain-sequence": "ChainSequence",
 }
@@ -53,19 +55,39 @@ def _as_texts(value: Any) -> Any:
     return exact_text(value) if isinstance(value, Fraction) else value
 
 
+def gallery() -> dict[str, Path]:
+    """The diagrams that come with symfluid, by name."""
+    files = (Path(__file__).parent / "diagram" / "gallery").glob("*.toml")
+    return {file.stem: file for file in sorted(files)}
+
+
+def named_model(name: str) -> tuple[type[Model], dict[str, Any]]:
+    """A family with no parameters set, or a diagram of the gallery with its own."""
+    if not match_name(name, FAMILIES):
+        name = resolve_name(name, [*FAMILIES, *gallery()], "model")
+        return read_model_file(gallery()[name])
+    return family(name), {}
+
+
 def read_model_file(path: str | os.PathLike[str]) -> tuple[type[Model], dict[str, Any]]:
     """The family that a TOML or JSON file names, and its parameters as yet unvalidated."""
     entries = list(read_document(path).items())
     names = [value for key, value in entries if match_name(key, ["model"])]
     if len(names) != 1 or not isinstance(names[0], str):
         raise InputError(f'{path} must name its family once, as in model = "markov"')
+    for key, value in entries:
+        if match_name(key, ["format"]) and str(value) != str(MODEL_FILE_FORMAT):
+            raise InputError(f"{path} has format {value}; this release reads {MODEL_FILE_FORMAT}")
     model_class = family(names[0])
+    if model_class._family == "diagram":
+        from symfluid.models.diagram.parameters import from_file
+
+        given = from_file({k: v for k, v in entries if not match_name(k, ["model", "format"])})
+        return model_class._for_entries(given), given
     known = {parameter.name: parameter for parameter in model_class._parameters}
     parameters: dict[str, Any] = {}
     for key, value in entries:
         reserved = match_name(key, ["model", "format", "parameters"])
-        if reserved == "format" and str(value) != str(MODEL_FILE_FORMAT):
-            raise InputError(f"{path} has format {value}; this release reads {MODEL_FILE_FORMAT}")
         if reserved in ("model", "format"):
             continue
         nested = reserved == "parameters" and isinstance(value, dict)

@@ -19,7 +19,8 @@ from symfluid.core.value import Value
 from symfluid.core.value_list import frame
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
-from symfluid.models.registry import family
+from symfluid.models.parameters import named_parameter
+from symfluid.models.registry import named_model
 from symfluid.oracle.parallel import ordered_map, shared_model
 from symfluid.oracle.sweep import Sweep
 
@@ -82,7 +83,7 @@ def grid(
 ) -> Rows:
     """Stream a measure over a grid, as rows with `model`, `measure`, `arguments` and `value`.
 
-    `model` is a model, a family's class or its name. `measure` may be several, each of which
+    `model` is a model, a family's class, or a name. `measure` may be several, each of which
     takes the arguments that it knows. A sequence, or text such as "0:10:0.5", sweeps an argument
     or a scalar parameter. Parameters move slowest, then measures, then arguments, of which the
     last named moves fastest. Any `concurrent.futures` executor gives the same rows in the same
@@ -94,10 +95,12 @@ def grid(
     2 10 0.00405897
     """
     if isinstance(model, Model):
-        plan = Grid(type(model), measure, values, fixed=model._values)
+        model_class, fixed = type(model), model._values
+    elif isinstance(model, type) and issubclass(model, Model):
+        model_class, fixed = model, {}
     else:
-        is_family = isinstance(model, type) and issubclass(model, Model)
-        plan = Grid(model if is_family else family(str(model)), measure, values)  # type: ignore[arg-type]
+        model_class, fixed = named_model(str(model))
+    plan = Grid(model_class, measure, values, fixed)
     rows = (row for row, _ in evaluate(plan.points(), read_digits(digits), executor))
     return Rows(rows, plan.shape)
 
@@ -125,8 +128,8 @@ class Grid:
         fixed: Mapping[str, object] | None = None,
     ) -> None:
         self.measures = read_measures(measures)
-        self._class = model_class
         self._fixed = dict(fixed or {})
+        self._class = model_class._for_entries(self._fixed | dict(values))
         self._parameters: dict[str, Sweep] = {}
         self._arguments: dict[str, Sweep] = {}
         self._sort(values)
@@ -191,19 +194,26 @@ class Grid:
         seen = set()
         for typed, value in values.items():
             name = resolve_name(typed, input_names(self._class), "name")
+            if named_parameter(name) in parameters and not self._is_taken(name):
+                name = named_parameter(name)
             if name in seen:
                 raise InputError(f"{name} is given twice")
             seen.add(name)
             if name not in parameters:
-                if value is not None:
+                if value is not None and ARGUMENTS[name].is_state and self._class._state_length > 1:
+                    self._arguments[name] = Sweep.read_states(value, name)
+                elif value is not None:
                     listed = read_brackets(str(value), name) if is_bracketed(value) else value
                     self._arguments[name] = Sweep.read(listed, name)
-            elif parameters[name].rank or value is None:
+            elif parameters[name].shape not in ("scalar", "count") or value is None:
                 self._fixed[name] = parameters[name].loaded(value)
             elif is_bracketed(value):
                 raise InputError(f"{name} is one number, not a list; sweep it as {name}=1,2,5")
             else:
                 self._parameters[name] = Sweep.read(value, name)
+
+    def _is_taken(self, argument: str) -> bool:
+        return any(argument in MEASURES[measure].arguments for measure in self.measures)
 
     def _check_landmarks(self) -> None:
         """Find bad input before the first row. Most of it shows at the ends of a sweep."""

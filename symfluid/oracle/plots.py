@@ -37,10 +37,14 @@ class Curves:
     """The longest sweep runs along the axis; each combination of the others is a curve."""
 
     def __init__(self, grid: Grid) -> None:
-        if not grid.swept:
-            raise InputError("--plot needs a sweep to draw, such as x=0:10:0.1")
+        # A state of several variables can label a curve, but has no place on an axis.
+        numbers = [
+            name for name, sweep in grid.swept.items() if _scalars({name: next(iter(sweep))})
+        ]
+        if not numbers:
+            raise InputError("--plot needs a sweep of numbers to draw, such as x=0:10:0.1")
         self._across = max(
-            grid.swept,
+            numbers,
             key=lambda name: (name not in _STEPPED, grid.swept[name].size, name in ARGUMENTS),
         )
         self._others = [name for name in grid.swept if name != self._across]
@@ -52,7 +56,7 @@ class Curves:
 
     def recording(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:
-            inputs = _scalars(row.model._values | row.arguments)
+            inputs = _scalars(row.model._values) | row.arguments
             if not self._title:
                 fixed = [name for name in inputs if name not in (self._across, *self._others)]
                 self._title = _title(row.model._family, _assignments(inputs, fixed))
@@ -182,11 +186,11 @@ def _finish(panel: Any, log_x: bool, log_y: bool, hidden: int) -> None:
 
 
 def _scalars(values: Mapping[str, Any]) -> dict[str, Fraction | int]:
-    return {name: value for name, value in values.items() if not isinstance(value, tuple)}
+    return {name: value for name, value in values.items() if not isinstance(value, tuple | str)}
 
 
-def _assignments(inputs: Mapping[str, Fraction | int], names: Iterable[str]) -> list[str]:
-    return [f"${notation.symbol(name)} = {notation.number(inputs[name])}$" for name in names]
+def _assignments(inputs: Mapping[str, Any], names: Iterable[str]) -> list[str]:
+    return [f"${notation.symbol(name)} = {notation.entry(inputs[name])}$" for name in names]
 
 
 def _title(family: str, assignments: list[str]) -> str:

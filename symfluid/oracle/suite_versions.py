@@ -2,6 +2,7 @@
 
 from symfluid.oracle.suite_cases import BY_FAMILY, CaseSet
 from symfluid.oracle.suite_cases_2 import ADDED
+from symfluid.oracle.suite_cases_diagram import DIAGRAM
 
 Cases = tuple[CaseSet, ...]
 
@@ -22,4 +23,4 @@ def _versions(*additions: dict[str, Cases]) -> dict[str, tuple[Cases, ...]]:
 
 
 # name: its versions, from version 1 on.
-SUITES = _versions(BY_FAMILY, ADDED)
+SUITES = _versions(BY_FAMILY, ADDED) | {"diagram": (DIAGRAM,)}

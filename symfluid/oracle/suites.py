@@ -10,7 +10,7 @@ from symfluid.core.names import quoted, resolve_name
 from symfluid.core.query import Query
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
-from symfluid.models.registry import FAMILIES, family
+from symfluid.models.registry import FAMILIES, named_model
 from symfluid.oracle.grid import Grid, Point, read_measures
 from symfluid.oracle.suite_cases import CaseSet
 from symfluid.oracle.suite_versions import SUITES
@@ -145,6 +145,9 @@ def _points(case: CaseSet) -> tuple[Point, ...]:
 
 def _grids(case: CaseSet) -> Iterator[Grid]:
     name, *parameters = case.model.split()
+    model_class, fixed = named_model(name)
     for request in case.measures.split(";"):
         measure, *arguments = request.split()
-        yield Grid(family(name), measure, dict(word.split("=") for word in parameters + arguments))
+        yield Grid(
+            model_class, measure, dict(w.split("=", 1) for w in parameters + arguments), fixed
+        )

@@ -1,23 +1,29 @@
 """The values that one name takes in a grid: `1,2,5`, `0:10:0.5`, or a Python sequence."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
-from symfluid.core.errors import InputError
+from symfluid.core.brackets import is_bracketed, read_brackets
+from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list, brief, rational
 from symfluid.core.names import quoted
+
+_MOST_STATES = 100_000
 
 
 class _Run(NamedTuple):
     """Evenly spaced numbers, which are made only when they are asked for."""
 
-    first: Fraction
+    # A state of several variables is a run of its own.
+    first: Any
     step: Fraction
     size: int
 
-    def at(self, position: int) -> Fraction:
+    def at(self, position: int) -> Any:
         return self.first + position * self.step if position else self.first
 
 
@@ -40,6 +46,20 @@ class Sweep:
             return cls((_Run(Fraction(value.start), Fraction(value.step), size),))
         items = as_list(value)
         return cls(tuple(_single(item, name) for item in ([value] if items is None else items)))
+
+    @classmethod
+    def read_states(cls, value: object, name: str) -> "Sweep":
+        """States of several variables: `[2,1]`, `[2,1],[3,0]`, or `[0:3,1]` for four of them."""
+        items = (
+            read_brackets(f"[{value}]", name, depth=3) if is_bracketed(value) else as_list(value)
+        )
+        while items and len(items) == 1 and as_list(items[0]) is not None:
+            items = as_list(items[0])
+        rows = [items or [value]] if not items or as_list(items[0]) is None else items
+        axes = [[cls.read(item, name) for item in as_list(row) or [row]] for row in rows]
+        if sum(math.prod(axis.size for axis in row) for row in axes) > _MOST_STATES:
+            raise LimitError(f"{name} lists more than the limit of {_MOST_STATES:,} states")
+        return cls(tuple(_Run(state, Fraction(0), 1) for row in axes for state in product(*row)))
 
     @property
     def size(self) -> int:

@@ -36,6 +36,7 @@ RELEASED_ROWS = {
     "markov@2": "ad6591f8723406ee",
     "energy@2": "7573fdd6304493a1",
     "multi-regime@1": "6c4bbeea133e74d6",
+    "diagram@1": "90599421c68ddfbd",
     "riccati@1": "82950d518c9154e2",
 }
 
@@ -57,7 +58,7 @@ def test_every_suite_is_listed_and_pinned():
 
 
 def test_every_family_and_measure_has_cases():
-    rows = csv_rows(run("suite --no-values").stdout)
+    rows = csv_rows(run("suite default diagram --no-values").stdout)
     assert {row["model"] for row in rows} == set(FAMILIES) <= set(SUITES)
     assert {row["measure"] for row in rows} == set(MEASURES)
     assert {row["value"] for row in rows} == {""}

@@ -144,7 +144,8 @@ class Orbit:
             if level >= 8 and steps >> level >= 4:
                 remaining = ((steps >> level) - 1 << level) * flow.step
                 change = growth(ahead := row * flow.power(level), flow.balls, level)
-                if change is not None:
+                # A row with entries that are lost in the rounding looks settled too soon.
+                if change is not None and change.rate.rad() * 2 ** (ctx.prec // 2) < flow.norm:
                     return ahead.mid() * (change.scale * (change.rate * ball(remaining)).exp())
             if steps >> level & 1:
                 row *= flow.power(level)

@@ -118,10 +118,10 @@ class System:
 
     def working_bits(self, bits: int) -> int:
         """A precision that spares most solves a second pass, even for a level as far as 1e12."""
-        return bits + 44 + math.isqrt(bits) // 2 + self._cancelled_bits
+        return bits + 44 + math.isqrt(bits) // 2 + self.cancelled_bits
 
     @cached_property
-    def _cancelled_bits(self) -> int:
+    def cancelled_bits(self) -> int:
         """What a small drift costs."""
         if any(isinstance(flux, arb) for flux in self.fluxes):
             return 4  # the drift is not small

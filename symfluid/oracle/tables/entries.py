@@ -97,6 +97,7 @@ class _Reader:
     def entries(self, record: Record) -> Iterator[Entry]:
         reserved = reserved_columns(record.names)
         model_class = self._family(_cell(record, reserved.get(MODEL, ()), MODEL))
+        model_class = self._with_own_parameters(model_class, record)
         suite, case = (
             legible(record.cells[reserved[name][0]]) if name in reserved else ""
             for name in (SUITE, CASE)
@@ -135,6 +136,16 @@ class _Reader:
         if name is None:
             raise InputError("no model is named; add a column `model`, or give MODEL after FILE")
         return given or family(name)
+
+    def _with_own_parameters(self, model_class: type[Model], record: Record) -> type[Model]:
+        """A diagram's formulas, in the row or in a file, say which parameters it has."""
+        formulas = _formula_names(model_class)
+        if not formulas:
+            return model_class
+        columns = input_columns(record.names, formulas, ())
+        texts = {name: _cell(record, columns.get(name, ()), name) for name in formulas}
+        stated = {name: text for name, text in texts.items() if not _is_missing(text)}
+        return model_class._for_entries({**self._given.from_file, **stated})
 
     def _point(
         self,
@@ -200,6 +211,8 @@ class _Reader:
 def _value(model_class: type[Model], name: str, typed: _Input) -> Any:
     if _is_infinite(name, typed.text):
         return None
+    if name in _formula_names(model_class):
+        return None if _is_missing(typed.text) else typed.text
     value = read_input(name, typed.text, typed.decimal_marks)
     parameter = next((each for each in model_class._parameters if each.name == name), None)
     if parameter is None:
@@ -215,6 +228,10 @@ def _value(model_class: type[Model], name: str, typed: _Input) -> Any:
 
 def _names(model_class: type[Model]) -> tuple[str, ...]:
     return tuple(parameter.name for parameter in model_class._parameters)
+
+
+def _formula_names(model_class: type[Model]) -> tuple[str, ...]:
+    return tuple(each.name for each in model_class._parameters if each.shape == "formula")
 
 
 def _meaning(heading: Heading) -> str:
@@ -237,8 +254,11 @@ def _cell(record: Record, indices: Iterable[int], name: str) -> str:
 
 
 def _is_absent(name: str, text: str) -> bool:
-    is_mark = text.lower() in _MISSING_MARKS or text in _DASHES
-    return not text or (is_mark and name in optional_inputs())
+    return not text or (_is_missing(text) and name in optional_inputs())
+
+
+def _is_missing(text: str) -> bool:
+    return text.lower() in _MISSING_MARKS or text in _DASHES
 
 
 def _is_infinite(name: str, text: str) -> bool:

@@ -143,13 +143,26 @@ def _require_known_format(pairs: Iterable[tuple[str, Any]]) -> None:
 
 
 def _flat(pairs: Iterable[tuple[str, Any]]) -> _Pairs:
-    return [
-        pair
-        for name, value in pairs
-        for pair in (
-            value if isinstance(value, _Object) and known_name(name, _GROUPS) else [(name, value)]
-        )
-    ]
+    flat: _Pairs = []
+    for name, value in pairs:
+        if isinstance(value, _Object) and known_name(name, _GROUPS):
+            flat += _flat(value)
+        else:
+            flat.append((name, json.dumps(_plain(value)) if _is_entry(name, value) else value))
+    return flat
+
+
+def _is_entry(name: str, value: Any) -> bool:
+    """Whether it gives a diagram's states or transitions as a model file does."""
+    if name == "states":
+        return isinstance(value, _Object) and all(key.isidentifier() for key, _ in value)
+    return name == "transitions" and type(value) is list and _Object in map(type, value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, _Object):
+        return {name: _plain(item) for name, item in value}
+    return list(map(_plain, value)) if isinstance(value, list) else value
 
 
 def _frame_rows(pairs: _Pairs, columns: tuple[str, ...], line: int) -> list[_Pairs]:

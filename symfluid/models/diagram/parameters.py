@@ -1,0 +1,82 @@
+"""A diagram's entries and named parameters, under the names that commands and tables use."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symfluid.core.errors import InputError
+from symfluid.core.names import match_name, quoted, resolve_name, suggestion
+from symfluid.language.syntax import canonical_name
+from symfluid.models.diagram.description import BY_STATE, ENTRIES, Description
+from symfluid.models.measures import ARGUMENTS
+from symfluid.models.parameters import CAPACITY, Parameter, named_parameter
+
+ENTRY_PARAMETERS = (
+    Parameter("states", "the range of each state variable", "formula", "real"),
+    Parameter("transitions", "the moves between the states", "formula", "real"),
+    Parameter("net_rate", "net rate in each state", "formula", "real"),
+    *(Parameter(name, f"{name} in each state", "formula", "real", True) for name in BY_STATE[1:]),
+)
+# A table's own columns, and the keys of a model file.
+_TAKEN = ("suite", "case", "model", "measure", "value", "lower", "upper", "note", "format")
+
+
+def column_name(name: str) -> str:
+    """A parameter such as p, which is also an argument, goes by `parameter_p`."""
+    is_taken = name in ARGUMENTS or name.lower() in (*_TAKEN, *ENTRIES, "variance", "parameters")
+    return named_parameter(name) if is_taken else name
+
+
+def declared(names: Iterable[str]) -> tuple[Parameter, ...]:
+    own = (Parameter(column_name(name), "parameter of the diagram", sign="real") for name in names)
+    return *ENTRY_PARAMETERS, *(each for each in own if each.name != "B"), CAPACITY
+
+
+def sorted_out(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The entries, and the values of the named parameters and of B, in any of their spellings."""
+    entries: dict[str, Any] = {}
+    values: dict[str, Any] = {}
+
+    def put(table: dict[str, Any], name: str, value: Any) -> None:
+        if value is not None and table.setdefault(name, value) is not value:
+            raise InputError(f"{name} is given twice")
+
+    for key, value in given.items():
+        entry = match_name(str(key), (*ENTRIES, "variance", "parameters"))
+        if entry == "parameters" and isinstance(value, Mapping):
+            for name, item in value.items():
+                put(values, canonical_name(str(name)), item)
+        elif entry == "parameters" and value is not None:
+            raise InputError(f"parameters gives each name a number; got {quoted(value)}")
+        elif entry is not None:
+            put(entries, "variances" if entry == "variance" else entry, value)
+        else:
+            put(values, canonical_name(str(key).removeprefix(named_parameter(""))), value)
+    return entries, values
+
+
+def require_values(description: Description, values: Mapping[str, Any]) -> None:
+    for name in values.keys() & description.names:
+        raise InputError(f"{name} is a state variable, so it cannot also be a parameter")
+    for name, place in description.parameters().items():
+        if name not in values:
+            raise InputError(
+                f"{place} uses {quoted(name)}, which is no state variable and has no value"
+                f"{suggestion(name, [*values, *description.names])} "
+                f"(if it is a parameter, give {name} a value)"
+            )
+
+
+def from_file(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A model file's entries and values in one table, under the names that commands use."""
+    entries, values = sorted_out(document)
+    for name, value in values.items():
+        if name in document and isinstance(value, list | dict):
+            resolve_name(name, ENTRIES, "entry of a diagram")
+    # In TOML, a line below [parameters] belongs to that table.
+    if "net_rate" not in entries and "inflow" not in entries:
+        entries |= {name: values.pop(name) for name in ENTRIES if name in values}
+    if not entries.keys() & {"net_rate", "inflow"}:
+        for name in values.keys() & document.keys():
+            if suggestion(name, ENTRIES):
+                resolve_name(name, ENTRIES, "entry of a diagram")
+    return entries | {column_name(name): value for name, value in values.items()}

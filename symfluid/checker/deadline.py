@@ -5,6 +5,7 @@ import ctypes
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -20,7 +21,8 @@ _RETRY_SECONDS = 0.001
 _REPEAT_SECONDS = 0.5
 _LONGEST_SECONDS = 10**6
 # An exception in the middle of these could leave a lock held, or the precision changed.
-_DELICATE_MODULES = (contextlib.__name__, threading.__name__, balls.__name__)
+# In the callback of a weak reference it would be printed, and then lost.
+_DELICATE_MODULES = (contextlib.__name__, threading.__name__, weakref.__name__, balls.__name__)
 _this_thread = threading.local()
 
 

@@ -31,6 +31,7 @@ def repaired(folder, document, timeout=600, **options):
         ("Sum(k, (k, 1, n))", "n*(n + 1)*(n + 2)/2", "n*(n + 1)/2"),
         ("(a + 1)*(b + 1)", "a*b + a + b + 1 + a^2", "a*b + a + b + 1"),
         ("(a + b)*c", "a*c + b*a", "a*c + b*c"),
+        ("a*(c + 1)", "b/c*a*(1 + c)", "a*(1 + c)"),
         ("(a + b)^2", "a^2 + b^2", "a^2 + b^2 + 2*a*b"),
         ("a^2 - b^2", "(a - b)*a + b", "(a - b)*(a + b)"),
         (
@@ -89,6 +90,12 @@ def test_a_slip_that_makes_an_integral_diverge(tmp_path):
     report = repaired(tmp_path, identity(r"\int_0^\infty e^{a t}\,dt", "1/a", assume=["a > 0"]))
     assert report.verdict == "undecided"
     assert report.repairs[0].formula == r"\int_0^\infty e^{-a t}\,dt"
+
+
+def test_points_at_which_the_right_formula_has_no_value_either(tmp_path):
+    poles = "(a*(a - 1)*(a - 2)*(a + 1)*(a + 2)*(2*a - 1))"
+    document = identity("2/p", "1/p - 1/p", let={"p": poles})
+    assert "1/p + 1/p" in [repair.formula for repair in repaired(tmp_path, document).repairs]
 
 
 def test_a_repair_leaves_the_model_alone(tmp_path):

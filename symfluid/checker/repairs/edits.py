@@ -1,7 +1,6 @@
 """Changes to formula text that leave the rest of it as its author typed it."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -32,12 +31,9 @@ class Edit(NamedTuple):
         return f"{self.action} in {self.context}" if self.context else self.action
 
     def size(self, texts: Mapping[str, str]) -> int:
-        """How many names and numbers it brings in."""
-        old, new = Counter[str](), Counter[str]()
-        for entry in self.applied(texts):
-            old.update(_OPERAND.findall(texts[entry.label]))
-            new.update(_OPERAND.findall(entry.text))
-        return sum(count for word, count in (new - old).items() if word not in _LAYOUT)
+        """By how many names and numbers the texts grow, if they do."""
+        growth = (_operands(e.text) - _operands(texts[e.label]) for e in self.applied(texts))
+        return max(sum(growth), 0)
 
     def applied(self, texts: Mapping[str, str]) -> Iterator[Entry]:
         for label in dict.fromkeys(splice.label for splice in self.splices):
@@ -48,6 +44,10 @@ class Edit(NamedTuple):
                 changed.append((len(text) + len(new) - len(new.lstrip()), len(text + new)))
                 text, done = text + new + _gap(new, old[end:]), end
             yield Entry(label, text + old[done:], tuple(changed))
+
+
+def _operands(text: str) -> int:
+    return sum(word not in _LAYOUT for word in _OPERAND.findall(text))
 
 
 def _gap(before: str, after: str) -> str:

@@ -149,6 +149,9 @@ class Screen:
         tells = probe.original is Answer.NO_VALUE and not probe.is_at_an_end
         if wrong or tells or probe.original in (Answer.HOLDS, Answer.FAILS):
             self.probes.append(probe)
+        # Where a wrong formula has no value, the right one mostly has none either.
+        if any(each.original is Answer.FAILS for each in self.probes):
+            self.probes = [each for each in self.probes if each.original is not Answer.NO_VALUE]
 
     @property
     def failures(self) -> list[Probe]:

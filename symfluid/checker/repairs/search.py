@@ -22,7 +22,7 @@ from symfluid.checker.repairs.screen import Screen, Trees
 from symfluid.checker.repairs.sites import Text
 from symfluid.checker.repairs.slips import TWO
 from symfluid.checker.repairs.solving import Solver
-from symfluid.checker.repairs.subject import Claims, Subject
+from symfluid.checker.repairs.subject import LET, Claims, Subject
 from symfluid.checker.report import Report
 from symfluid.checker.runner import examine
 from symfluid.checker.verdicts import Verdict, weakest
@@ -128,7 +128,9 @@ class _Search:
     def _check_the_smallest(self, passed: Iterable[_Change]) -> None:
         sizes = {change: change.edit.size(self._texts) for change in passed}
         largest = max(sizes.values(), default=0)
-        for change in sorted(sizes, key=sizes.__getitem__):
+        for change in sorted(
+            sizes, key=lambda c: (sizes[c], c.edit.splices[0].label.startswith(LET))
+        ):
             if sizes[change] > largest or len(self.confirmed) == _MOST_REPAIRS:
                 return
             is_new = not any(self._screen.are_alike(change.trees, k.trees) for k in self._kept)

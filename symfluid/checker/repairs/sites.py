@@ -211,6 +211,8 @@ class Site:
             return Splice(self.text.label, start, start, new[: -len(old)])
         if old.startswith(new) and not old[len(new) :][:1].isalnum():
             return Splice(self.text.label, start + len(new), end, "")
+        if old.endswith(new) and not old[: -len(new)][-1:].isalnum():
+            return Splice(self.text.label, start, end - len(new), "")
         return Splice(self.text.label, start, end, new)
 
     @property

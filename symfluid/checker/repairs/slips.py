@@ -51,7 +51,8 @@ def signs(site: Site) -> Iterator[Edit]:
         yield from _other_relations(site.parent, site.place)
     opens_a_sum = site.within == "add" and site.place == 0
     is_alone = site.within not in ("add", "negate", "multiply")
-    if node.kind != "negate" and (opens_a_sum or is_alone):
+    is_fixed_limit = node.kind == "number" and site.role.endswith("limit")
+    if node.kind != "negate" and (opens_a_sum or is_alone) and not is_fixed_limit:
         action = f"put a minus sign before {site.described}"
         yield site.replaced(site.style.negative(site.piece), action)
 
@@ -67,6 +68,7 @@ def extras(site: Site) -> Iterator[Edit]:
     node, parts = site.node, site.parts
     if node.kind in ("add", "multiply"):
         yield from (_without(site, part) for part in parts if _is_removable(site, part))
+        yield from _without_a_ratio(site)
     elif node.kind == "power":
         yield site.replaced(parts[0].piece, f"remove the exponent of {site.quoted}")
     elif node.kind == "call" and len(parts) == 1:
@@ -216,6 +218,19 @@ def _without(chain: Site, part: Site) -> Edit:
         end = node.marks[0] if sign == "-" else chain.after_sign(node.marks[0])
         return chain.spliced(node.start, end, "", action)
     return chain.spliced(chain.parts[place - 1].extent[1], part.extent[1], "", action)
+
+
+def _without_a_ratio(chain: Site) -> Iterator[Edit]:
+    """A factor such as a/b, which the syntax holds as two."""
+    signs = ("*", *chain.node.words, "")
+    for top, bottom in pairwise(chain.parts):
+        if signs[top.place : top.place + 2] == ("*", "/") and len(chain.parts) > 2:
+            start, end = top.extent[0], bottom.extent[1]
+            action = f"remove the factor {quotation(chain.source[start:end])}"
+            if top.place:
+                yield chain.spliced(chain.parts[top.place - 1].extent[1], end, "", action)
+            elif signs[2] == "*":
+                yield chain.spliced(start, chain.parts[2].extent[0], "", action)
 
 
 def _inverted(product: Site, sign: str, mark: int, factor: Site) -> Edit:

@@ -25,7 +25,7 @@ from symfluid.models.model import Model
 Claims: TypeAlias = Sequence[Candidate | Identity]
 # New texts, by label.
 Changes: TypeAlias = Mapping[str, str]
-_LET = "[let] "
+LET = "[let] "
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ def _arguments(claim: Candidate) -> list[str]:
 def _file_texts(file: FormulaFile, arguments: Sequence[str]) -> Iterator[Text]:
     """Claims come first, as the likelier place of a slip."""
     headings = dict(read_heading(key) for key, _ in file.let)
-    lets = [label.removeprefix(_LET) for label in file.written if label.startswith(_LET)]
+    lets = [label.removeprefix(LET) for label in file.written if label.startswith(LET)]
     variables = [file.own_names.get(each, each) for each in (*arguments, *file.free)]
     values = [each for each, formals in headings.items() if formals is None]
-    for label in sorted(file.written, key=lambda label: label.startswith(_LET)):
-        written, own = file.written[label], label.removeprefix(_LET)
-        is_let = label.startswith(_LET)
+    for label in sorted(file.written, key=lambda label: label.startswith(LET)):
+        written, own = file.written[label], label.removeprefix(LET)
+        is_let = label.startswith(LET)
         formals = (headings.get(own) or ()) if is_let else ()
         unseen = lets[lets.index(own) :] if is_let else []
         used = sorted(written.syntax.free_names() - CONSTANTS.keys())

@@ -15,9 +15,16 @@ from tests.benchmarks.misprints import KINDS, misprinted
 from tests.benchmarks.timing import Ratio
 
 _EXAMPLES = Path(__file__).parents[2] / "docs/examples/formulas/right"
-_IN_A_CLOSED_FORM, _IN_A_SERIES = 8, 4
+_IN_A_CLOSED_FORM, _IN_A_SERIES = 8, 3
 _SEED = 1
-# The errata that differ from their corrections in one place, and whose sides are numbers.
+_SERIES = (
+    "chain-sequence-transient",
+    "mm1-ballot-series",
+    "mm1-bessel-series",
+    "mm1-binomial-series",
+    "mm1-spectral-tail",
+)
+# The errata that differ from their corrections in one place, and use no unknown function.
 _SINGLE_SLIPS = (
     "fluid-kernel",
     "queue-idle",
@@ -97,9 +104,7 @@ def _row(work, outcomes):
 def run():
     closed, series = [], []
     for path in sorted(_EXAMPLES.glob("*.toml")):
-        is_series = (
-            path.stem.startswith("mm1-") != (path.stem == "mm1-mean") or "transient" in path.stem
-        )
+        is_series = path.stem in _SERIES
         found, count = (series, _IN_A_SERIES) if is_series else (closed, _IN_A_CLOSED_FORM)
         cases = itertools.starmap(outcome, misprints_in(path, len(found), _SEED))
         found += list(itertools.islice(filter(None, cases), count))

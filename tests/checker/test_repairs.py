@@ -34,11 +34,7 @@ def repaired(folder, document, timeout=600, **options):
         ("a*(c + 1)", "b/c*a*(1 + c)", "a*(1 + c)"),
         ("(a + b)^2", "a^2 + b^2", "a^2 + b^2 + 2*a*b"),
         ("a^2 - b^2", "(a - b)*a + b", "(a - b)*(a + b)"),
-        (
-            "binomial(n, 1)*2^n",
-            "2*Sum(binomial(n, k), (k, 0, n))",
-            "2*Sum(binomial(n, k)*k, (k, 0, n))",
-        ),
+        ("(n + 1)! - 1", "Sum(k!, (k, 0, n))", "Sum(k!*k, (k, 0, n))"),
         ("Max(a, 0)", "Piecewise((a, a < 0), (0, True))", "Piecewise((a, a > 0), (0, True))"),
         ("a/2 + a/3", r"\frac{5a}{60}", r"\frac{5a}{6}"),
         ("2^(n + 1) - 1", r"\sum_{k=1}^n 2^k", r"\sum_{k=0}^n 2^k"),

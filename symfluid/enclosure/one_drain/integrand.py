@@ -1,13 +1,16 @@
 """The inversion integral: f(x) = (1/2πi) ∮ G(w)·exp(s(w)·x) dw/w, around w = 0."""
 
-from functools import cached_property, lru_cache
-from operator import truediv
+from functools import cached_property, lru_cache, reduce
+from operator import mul, truediv
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symfluid.core.balls import working_precision
 from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution
+
+# From this degree on, FLINT takes longer to isolate the roots than NumPy takes to load.
+_LONG_POLYNOMIAL = 48
 
 
 class Pole(NamedTuple):
@@ -53,13 +56,11 @@ class Integrand:
     def values(self, points: list[Any], without: Pole | None = None) -> list[Any]:
         """G(w), or G(w)·(w − pole)^order, at complex balls or power series."""
         numerator, poles = self._balls()
-        at: Any = numerator if isinstance(points[0], acb) else lambda w: w.put_into(numerator)
-        found = list(map(at, points))
-        for pole in poles:
-            if pole is not without:
-                gaps = [w - pole.place for w in points]
-                powers = gaps if pole.order == 1 else [gap**pole.order for gap in gaps]
-                found = list(map(truediv, found, powers))
+        found = [numerator(w) if isinstance(w, acb) else w.put_into(numerator) for w in points]
+        places = [pole.place for pole in poles if pole is not without for _ in range(pole.order)]
+        if places:
+            products = (reduce(mul, map(w.__sub__, places)) for w in points)
+            found = list(map(truediv, found, products))
         if self.shift:
             return [value * w**self.shift for value, w in zip(found, points, strict=True)]
         return found
@@ -92,7 +93,8 @@ class Integrand:
         if precision not in self._at_precision:
             poles = []
             # Roots are dear, so nearby precisions share them.
-            bits = 1 << (precision + 128).bit_length()
+            bits = max(256, 1 << (precision + 128).bit_length() - 2)
+            bits *= (precision + 128) // bits + 1
             for factor, order in self._factors:
                 if factor.degree() == 1:
                     place = -factor[0] / factor[1]
@@ -110,6 +112,11 @@ def _roots(coefficients: tuple[fmpq, ...], bits: int, _disturbances: int) -> lis
 
     The last argument keeps roots found while another thread cut the precision from being reused.
     """
+    if len(coefficients) > _LONG_POLYNOMIAL:
+        from symfluid.enclosure.one_drain.roots import isolated_roots
+
+        if (found := isolated_roots(fmpq_poly(list(coefficients)), bits)) is not None:
+            return found
     with working_precision(bits):
         with_orders: list[Any] = fmpq_poly(list(coefficients)).complex_roots()
     return [root for root, _ in with_orders]

@@ -1,4 +1,4 @@
-"""A transform's inverse at any level x, by the cheaper of two methods."""
+"""A transform's inverse at any level x, by the cheapest of three methods."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,9 +11,12 @@ from symfluid.enclosure.one_drain.bessel_series import BesselSeries, series_size
 from symfluid.enclosure.one_drain.contour import choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, plan_rule
+from symfluid.enclosure.one_drain.watson import WatsonExpansion, plan_expansion
 
 # In the cost model's unit, a microsecond on a current core: about an hour.
 MAX_COST = 4e9
+# A rule that costs less than this is not worth planning an expansion against.
+_LEAST_FOR_EXPANSION = 10_000
 _CACHED_RANGES = 64
 # The precision loop asks for more bits than it needs, and the bounds overstate the error.
 _SLACK_BITS = 16
@@ -58,15 +61,20 @@ class Inverse:
         # Bounds need few bits, unless nearly equal poles or zeros hide their size.
         for planning_bits in (min(bits, 128 + guard), bits):
             with suppress(NoPlanError):
-                return self._cheaper_method(low, high, planning_bits, bits), bits
+                return self._cheapest_method(low, high, planning_bits, bits), bits
         return (lambda _: unknown()), bits
 
-    def _cheaper_method(self, low: fmpq, high: fmpq, planning_bits: int, bits: int) -> Method:
+    def _cheapest_method(self, low: fmpq, high: fmpq, planning_bits: int, bits: int) -> Method:
         integrand = self.integrand
         with working_precision(planning_bits):
             contour = choose_contour(integrand, low, high, self._bits - _SLACK_BITS)
             plan = plan_rule(integrand, contour)
             cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
+            expansion = None
+            if cost > _LEAST_FOR_EXPANSION:
+                each = _coefficient_cost(integrand, bits)
+                expansion = plan_expansion(integrand, contour, int(min(cost, MAX_COST) / each))
+                cost = expansion[0] * each if expansion else cost
             affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
             last = terms_needed(integrand, contour, int(affordable))
         if last is not None:
@@ -76,6 +84,8 @@ class Inverse:
                 "this value is past the limit on work, about an hour; ask for fewer digits"
             )
         with working_precision(bits):
+            if expansion:
+                return WatsonExpansion(integrand, contour, *expansion)
             return TrapezoidRule(integrand, contour, plan)
 
 
@@ -88,6 +98,12 @@ def _node_cost(integrand: Integrand, bits: int) -> float:
     return (50 + 4 * integrand.numerator.degree() + 12 * len(integrand.poles())) * _product_cost(
         bits
     )
+
+
+def _coefficient_cost(integrand: Integrand, bits: int) -> float:
+    """A product for each coefficient of the two polynomials, at half the precision on average."""
+    degrees = integrand.shift + integrand.numerator.degree() + 2 * integrand.denominator.degree()
+    return 10 + (degrees + 4) * _product_cost(bits) / 2
 
 
 def _term_cost(integrand: Integrand, x: fmpq, bits: int) -> float:

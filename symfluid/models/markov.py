@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 class _ByState(Parameter):
     """One number a state, or one number for all states."""
 
+    takes_number = True
+
     def read(self, value: object) -> Any:
         return super().read(value) if is_list(value) else self._entry(value, self.name)
 

@@ -1,5 +1,6 @@
 """The fluid queue whose generator and net rates change at thresholds of the level."""
 
+import os
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from symfluid.core.balls import Enclosure, working_precision
 from symfluid.core.errors import InputError, LimitError, UnstableError
 from symfluid.core.exact import Scalar, as_list, brief, to_fraction
+from symfluid.core.graphs import classes, edges
 from symfluid.core.query import Query
 from symfluid.enclosure.finite.regime_system import RegimeSystem
 from symfluid.enclosure.finite.system import System
@@ -17,12 +19,12 @@ from symfluid.models.chain import Chain, FiniteChain, Matrix, Vector
 from symfluid.models.generators import (
     checked_generator,
     is_numeric,
-    require_irreducible,
+    listed,
     require_length,
     require_sizes,
 )
 from symfluid.models.model import Model
-from symfluid.models.parameters import CAPACITY, Parameter, Shape, is_list
+from symfluid.models.parameters import CAPACITY, Parameter, Shape, is_diagonal, is_list
 from symfluid.models.regimes import checked_end_generator, regime_estimate, require_one_long_run
 
 if TYPE_CHECKING:
@@ -72,6 +74,8 @@ class RegimeChain(Chain):
 class _Thresholds(Parameter):
     """A list, which may be empty, or one number."""
 
+    takes_number = True
+
     def read(self, value: object) -> Any:
         value = self.loaded(value) if is_list(value) else [value]
         return () if as_list(value) == [] else super().read(value)
@@ -86,6 +90,13 @@ class _ByRegime(Parameter):
             shape: Shape = "vector" if self.shape == "vectors" else "matrix"
             return Parameter(self.name, self.meaning, shape, self.sign).read(value)
         return super().read(value)
+
+    def loaded(self, value: Any, folder: str | os.PathLike[str] = "") -> Any:
+        rows = super().loaded(value, folder)
+        # As a matrix, diag([-1 2]) would pass for the rates of two regimes.
+        if self.rank == 2 and isinstance(value, str) and value.lstrip().startswith("diag("):
+            return [row[i] for i, row in enumerate(rows)]
+        return rows
 
 
 class MultiRegime(Model):
@@ -133,12 +144,17 @@ class MultiRegime(Model):
         for generator in as_list(generators) or ():
             require_sizes(generators=generator)
         super().__init__(thresholds=thresholds, generators=generators, rates=rates, B=B, **ends)
+        if self._is_symbolic:
+            return
         # A level that never comes down is refused as unstable, once a measure is asked for.
-        if not self._is_symbolic and (self.B is not None or min(self.rates[-1]) < 0):
+        if self.B is not None or all(top.down for _, top in self._system.regimes[-1].closed_parts):
             require_one_long_run(self._system)
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
         regimes = len(values["thresholds"]) + 1
+        rows = values["rates"]
+        if _depth(rows) == 2 and regimes != len(rows) > 1 and is_diagonal(rows):
+            values["rates"] = tuple(row[i] for i, row in enumerate(rows))
         for name, depth in (("generators", 3), ("rates", 2)):
             if _depth(values[name]) < depth:
                 values[name] = (values[name],) * regimes
@@ -158,13 +174,8 @@ class MultiRegime(Model):
                 raise InputError(
                     f"generators[{k}] has {len(given)} rows but needs {states}, one a state"
                 )
-            require_irreducible(generators[k], f"generators[{k}]")
             require_length(rates, f"rates[{k}]", states, "one for each state")
-            if all(rate == 0 for rate in rates):
-                raise InputError(
-                    f"the long run depends on the start: all of rates[{k}] are zero, so a level "
-                    "in that regime never changes"
-                )
+            _require_motion(generators[k], rates, k)
         for name in ("boundary_generator", "full_generator"):
             values[name] = checked_end_generator(values, name, states)
         return values | {"generators": tuple(generators)}
@@ -200,13 +211,16 @@ class MultiRegime(Model):
         return len(self.rates[0])
 
     def _require_stable(self) -> None:
-        top = self._system.regimes[-1]
-        if self.B is None and top.drift >= 0:
-            raise UnstableError(
-                f"unstable: the mean drift in the highest regime is "
-                f"{brief(to_fraction(top.drift))}, which fails drift < 0 (that regime's net rates "
-                "weighted by its generator's stationary law); lower them or give a capacity B"
-            )
+        parts = self._system.regimes[-1].closed_parts
+        for states, top in parts:
+            if self.B is None and top.drift >= 0:
+                within = f", within {listed(states)}," * (len(parts) > 1)
+                raise UnstableError(
+                    f"unstable: the mean drift in the highest regime{within} is "
+                    f"{brief(to_fraction(top.drift))}, which fails drift < 0 (that regime's net "
+                    "rates weighted by its generator's stationary law); lower them or give a "
+                    "capacity B"
+                )
 
     def _require_transient(self, query: Query) -> None:
         raise InputError("multi-regime has stationary measures only; leave t out")
@@ -214,6 +228,14 @@ class MultiRegime(Model):
     def _stationary_law(self, bits: int) -> StationaryLaw:
         from symfluid.enclosure.finite.regime_law import RegimeLaw
 
+        for k, regime in enumerate(self._system.regimes):
+            balanced = [states for states, part in regime.closed_parts if part.drift == 0]
+            if balanced and len(regime.closed_parts) > 1:
+                raise LimitError(
+                    f"generators[{k}] has several closed classes, and the drift is exactly zero "
+                    f"in that of {listed(balanced[0])}; such a regime is not solved, so move a "
+                    "rate a little"
+                )
         return RegimeLaw(self._system, bits)
 
     def _enclose(self, query: Query, bits: int) -> Enclosure:
@@ -231,6 +253,20 @@ def _depth(value: object) -> int:
     while depth < 3 and (items := as_list(value)):
         depth, value = depth + 1, items[0]
     return depth
+
+
+def _require_motion(generator: Matrix, rates: Vector, k: int) -> None:
+    for states in classes(edges(generator), closed_only=True):
+        if all(rates[j] == 0 for j in states):
+            cause = (
+                f"all of rates[{k}] are zero"
+                if len(states) == len(rates)
+                else f"generators[{k}] never leaves {listed(states)}, where rates[{k}] is zero"
+            )
+            raise InputError(
+                f"the long run depends on the start: {cause}, so the level can stop for good "
+                "anywhere in that regime"
+            )
 
 
 def _require_rising(thresholds: Vector, capacity: Scalar | None) -> None:

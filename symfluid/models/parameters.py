@@ -1,9 +1,10 @@
 """How a family declares its parameters, and how their values are read."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from symfluid.core.brackets import is_bracketed, is_file_name, read_brackets
 from symfluid.core.errors import InputError
@@ -26,6 +27,8 @@ class Parameter:
     optional: bool = False
     # The most rows or columns that a file of it may have.
     longest: int = MAX_STATES
+    # Whether a vector may be given as one number, which can then be swept.
+    takes_number: ClassVar[bool] = False
 
     @property
     def rank(self) -> int:
@@ -66,7 +69,8 @@ class Parameter:
         if rank and is_file_name(value):
             from symfluid.core.formats.matrix_files import read_matrix_file
 
-            value = read_matrix_file(os.path.join(folder, value), self.name, self.longest)
+            path, is_square = os.path.join(folder, value), (self.shape, rank) != ("vectors", 2)
+            value = read_matrix_file(path, self.name, self.longest, is_square=is_square)
             return value if isinstance(value, list) else [value] if rank == 1 else [[value]]
         if rank > 1 and isinstance(value, list | tuple):  # each item may be a file
             return [self._loaded(item, folder, rank - 1) for item in value]
@@ -127,6 +131,13 @@ def named_parameter(name: str) -> str:
 def is_list(value: object) -> bool:
     """Whether a value is a vector or a matrix, in any of its spellings."""
     return is_bracketed(value) or is_file_name(value) or as_list(value) is not None
+
+
+def is_diagonal(rows: Sequence[Sequence[Any]]) -> bool:
+    return all(
+        len(row) == len(rows) and all(entry == 0 for j, entry in enumerate(row) if i != j)
+        for i, row in enumerate(rows)
+    )
 
 
 def _diagonal(rows: list[list[Any]], name: str) -> list[Any]:

@@ -19,7 +19,7 @@ from symfluid.core.value import Value
 from symfluid.core.value_list import frame
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
-from symfluid.models.parameters import named_parameter
+from symfluid.models.parameters import is_list, named_parameter
 from symfluid.models.registry import named_model
 from symfluid.oracle.parallel import ordered_map, shared_model
 from symfluid.oracle.sweep import Sweep
@@ -69,8 +69,16 @@ class Rows(Generator[Row, None, None]):
 
 
 def _inputs(row: Row) -> dict[str, Any]:
-    scalars = {k: v for k, v in row.model._values.items() if isinstance(v, Fraction | int)}
-    return {"measure": row.measure, **scalars, **row.arguments}
+    return {"measure": row.measure, **numeric_parameters(row.model), **row.arguments}
+
+
+def numeric_parameters(model: Model) -> dict[str, Any]:
+    """The parameters that are one number, such as a lone threshold or a common variance."""
+    values = dict(model._values)
+    for name in (each.name for each in model._parameters if each.takes_number):
+        if len(set(values.get(name) or ())) == 1:
+            values[name] = values[name][0]
+    return {name: value for name, value in values.items() if isinstance(value, Fraction | int)}
 
 
 def grid(
@@ -205,6 +213,8 @@ class Grid:
                 elif value is not None:
                     listed = read_brackets(str(value), name) if is_bracketed(value) else value
                     self._arguments[name] = Sweep.read(listed, name)
+            elif parameters[name].takes_number and _is_sweep_text(value):
+                self._parameters[name] = Sweep.read(value, name)
             elif parameters[name].shape not in ("scalar", "count") or value is None:
                 self._fixed[name] = parameters[name].loaded(value)
             elif is_bracketed(value):
@@ -236,8 +246,13 @@ class Grid:
             swept = [name for name in self._parameters if name in self.swept]
             if not swept:
                 raise
-            where = ", ".join(f"{name}={brief(model._values[name])}" for name in swept)
+            numbers = numeric_parameters(model)
+            where = ", ".join(f"{name}={brief(numbers[name])}" for name in swept)
             raise type(error)(f"at {where}: {error}") from None
+
+
+def _is_sweep_text(value: object) -> bool:
+    return isinstance(value, str) and not is_list(value) and ("," in value or ":" in value)
 
 
 def _size(sweeps: Mapping[str, Sweep]) -> int:

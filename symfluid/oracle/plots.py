@@ -15,7 +15,7 @@ from symfluid.models.measures import ARGUMENTS
 from symfluid.oracle import axes
 from symfluid.oracle.axes import Size
 from symfluid.oracle.grade import FAIL, PASS, UNDERFLOW, Grade, Tolerance
-from symfluid.oracle.grid import Grid, Row
+from symfluid.oracle.grid import Grid, Row, numeric_parameters
 from symfluid.oracle.tables.entries import Entry
 
 MAX_CURVES = 40
@@ -56,7 +56,7 @@ class Curves:
 
     def recording(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:
-            inputs = _scalars(row.model._values) | row.arguments
+            inputs = numeric_parameters(row.model) | row.arguments
             if not self._title:
                 fixed = [name for name in inputs if name not in (self._across, *self._others)]
                 self._title = _title(row.model._family, _assignments(inputs, fixed))

@@ -4,11 +4,13 @@ from fractions import Fraction
 from pathlib import Path
 
 import mpmath
+import numpy as np
 import pytest
+import scipy.io
 from flint import arb_mat
 from sympy import Rational
 
-from symfluid import InputError, LimitError, Markov, MultiRegime, UnstableError, check
+from symfluid import InputError, LimitError, Markov, MultiRegime, UnstableError, check, grid
 from symfluid.core.balls import working_precision
 from symfluid.core.errors import OutOfReachError
 from symfluid.enclosure.finite import riccati
@@ -52,6 +54,34 @@ def test_a_threshold_that_holds_every_rising_state_is_a_capacity():
     assert (held.tail(3).exact, held.quantile([1, "0.99"])[1].exact) == (0, 3)
     with pytest.raises(InputError, match="never exceeds 3"):
         held.decay_rate()
+
+
+def test_a_diagonal_matrix_holds_the_rates_of_all_regimes():
+    assert MultiRegime([2], SOURCE, "diag([-1 2])").rates == ((-1, 2),) * 2
+    assert MultiRegime([1, 2], SOURCE, [[-1, 0], [0, 2]]).rates == ((-1, 2),) * 3
+    assert MultiRegime([2], SOURCE, [[2, 0], [0, -1]]).rates == ((2, 0), (0, -1))
+    result = run("eval multi-regime mean thresholds=2 generators=[-1,1;3,-3] rates=diag([-1,2])")
+    assert "1.50000000000000" in result.stdout
+
+
+def test_the_rates_0_and_1_in_a_file_are_no_header(tmp_path):
+    (tmp_path / "R.csv").write_text("0,1\n-1,2\n-2,1\n")
+    assert MultiRegime([1, 2], SOURCE, tmp_path / "R.csv").rates == ((0, 1), (-1, 2), (-2, 1))
+
+
+def test_generators_stacked_as_in_matlab(tmp_path):
+    scipy.io.savemat(tmp_path / "Q.mat", {"Q": np.dstack([LOW, HIGH])})
+    given = MultiRegime([1], tmp_path / "Q.mat", [-2, 1, 1])
+    assert given == MultiRegime([1], [LOW, HIGH], [-2, 1, 1])
+
+
+def test_a_lone_threshold_and_a_common_variance_can_be_swept(tmp_path):
+    """At zero drift below the threshold b, P(Q = 0) = 1/(2 + 4b/3); see the next test."""
+    queue = MultiRegime([2], SOURCE, [[-1, 3], [-1, 1]])
+    rows = grid(queue, "empty", thresholds="1:3")
+    assert [row.value.exact for row in rows] == [Rational(3, 6 + 4 * b) for b in (1, 2, 3)]
+    line = "eval markov mean generator=[0] rates=[-1] variances=2,6 --digits 1 --format csv --plot"
+    assert [row["value"] for row in csv_rows(run(line, tmp_path / "a.svg").stdout)] == ["1", "3"]
 
 
 def test_two_states_by_hand():
@@ -188,7 +218,10 @@ def test_a_model_is_a_value():
         ({"thresholds": [1, 2]}, "generators has 2 entries but needs 3"),
         ({"B": 1}, "below B = 1"),
         ({"generators": [SOURCE, LOW]}, r"generators\[1\] has 3 rows but needs 2"),
-        ({"generators": [SOURCE, [[0, 0], [1, -1]]]}, r"generators\[1\] is reducible"),
+        (
+            {"generators": [SOURCE, [[0, 0], [1, -1]]], "rates": [0, 1]},
+            r"generators\[1\] never leaves state 0, where rates\[1\] is zero",
+        ),
         ({"generators": [SOURCE, [[-1, 2], [1, -1]]]}, r"row 0 of generators\[1\]"),
         ({"rates": [[-1, 1], [-1]]}, r"rates\[1\] has 1 entries but needs 2"),
         ({"rates": [[-1, 1], [0, 0]]}, r"all of rates\[1\] are zero"),

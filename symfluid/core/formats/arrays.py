@@ -102,7 +102,13 @@ def _matlab_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("it is a MAT-file of version 7.3; save it with -v7")
     loaded = _library("scipy.io").loadmat(io.BytesIO(data), simplify_cells=True)
-    return _unpacked("", {name: item for name, item in loaded.items() if name[:2] != "__"})
+    # MATLAB stacks matrices along the last axis, as in Q(:, :, k).
+    variables = {
+        name: item.transpose(2, 0, 1) if getattr(item, "ndim", 0) == 3 else item
+        for name, item in loaded.items()
+        if name[:2] != "__"
+    }
+    return _unpacked("", variables)
 
 
 def _unpacked(name: str, item: Any) -> Iterator[tuple[str, Variable]]:
@@ -170,7 +176,9 @@ def _octave_contents(kind: str, shape: tuple[int, ...], body: str) -> Any:
         return _filled(shape, [(int(i), int(j), entry) for i, j, entry in rows])
     if kind in ("diagonal matrix", "float diagonal matrix"):
         return _filled(shape, [(i, i, row[0]) for i, row in enumerate(rows, 1)])
-    if kind not in ("matrix", "float matrix", "null_matrix") or not shape:
+    if kind.endswith("matrix") and not shape:
+        raise InputError("an array of three or more dimensions is not read here; save it with -v7")
+    if kind not in ("matrix", "float matrix", "null_matrix"):
         raise InputError(f"Octave's type {quoted(kind)} is not read here; save it with -v7")
     if [len(row) for row in rows] != [shape[1]] * shape[0] * bool(shape[1]):
         raise ValueError

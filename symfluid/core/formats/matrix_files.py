@@ -32,8 +32,13 @@ _ASSIGNMENT = re.compile(
 )
 
 
-def read_matrix_file(path: str | os.PathLike[str], name: str, most_rows: int) -> Any:
-    """Nested lists of exact numbers, for the parameter `name`."""
+def read_matrix_file(
+    path: str | os.PathLike[str], name: str, most_rows: int, *, is_square: bool = True
+) -> Any:
+    """Nested lists of exact numbers, for the parameter `name`.
+
+    Only above a square matrix is a line 0, 1, 2, … taken for the numbers of the columns.
+    """
     file, pick = split_pick(os.fspath(path))
     data = read_bytes(file)
     try:
@@ -45,11 +50,11 @@ def read_matrix_file(path: str | os.PathLike[str], name: str, most_rows: int) ->
             from symfluid.core.formats.workbook import read_sheets
 
             sheets = {title: lines for title, lines in read_sheets(data).items() if _rows(lines)}
-            return _matrix([_one(sheets, pick, name, file)], name, most_rows)
+            return _matrix([_one(sheets, pick, name, file)], name, most_rows, is_square)
         if pick is not None:
             raise InputError(f"it has no variables, so leave out :{pick}")
         texts = list(text_lines(data[:HEAD_BYTES], io.BytesIO(data[HEAD_BYTES:])))
-        return _from_text(texts, name, most_rows)
+        return _from_text(texts, name, most_rows, is_square)
     except InputError as error:
         raise type(error)(f"{file}: {error}") from None
 
@@ -68,29 +73,30 @@ def _one(named: Mapping[str, Any], pick: str | None, name: str, file: str) -> An
     return chosen[key]
 
 
-def _from_text(texts: list[str], name: str, most_rows: int) -> Any:
+def _from_text(texts: list[str], name: str, most_rows: int, is_square: bool) -> Any:
     if is_latex(texts):
         tables = tabulars(texts)
         if len(tables) > 1:
             raise InputError(f"it holds {len(tables)} matrices; keep one")
-        return _matrix(tables, name, most_rows)
+        return _matrix(tables, name, most_rows, is_square)
     code = "\n".join(re.split("[%#]", text)[0] for text in texts)
     if written := _ASSIGNMENT.fullmatch(code):
         _require_size(max(map(written[1].count, "[;")) - 1, most_rows)
         return read_input(name, written[1])
     text = "".join(texts)
     marks = [mark for mark in DELIMITERS if mark != WIDE_SPACES and mark in text]
-    return _matrix([list(split_lines(texts, mark)) for mark in marks or ","], name, most_rows)
+    readings = [list(split_lines(texts, mark)) for mark in marks or ","]
+    return _matrix(readings, name, most_rows, is_square)
 
 
-def _matrix(readings: list[list[Line]], name: str, most_rows: int) -> Any:
+def _matrix(readings: list[list[Line]], name: str, most_rows: int, is_square: bool) -> Any:
     """From the reading of the lines that finds the most numbers in the last of them."""
     rows = max(map(_rows, readings), key=_numbers_in_last, default=[])
     while len(rows) > 1 and not any(map(is_number, rows[0].cells + rows[1].cells)):
         del rows[0]  # a title
     if not any(any(map(is_number, row.cells)) for row in rows):
         raise InputError("it holds no numbers")
-    rows = _without_labels(rows)
+    rows = _without_labels(rows, is_square)
     _require_size(max(len(rows), len(rows[0].cells)), most_rows)
     with_comma = (cell for row in rows for cell in row.cells if "," in cell)
     has_decimal_commas = any(decimal_mark_of(cell) == "," for cell in with_comma)
@@ -119,12 +125,13 @@ def _numbers_in_last(rows: list[Line]) -> int:
     return sum(map(is_number, rows[-1].cells)) if rows else 0
 
 
-def _without_labels(rows: list[Line]) -> list[Line]:
+def _without_labels(rows: list[Line], is_square: bool) -> list[Line]:
     """pandas, R and people put the names of the states above a matrix, and before its rows."""
     top, body = rows[0].cells, rows[1:]
     if body and _has_both_labels(top, body):
         return [row._replace(cells=row.cells[1:]) for row in body]
-    if body and (not any(map(is_number, top)) or top == _counting(len(body)) != ["0"]):
+    is_numbering = is_square and top == _counting(len(body)) != ["0"]
+    if body and (is_numbering or not any(map(is_number, top))):
         rows = body
     if not any(is_number(row.cells[0]) for row in rows):
         return [row._replace(cells=row.cells[1:]) for row in rows]

@@ -8,6 +8,7 @@ and primes for the top,
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -22,18 +23,24 @@ from symfluid.enclosure.finite.matrices import (
     column,
     from_rows,
     identity,
+    masked,
     solve,
 )
 from symfluid.enclosure.finite.profile import ModeFlows, Profile
+from symfluid.enclosure.finite.reducible import ReducibleBoundary
 from symfluid.enclosure.finite.system import System
 
 
 class Crossing:
-    """A regime with both rising and falling states. Without a capacity it has no top."""
+    """A regime with both rising and falling states. Without a capacity it has no top.
+
+    If its generator has several closed classes, none of them has zero drift.
+    """
 
     def __init__(self, system: System, flows: ModeFlows) -> None:
         self.system, self._flows = system, flows
-        self.bottom, self.top = Boundary(system, top=False), Boundary(system, top=True)
+        end = Boundary if system.is_irreducible else ReducibleBoundary
+        self.bottom, self.top = end(system, top=False), end(system, top=True)
 
     @cached_property
     def exits(self) -> Mat:
@@ -44,10 +51,24 @@ class Crossing:
         leaving = _joined([[upward, self.bottom.psi], [self.top.psi, downward]])
         if self.system.drift == 0:
             leaving += self._linear_part(leaving=True)
-        return self._weights * leaving
+        moving = self.system.up + self.system.down
+        return masked(self._weights * leaving, self.system.leading(moving, moving))
 
-    def profile(self, entering: Mat) -> Profile:
-        """The density that stationary fluxes make, with levels counted from the bottom."""
+    def profile(self, entering: Mat, is_visited: list[bool]) -> Profile:
+        """The density that stationary fluxes make, with levels counted from the bottom.
+
+        It is exactly zero in the states to which these fluxes do not lead.
+        """
+        whole = self._profile(entering)
+        if all(is_visited):
+            return whole
+        modes = tuple(
+            replace(mode, spread=masked(mode.spread, [is_visited] * mode.spread.nrows()))
+            for mode in whole.modes
+        )
+        return replace(whole, modes=modes)
+
+    def _profile(self, entering: Mat) -> Profile:
         bottom, top, height = self.bottom, self.top, self.system.capacity
         nothing = fmpq_mat(1, self.system.size)
         if height is None:

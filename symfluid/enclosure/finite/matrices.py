@@ -68,6 +68,15 @@ def placed(matrix: Mat, columns: Sequence[int], width: int) -> Mat:
     return wide
 
 
+def masked(matrix: Mat, is_kept: Sequence[Sequence[bool]]) -> Mat:
+    """The matrix with exact zeros in the other places."""
+    if isinstance(matrix, SplitMatrix):
+        return matrix.each(masked, is_kept)
+    rows = zip(matrix.tolist(), is_kept, strict=True)
+    entries = [x if kept else 0 for row in rows for x, kept in zip(*row, strict=True)]
+    return type(matrix)(matrix.nrows(), matrix.ncols(), entries)
+
+
 def flipped(matrix: Mat) -> Mat:
     """The rows in reverse order."""
     return type(matrix)(matrix.tolist()[::-1])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 from flint import arb, fmpq, fmpq_mat
@@ -14,7 +15,15 @@ from symfluid.core.query import Query
 from symfluid.core.split import Split
 from symfluid.enclosure.finite.crossing import Crossing
 from symfluid.enclosure.finite.large_buffer import SplitFlows, is_splittable
-from symfluid.enclosure.finite.matrices import Mat, Number, column, enclosure, from_rows, scaled
+from symfluid.enclosure.finite.matrices import (
+    Mat,
+    Number,
+    block,
+    column,
+    enclosure,
+    from_rows,
+    scaled,
+)
 from symfluid.enclosure.finite.perron import decay_rate
 from symfluid.enclosure.finite.profile import ModeFlows, Profile
 from symfluid.enclosure.finite.regime_system import RegimeSystem, Visit
@@ -121,8 +130,17 @@ class RegimeLaw(StationaryLaw):
                 "the decay rate is infinite: in the long run the buffer content never exceeds "
                 f"{brief(self._highest)}"
             )
-        top = self._crossings[len(self.system.regimes) - 1]
-        return enclosure(decay_rate(top.bottom.exponential.matrix))
+        k = len(self.system.regimes) - 1
+        bottom, is_visited = self._crossings[k].bottom, self._visited(k)
+        rising = [place for place, state in enumerate(bottom.away) if is_visited[state]]
+        return enclosure(decay_rate(block(bottom.exponential.matrix, rising, rising)))
+
+    def _visited(self, k: int) -> list[bool]:
+        """Whether each state occurs inside regime k in the long run."""
+        system = self.system
+        entering = [visit.state for visit in self._visits if system.entered(visit) == k]
+        leads = system.regimes[k].leading(entering, range(system.size))
+        return list(map(any, zip(*leads, strict=True)))
 
     @cached_property
     def _split_law(self) -> "RegimeLaw":
@@ -171,7 +189,7 @@ class RegimeLaw(StationaryLaw):
             fluxes = [
                 weights.get(v, 0) if system.entered(v) == k else 0 for v in system.departures(k)
             ]
-            densities[system.borders[k]] = crossing.profile(from_rows([fluxes]))
+            densities[system.borders[k]] = crossing.profile(from_rows([fluxes]), self._visited(k))
         masses = [*atoms.values(), *(inside.inside(_ZERO) for inside in densities.values())]
         factor = 1 / sum(sum(masses, fmpq_mat(1, system.size)).entries(), fmpq())
         return Parts(
@@ -187,7 +205,9 @@ class RegimeLaw(StationaryLaw):
             number = fmpq if all(regime.is_small for regime in system.regimes) else arb
             return {target: number(rate) for target, rate in rates.items() if rate > 0}
         exits, row = self._crossings[k].exits, system.departures(k).index(visit)
-        return {target: exits[row, i] for i, target in enumerate(system.arrivals(k))}
+        arrivals = system.arrivals(k)
+        (leads,) = system.regimes[k].leading([visit.state], [end.state for end in arrivals])
+        return {target: exits[row, i] for i, target in compress(enumerate(arrivals), leads)}
 
 
 def stationary_weights(moves: dict[Visit, dict[Visit, Number]]) -> dict[Visit, Number]:

@@ -7,7 +7,7 @@ is at a border, the queue is a finite chain of visits (border, state).
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from flint import fmpq_mat
@@ -24,8 +24,8 @@ class Visit(NamedTuple):
 class RegimeSystem:
     """Regime k lies between the borders k and k + 1.
 
-    Each regime is a `System` with an irreducible generator, and its height as its capacity. The
-    lowest holds the generator at an empty buffer, and the highest the one at a full buffer.
+    Each regime is a `System` with its height as its capacity. The lowest holds the generator at
+    an empty buffer, and the highest the one at a full buffer.
     """
 
     def __init__(self, regimes: Sequence[System]) -> None:
@@ -76,10 +76,15 @@ class RegimeSystem:
         return [[visits[i] for i in found] for found in classes(steps, closed_only=True)]
 
     def _following(self, visit: Visit) -> list[Visit]:
-        """An irreducible chain can leave a regime in any state that moves towards a border."""
+        """The chain can leave a regime in any state that it leads to and that moves the level.
+
+        It may stay in its first state until it is well inside, and then make its jumps quickly.
+        """
         k = self.entered(visit)
         if k is not None:
-            return self.arrivals(k)
+            arrivals = self.arrivals(k)
+            (leads,) = self.regimes[k].leading([visit.state], [end.state for end in arrivals])
+            return list(compress(arrivals, leads))
         generator = self.generator_at(visit.border)
         return [visit._replace(state=j) for j in range(self.size) if generator[visit.state, j] > 0]
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from symfluid.core.balls import plus_or_minus, working_precision
-from symfluid.core.exact import to_fmpq
-from symfluid.core.graphs import classes, edges
+from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.core.graphs import classes, edges, reachable
 from symfluid.enclosure.finite.matrices import Number, block, height, largest
 
 Rows = Sequence[Sequence[Fraction]]
@@ -25,6 +25,7 @@ class System:
 
     The arguments mean what the fields of `models.chain.FiniteChain` do. A state in `instant`
     spends no time at an end of the buffer: its row there is the law of a jump, less the identity.
+    The generator of a regime may be any other too; `reducible.py` has its Ψ and K.
     """
 
     def __init__(
@@ -46,6 +47,33 @@ class System:
         self.up = [i for i, rate in enumerate(rates) if rate > 0]
         self.down = [i for i, rate in enumerate(rates) if rate < 0]
         self.level = [i for i, rate in enumerate(rates) if rate == 0]
+
+    def leading(self, sources: Sequence[int], targets: Sequence[int]) -> list[list[bool]]:
+        """Whether each source leads to each target. A state leads to itself."""
+        return [[bool(self._reach[i] >> j & 1) for j in targets] for i in sources]
+
+    @cached_property
+    def _reach(self) -> list[int]:
+        return reachable(edges(self.generator.tolist()))
+
+    @cached_property
+    def is_irreducible(self) -> bool:
+        return all(seen.bit_count() == self.size for seen in self._reach)
+
+    @cached_property
+    def closed_parts(self) -> "list[tuple[list[int], System]]":
+        """Each closed class of states, and the chain within it."""
+        if self.is_irreducible:
+            return [(list(range(self.size)), self)]
+        parts = []
+        for states in classes(self._reach, closed_only=True):
+            rows = [[to_fraction(self.generator[i, j]) for j in states] for i in states]
+            parts.append((states, System(rows, [to_fraction(self.rates[i]) for i in states])))
+        return parts
+
+    @cached_property
+    def transient(self) -> list[int]:
+        return sorted(set(range(self.size)).difference(*(part for part, _ in self.closed_parts)))
 
     @cached_property
     def stationary(self) -> list[fmpq]:

@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from symfluid.core.errors import OutOfReachError
+from symfluid.core.graphs import classes, edges
 from symfluid.core.query import Query
 from symfluid.series.estimate import Estimate, context, real
 from symfluid.series.finite.decay import decay_rate
@@ -57,6 +58,11 @@ def estimate(queue: RegimeQueue, query: Query, digits: int) -> Estimate:
         raise OutOfReachError(
             f"the second route reaches {MAX_STATES} states, counted once in each regime, and "
             "twice if they are noisy"
+        )
+    is_unlimited = len(queue.borders) == len(queue.regimes)
+    if is_unlimited and len(classes(edges(queue.regimes[-1].generator), closed_only=True)) > 1:
+        raise OutOfReachError(
+            "without a capacity, the second route needs one closed class in the highest regime"
         )
     inputs = [queue.borders, *(row for generator in queue.generators for row in generator)]
     for generator, rates, variances in queue.regimes:
@@ -127,6 +133,13 @@ class _RegimeMeasures:
 
     def decay_rate(self) -> Any:
         generator, rates, variances = self.queue.regimes[-1]
+        if len(classes(edges(generator))) > 1:
+            # States that never occur in the highest regime have no say in its tail.
+            masses = [abs(mass) for mass in self._solution[1][-1].mass(self.mp.zero, None)]
+            noise = max(masses) * self.mp.sqrt(self.mp.eps)
+            kept = [j for j, mass in enumerate(masses) if mass > noise]
+            generator = tuple(tuple(generator[i][j] for j in kept) for i in kept)
+            rates, variances = (tuple(row[j] for j in kept) for row in (rates, variances))
         return decay_rate(self.mp, Queue(generator, rates, None, generator), variances)
 
     def _moments(self, n: int) -> Rows:

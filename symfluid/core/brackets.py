@@ -38,6 +38,7 @@ def read_brackets(text: str, name: str, depth: int = 2) -> list[Any]:
     ([['-1', '1'], ['2', '-2']], [['-1', '0'], ['0', '2']])
     """
     plain = _CONTINUATION.sub(" ", text).replace("{", "[").replace("}", "]").strip()
+    plain = plain.replace("].'", "]'")
     plain = _DIAGONAL.sub(lambda match: _diagonal(match[1], name), plain)
     # A transposed matrix inside a list must not pass for the matrix itself.
     whole = None if "]'" in plain[:-1] else _nested(_with_row_ends(plain), depth)

@@ -284,3 +284,25 @@ def test_a_column_k_or_u_is_a_measure_only_beside_its_arguments():
     assert points(f"k,u,P(Q>u)\n7,1,{A}\n", line, "measure") == ["tail"]
     # K is minus the decay rate.
     assert points("i,j,k\n1,1,-0.5\n", line, "measure") == ["k"]
+
+
+@pytest.mark.parametrize(
+    ("table", "columns"),
+    [
+        (f"     x   value\n[1,] 1 {A}\n[2,] 2 {B}\n", ""),
+        (f"     [,1]    [,2]\n[1,]    1 {A}\n[2,]    2 {B}\n", "--columns x,value"),
+        (str(np.array(ROWS)), "--columns x,value"),
+    ],
+)
+def test_matrices_as_r_and_numpy_print_them(table, columns):
+    assert points(table, f"{LINE} r1=2 {columns}", "x") == ["1", "2"]
+
+
+def test_an_unknown_name_is_not_split_at_its_spaces():
+    message = refusal(f"compare - on-off {SOURCE} x=2", stdin="x,log10 tail\n2,-0.5592\n")
+    assert "--columns" in message
+
+
+@pytest.mark.parametrize("name", ["Ψ", r"$\Psi$"])
+def test_psi_as_a_letter(name):
+    assert points(f"i,j,{name}\n1,0,1\n", f"on-off {SOURCE}", "measure") == ["psi"]

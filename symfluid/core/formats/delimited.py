@@ -22,6 +22,8 @@ _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: = \S+)?)')
 # One space parts two numbers too, unless it may group thousands.
 _WIDE_GAP = re.compile(r"\s{2,}|(?<=\d) (?=[-+]?\d)(?!\d{3}\b)")
 _OPENS_BRACKET = re.compile(r"\s*(?:[\[{]|[^\W\d]\w{0,4}[(\[{])")
+# What R prints before a row of a matrix, and above its columns.
+_R_LABELS = re.compile(r"^ *(?:\[\d+,\](?= )|\[,1\](?: +\[,\d+\])*)")
 # How MATLAB and Octave show a matrix on the screen.
 _SCREEN_DISPLAY = re.compile(
     r"\s*(?:[\d.]+e[-+]\d+ +\*|Columns? \d+(?: (?:through|and) \d+)?:?)\s*"
@@ -40,6 +42,8 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
             )
         text = text[marked.end() :] if marked else text
         mark = marked[0].lstrip() if marked else ""
+        if delimiter in (SPACES, WIDE_SPACES):
+            text = _R_LABELS.sub("", text)
         if _RULE.fullmatch(text):
             continue
         if delimiter == "&":

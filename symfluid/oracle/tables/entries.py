@@ -128,7 +128,8 @@ class _Reader:
                 and name != SKIP
                 and record.cells[index].lower() not in _MISSING_MARKS
             ):
-                self._notes.ignored_columns[legible(name) or f"number {index + 1}"] = None
+                label = quoted(legible(name)) if name else f"column {index + 1} (no name)"
+                self._notes.ignored_columns[label] = None
 
     def _family(self, text: str) -> type[Model]:
         given = self._given.model_class

@@ -26,7 +26,16 @@ _SETTING = re.compile(r"([^\W\d]\w*) *= *(\[[^=]*\]|(?:[^\s,;()\[\]]|,(?=\d)| ?[
 # A number, in a text with no setting and no formula. This spares most cells a closer look.
 _IS_DATA = re.compile(r"(?=[^=(\[{$]*$)(?:.*[,;\s])?[-+]?[\d.]")
 _FILLER = re.compile(r"[,;:|()\[\]]|\b(?:for|at|with|and)\b")
-_SYNONYMS = {"ccdf": "tail", "survival": "tail", "tail_probability": "tail", "density": "pdf"}
+_SYNONYMS = {
+    "ccdf": "tail",
+    "survival": "tail",
+    "tail_probability": "tail",
+    "density": "pdf",
+    "Ψ": "psi",
+    "mean_passage_time": "passage_mean",
+    "busy_period_tail": "busy_tail",
+    "busy_period_cdf": "busy_cdf",
+}
 
 
 class Heading(NamedTuple):

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from symfluid.core.names import quoted
-
 
 class ReadingNotes:
     def __init__(self) -> None:
@@ -25,4 +23,4 @@ class ReadingNotes:
             yield f"skipped as titles or comments: line {self._first_skipped}{more}"
         yield from self._by_topic.values()
         if self.ignored_columns:
-            yield f"ignored columns: {', '.join(map(quoted, self.ignored_columns))}"
+            yield f"ignored columns: {', '.join(self.ignored_columns)}"

@@ -29,6 +29,9 @@ from symfluid.oracle.tables.records import Layout, Record, records
 _SAMPLE_LINES = 500
 _QUOTED_ROW_NUMBER = re.compile(r'"\d+"')
 _PRINTED_ROW_NUMBER = re.compile(r" *\d+(?= )")
+# The first row of a matrix that NumPy prints. Its commas are missing, so it is no JSON.
+_NUMPY_PRINT = re.compile(r"\s*\[\[ *[^][,\s]+ +[^][,\s][^][,\n]*\]+ *$", re.MULTILINE)
+_ROW_BRACKETS = re.compile(r"^ *\[+|\]+ *$")
 
 
 class Hints(NamedTuple):
@@ -56,6 +59,9 @@ def read_records(file: IO[bytes], hints: Hints, notes: ReadingNotes) -> Iterator
     sample = list(islice(texts, _SAMPLE_LINES))
     if not any(map(str.strip, sample)):
         raise InputError("it is empty, so there are no rows to grade")
+    if _NUMPY_PRINT.match("\n".join(sample)):
+        sample = [_ROW_BRACKETS.sub("", text) for text in sample]
+        texts = (_ROW_BRACKETS.sub("", text) for text in texts)
     if is_json("\n".join(sample)):
         return json_records("\n".join(chain(sample, texts)), hints.columns, hints.family)
     if is_latex(sample):
@@ -74,7 +80,7 @@ def _text_records(
     layouts = [
         Layout(_with_row_numbers(header, sample, lines, mark), lines, mark)
         for mark, lines in splits.items()
-        if (header := _header(lines, columns))
+        if (header := _header(lines, columns)) and not _splits_a_name(header, mark, splits)
     ]
     best = max(layouts, key=lambda layout: layout.header.merit, default=None)
     if not (columns or (best and best.header.merit[0])) and len(sample) < _SAMPLE_LINES:
@@ -88,6 +94,18 @@ def _text_records(
         if turned := _turned_records(lines, mark, "", notes):
             return turned
     raise _no_header(columns)
+
+
+def _splits_a_name(header: Header, delimiter: str, splits: Mapping[str, list[Line]]) -> bool:
+    """Spaces find the column `tail` in "x,log tail", but the rows show that commas part it."""
+    if delimiter not in (SPACES, WIDE_SPACES) or header.is_given or header.merit[0]:
+        return False
+    for mark in ("\t", ";", ","):
+        lines = (line for line in splits[mark] if line.number >= header.lines[-1])
+        widths = [len(line.cells) for line in islice(lines, 2)]
+        if len(widths) == 2 and widths[0] == widths[1] > 1:
+            return True
+    return False
 
 
 def _grid_records(

@@ -57,11 +57,6 @@ class Candidate:
     irrational: Mapping[str, Expr] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if extensions := self.model._chain().extensions():
-            raise InputError(
-                f"check does not have the equations of a queue with {' or '.join(extensions)}; "
-                "eval and compare give its certified values"
-            )
         for parameter in self.parameters:
             if parameter in ("j", "n", "x", "t", *MEASURES[self.measure].required):
                 raise InputError(f"a parameter is the symbol {parameter}, which names an argument")
@@ -265,8 +260,10 @@ def _sign_conditions(model: Model) -> Iterator[Expr]:
         value = model._values.get(parameter.name)
         if parameter.sign in _SIGNS:
             entries, relation = list(_entries(value)), _SIGNS[parameter.sign]
-        elif parameter.shape == "matrix" and value is not None:
-            entries = [e for i, row in enumerate(value) for k, e in enumerate(row) if k != i]
+        elif parameter.shape in ("matrix", "matrices") and value is not None:
+            matrices = [value] if parameter.shape == "matrix" else value
+            rows = (pair for matrix in matrices for pair in enumerate(matrix))
+            entries = [e for i, row in rows for k, e in enumerate(row) if k != i]
             relation = ">="
         else:
             continue

@@ -169,6 +169,16 @@ class Markov(FiniteModel):
             )
         return super()._measure(name)
 
+    def _stable_region(self) -> tuple[Any, ...]:
+        if self.B is not None or not self._is_noisy:
+            return super()._stable_region()
+        import sympy
+
+        from symfluid.symbolic.finite_chain import drift
+
+        # Noise raises the level even where no net rate is positive.
+        return (sympy.Lt(drift(self.generator, _net_rates(self._values)), 0),)
+
     def _stationary_law(self, bits: int) -> StationaryLaw:
         if self._is_noisy:
             return NoisyLaw(self._system, None, bits)

@@ -222,6 +222,23 @@ class MultiRegime(Model):
                     "capacity B"
                 )
 
+    def _stable_region(self) -> tuple[Any, ...]:
+        import sympy
+
+        from symfluid.symbolic.finite_chain import drift
+
+        levels = self.thresholds if self.B is None else (*self.thresholds, self.B)
+        rising = tuple(sympy.Lt(low, high) for low, high in pairwise(levels))
+        if self.B is not None:
+            return rising
+        return *rising, sympy.Lt(drift(self.generators[-1], self.rates[-1]), 0)
+
+    def _regime_boundaries(self) -> tuple[Any, ...]:
+        from symfluid.symbolic.finite_chain import regime_boundaries
+
+        parts = zip(self.generators, self.rates, strict=True) if self._is_symbolic else ()
+        return tuple(dict.fromkeys(each for part in parts for each in regime_boundaries(*part)))
+
     def _require_transient(self, query: Query) -> None:
         raise InputError("multi-regime has stationary measures only; leave t out")
 

@@ -17,7 +17,7 @@ from symfluid.enclosure.finite import riccati
 from symfluid.models.registry import family
 from tests.finite_cases import FOUR_STATES
 from tests.models.support import assert_engines_agree
-from tests.oracle.commands import csv_rows, graded, refusal, run
+from tests.oracle.commands import csv_rows, graded, run
 from tests.regime_cases import BUFFER_QUERIES, EVEN, HIGH, LOW, SOURCE, digits_of
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference-values-regimes.jsonl"
@@ -247,8 +247,7 @@ def test_what_is_refused():
         (lambda: model.mean(t=1), "stationary measures only"),
         (lambda: model.delay_tail(1), "has no measure delay_tail"),
         (lambda: model.formula("mean"), "no closed form"),
-        (lambda: check(model), "equations of a queue with thresholds"),
-        (lambda: check(model, Rational(1, 2), measure="empty"), "with thresholds"),
+        (lambda: check(model, t=1), "stationary measures only"),
     ]:
         with pytest.raises(InputError, match=cause):
             request()
@@ -260,4 +259,4 @@ def test_the_command_line():
     assert [row["value"] for row in csv_rows(table)] == ["0.214286", "0.785714"]
     altered = table.replace("0.785714,", "0.795714,", 1)
     assert [row["status"] for row in graded(altered, "--rtol 1e-5")] == ["pass", "fail"]
-    assert "thresholds" in refusal(f"check multi-regime {given}")
+    assert "verdict: agrees" in run(f"check multi-regime {given}").stdout

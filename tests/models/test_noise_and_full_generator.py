@@ -2,7 +2,7 @@ import mpmath
 import pytest
 from sympy import Rational
 
-from symfluid import InputError, LimitError, Markov, MultiRegime, UnstableError, check
+from symfluid import InputError, LimitError, Markov, MultiRegime, UnstableError
 from tests.models.support import assert_engines_agree
 from tests.regime_cases import BUFFER_QUERIES, HIGH, LOW, SOURCE, digits_of
 
@@ -123,7 +123,6 @@ def test_no_answer_comes_from_the_plain_equations(extra, cause):
     for request in (
         lambda: model.delay_tail(1),
         lambda: model.formula("mean"),
-        lambda: check(model),
     ):
         with pytest.raises(InputError, match=cause):
             request()

@@ -46,6 +46,9 @@ class Term(NamedTuple):
     state: Expr
     level: Expr = LEVEL
     order: int = 0
+    # With thresholds: the regime from inside which F is taken, and how the level is written.
+    regime: int | None = None
+    place: str = ""
 
     def negated(self) -> "Term":
         return self._replace(weight=folded(-self.weight))
@@ -55,7 +58,7 @@ class Term(NamedTuple):
         if weight.startswith("-") and not _text(-self.weight).startswith("-"):
             return f"-{self.negated()}"
         index = ",".join(map(_text, coordinates(self.state))).replace(" ", "")
-        place = {LEVEL: "x", ZERO: "0", INFINITY: "oo"}.get(self.level, "B-")
+        place = self.place or {LEVEL: "x", ZERO: "0", INFINITY: "oo"}.get(self.level, "B-")
         primes = "'" * self.order
         name = f"F_{index if index.isalnum() else f'{{{index}}}'}{primes}({place})"
         if weight == "1":

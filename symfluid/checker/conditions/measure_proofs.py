@@ -77,7 +77,7 @@ def _order(candidate: Candidate) -> int | None:
 
 def _from_moments(candidate: Candidate) -> Iterator[Argument]:
     chain, order = candidate.model._chain(), _order(candidate)
-    if order is None or chain.capacity is not None or chain.instant_restart:
+    if order is None or chain.capacity is not None or chain.instant_restart or chain.extensions():
         return
     claimed, background = _Claimed(candidate), background_of(chain)
     moments = background.moments(order, claimed.writer.variable)

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 from flint import fmpq_mat
+from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from symfluid.core.exact import to_fmpq, to_fraction
@@ -33,6 +34,22 @@ def balanced_rows(generator: Matrix, sources: Sequence[Sequence[Expr]]) -> list[
         return list(solve(sympy.Matrix(system), sympy.Matrix(sides)).T.tolist())
     except DMNonInvertibleMatrixError:
         return [[0] * size for _ in sides[0]]  # there is no one law, and these fail the checks
+
+
+def right_inverse(columns: Sequence[Sequence[Expr]]) -> dict[int, list[Any]]:
+    """For a matrix with independent rows, the nonzero rows of a right inverse, by their numbers.
+
+    They invert the first columns that are independent. Dependent rows give none.
+    """
+    size = len(columns[0])
+    if not size:
+        return {}
+    matrix = sympy.Matrix([list(map(to_sympy, column)) for column in columns]).T
+    _, chosen = DomainMatrix.from_Matrix(matrix).to_field().rref()
+    if len(chosen) < size:
+        return {}
+    inverse = solve(matrix[:, list(chosen)], sympy.eye(size))
+    return dict(zip(chosen, inverse.tolist(), strict=True))
 
 
 def cancelled(formula: Expr) -> Expr:

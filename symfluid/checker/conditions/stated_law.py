@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from symfluid.checker.candidate import LEVEL, Candidate
 from symfluid.checker.conditions.background import Law, Mass
 from symfluid.checker.conditions.equations import (
+    STATEMENTS,
     Equation,
     Term,
     background_of,
@@ -30,17 +31,22 @@ class StatedLaw:
     buffer.
     """
 
+    words = STATEMENTS
+
     def __init__(self, law: Candidate, writer: Writer) -> None:
         self._law, self._writer = law, writer
         self.background = background_of(law.model._chain())
-        known = [*map(greater_first, writer.region.conditions)]
-        self.equations = [
+        self.capacity = law.capacity
+        self.statements = cache(self._statements)
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        known = [*map(greater_first, self._writer.region.conditions)]
+        return [
             equation
             for equation in stationary_equations(self.background)
             if not any(is_denied(sign, known) for sign in equation.signs)
         ]
-        self.capacity = law.capacity
-        self.statements = cache(self._statements)
 
     @cached_property
     def is_smooth(self) -> bool:

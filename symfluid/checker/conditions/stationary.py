@@ -6,8 +6,10 @@ from functools import cached_property, partial
 
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
-from symfluid.checker.conditions.equations import STATEMENTS, Equation
+from symfluid.checker.conditions.equations import Equation
 from symfluid.checker.conditions.measure_proofs import measure_arguments
+from symfluid.checker.conditions.regime_law import StatedRegimeLaw
+from symfluid.checker.conditions.regime_residuals import RegimeResiduals
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
@@ -58,12 +60,13 @@ class _Check:
 
     @cached_property
     def _law(self) -> StatedLaw:
-        return StatedLaw(self._general, self._general.writer())
+        kind = StatedRegimeLaw if self._general.model._chain().extensions() else StatedLaw
+        return kind(self._general, self._general.writer())
 
     def supports(self) -> list[Obligation[StationaryInstance]]:
         """The conditions that apply somewhere in the region."""
         region, found = self._general.region(), []
-        for name, words in STATEMENTS.items():
+        for name, words in self._law.words.items():
             equations = [equation for equation in self._law.equations if equation.name == name]
             cases = {equation.signs for equation in equations}
             if any(not (signs and region.narrowed(*signs).is_empty()) for signs in cases):
@@ -126,7 +129,8 @@ class _Check:
                 digits, suspect = (
                     (failure.digits, failure.point) if failure else (self._digits, None)
                 )
-                self._residuals = Residuals(at, digits, of_formula=of_formula, suspect=suspect)
+                kind = RegimeResiduals if self._general.model._chain().extensions() else Residuals
+                self._residuals = kind(at, digits, of_formula=of_formula, suspect=suspect)
             yield from self._residuals.trials(name)
 
     def _own(self, equations: list[Equation]) -> str:

@@ -12,6 +12,7 @@ from functools import cached_property
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.first_points import simplest_points
 from symfluid.checker.conditions.instance import Instance, midpoints
+from symfluid.checker.conditions.regime_equations import regime_stiffness
 from symfluid.core.errors import InputError
 from symfluid.core.limits import MAX_MOMENT_ORDER, MAX_STATE_INDEX
 from symfluid.models.measures import ARGUMENTS, MEASURES
@@ -103,7 +104,7 @@ class StationaryInstance(Instance):
 
     @property
     def fills(self) -> bool:
-        return bool(self._rising)
+        return bool(self._rising) or any(map(self.chain.variance, self.chain.typical_states()))
 
     @cached_property
     def stiffness(self) -> Fraction:
@@ -112,6 +113,8 @@ class StationaryInstance(Instance):
         With the states of rate 0 censored, a generator's rows still sum in size to at most
         twice the greatest exit rate, and each derivative multiplies by it and by 1/rate.
         """
+        if self.chain.extensions():
+            return regime_stiffness(self.chain)
         return Fraction(2 * self.busiest / min(self._moving))
 
     @cached_property
@@ -240,9 +243,10 @@ class StationaryInstance(Instance):
         return {number for number in near if number >= 0}
 
     def _near_boundaries(self, name: str) -> list[Fraction]:
-        """On, beside and between the places where the formula changes along one argument."""
+        """On, beside and between the places where the formula or the model changes."""
         if name not in self._near:
             zeros = [z for z in self.zeros(self.candidate.boundaries, name, {}) if z >= 0]
+            zeros = sorted({*zeros, *self.chain.regime_ends()}) if name == "x" else zeros
             beside = (zero * (1 + step) for zero in zeros for step in (0, -_NUDGE, _NUDGE, 1))
             self._near[name] = [*beside, *midpoints(zeros)]
         return self._near[name]

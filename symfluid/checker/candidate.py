@@ -1,7 +1,7 @@
 """A formula for one measure of a model, with the region that it is for."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +55,8 @@ class Candidate:
     further: tuple[str, ...] = ()
     # The values of the model's symbols that stand in for parameters such as sqrt(2).
     irrational: Mapping[str, Expr] = field(default_factory=dict)
+    # The formula is the measure's part in a state, though only the assumptions name that state.
+    is_in_assumed_state: bool = False
 
     def __post_init__(self) -> None:
         for parameter in self.parameters:
@@ -91,6 +93,7 @@ class Candidate:
     def arguments(self) -> tuple[str, ...]:
         required = MEASURES[self.measure].required
         by_state = isinstance(self.formula, tuple) or any(map(self.mentions, self.state_variables))
+        by_state |= self.is_in_assumed_state
         return (*required, "j") if by_state and "j" not in required else required
 
     @cached_property
@@ -183,8 +186,9 @@ class Candidate:
 
     @property
     def region_text(self) -> tuple[str, ...]:
-        """The conditions, with what is taken for granted of x, so that no verdict claims more."""
-        above = [node(">=", LEVEL, 0)] * any("x" in part.names for part in self.assume)
+        """The conditions, with the limits of the arguments, so that no verdict claims more."""
+        assumed = [each for each in self.arguments if any(each in c.names for c in self.assume)]
+        above = [node(">=", name(each), 0) for each in assumed if each in ("x", "s", "level")]
         below = [node("<", LEVEL, name("B"))] * (self.stops_at_capacity and bool(self.formulas))
         parts = dict.fromkeys((*self.conditions, *above, *below))
         return tuple(str(self.wording.shown(part)) for part in parts)
@@ -246,6 +250,18 @@ def concerning(assume: Iterable[Expr], measure: str, variables: Iterable[str]) -
     """One list of assumptions serves several claims, so some are about other measures."""
     others = ARGUMENTS.keys() - MEASURES[measure].arguments - {*variables}
     return tuple(part for part in conjuncts(*assume) if others.isdisjoint(part.names))
+
+
+def in_assumed_states(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """An assumption on the state that no formula needs says in which state they are meant."""
+    if any("j" in each.arguments for each in candidates):
+        return list(candidates)
+    return [
+        replace(each, is_in_assumed_state=True)
+        if any(not part.names.isdisjoint(each.state_variables) for part in each.assume)
+        else each
+        for each in candidates
+    ]
 
 
 def _distinct(conditions: Iterable[Expr]) -> tuple[Expr, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symfluid.checker.candidate import Candidate, free_parameters
+from symfluid.checker.candidate import Candidate, free_parameters, in_assumed_states
 from symfluid.checker.conditions.identity import Identity
 from symfluid.checker.formula_file import Formula, FormulaFile
 from symfluid.checker.statements import Wording
@@ -48,7 +48,7 @@ def candidates_in(
                 irrational=file.irrational,
             )
         )
-    return found
+    return in_assumed_states(found)
 
 
 def _wording(file: FormulaFile, formulas: Sequence[Formula]) -> Wording:

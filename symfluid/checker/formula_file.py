@@ -236,13 +236,16 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
     values = {name: _renamed(value, arguments.renaming) for name, value in values.items()}
     numbers = [entry for value in values.values() for entry in entries_of(value)]
     free = [*(name for entry in numbers for name in sorted(entry.names)), *arguments.further]
+    assume = [condition.formula(arguments.renaming) for condition in conditions]
+    for whole in arguments.whole_conditions:
+        assume.append(Formula("assume", str(whole), whole, substituted(whole, arguments.renaming)))
     parameters, irrational = model_parameters(values, [*free, *ARGUMENTS])
     return FormulaFile(
         model=model,
         claims=tuple(claims),
         parameters=parameters,
         irrational=irrational,
-        assume=tuple(condition.formula(arguments.renaming) for condition in conditions),
+        assume=tuple(assume),
         integers=arguments.integers,
         free=tuple(dict.fromkeys(free)),
         symbols=names.symbols,

@@ -25,7 +25,7 @@ _BOUNDS = {"<=": "at most", ">=": "at least"}
 
 
 def report_on_identities(identities: Sequence[Identity], digits: int, seconds: float) -> Report:
-    """They share their left side and their region."""
+    """They share their region, and either their left side or, in a chain, a side with the next."""
 
     def plans(further: Sequence[Expr]) -> list[Plan[Any]]:
         narrowed = (replace(each, assume=(*each.assume, *further)) for each in identities)
@@ -33,6 +33,9 @@ def report_on_identities(identities: Sequence[Identity], digits: int, seconds: f
 
     found, first = examine(plans(()), seconds), identities[0]
     sides = {"left": first.left} | {_BOUNDS.get(i.relation, "right"): i.right for i in identities}
+    if any(each.left is not first.left for each in identities):
+        chain = [first.left, *(each.right for each in identities)]
+        sides = {f"side {rank}": side for rank, side in enumerate(chain, 1)}
     where: tuple[Expr, ...] = ()
     if found.failed_at:
         where = holds_where(plans, boundaries_of(*sides.values()), first.region, found, seconds)

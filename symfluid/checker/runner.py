@@ -17,6 +17,7 @@ from symfluid.verifier.statement import Statement
 
 # Shares of the time limit: for all the proofs of a plan, for one of them, and so on.
 _FOR_PROOFS, _FOR_A_PROOF, _FOR_A_TRIAL, _FOR_A_CLOSER_LOOK = 0.5, 0.25, 0.2, 0.1
+_LEAST_FOR_A_TRIAL = _FOR_A_TRIAL / 32
 
 
 class Findings(NamedTuple):
@@ -70,6 +71,7 @@ class _Run(Generic[Place]):
         }
         self.claim = self._evidence[plan.claim.name] if plan.claim else None
         self._proof_of = cache(self._search)
+        self._for_a_trial = _FOR_A_TRIAL
         self._rank, self._is_complete, self._advice = 0, False, ""
 
     @property
@@ -153,11 +155,13 @@ class _Run(Generic[Place]):
 
     def _try(self, evidence: Evidence, trials: Iterable[Trial]) -> None:
         for trial in trials:
-            # One hard point must not use up the time in which the others would agree.
-            seconds = self._share(_FOR_A_TRIAL) if evidence.points else None
+            # Hard points must not use up the time in which the others would agree, so each
+            # that runs out halves the share of the next.
+            seconds = self._share(self._for_a_trial) if evidence.points else None
             try:
                 evidence.add(trial, run_within(seconds, trial.run))
             except OutOfTime:
+                self._for_a_trial = max(self._for_a_trial / 2, _LEAST_FOR_A_TRIAL)
                 evidence.add(
                     trial, too_costly("the point took too long; allow more with --timeout")
                 )

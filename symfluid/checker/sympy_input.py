@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symfluid.checker.candidate import Candidate, concerning, free_parameters
+from symfluid.checker.candidate import Candidate, concerning, free_parameters, in_assumed_states
 from symfluid.checker.conditions.identity import Identity
 from symfluid.checker.states import entry_tree
 from symfluid.core.errors import InputError
@@ -63,7 +63,7 @@ def read_candidate(model: Model, measure: str, given: Any, relations: Iterable[A
         formula = tuple(from_sympy(_expression(part)) for part in parts)
     elif given is not None:
         formula = from_sympy(_expression(given))
-    return for_model(model, measure, formula, as_conditions(relations))
+    return in_assumed_states([for_model(model, measure, formula, as_conditions(relations))])[0]
 
 
 def for_model(
@@ -89,14 +89,13 @@ def for_model(
         if isinstance(value, Fraction | int) or is_symbolic(value)
     } | {each: name(each) for each in names}
 
+    def meaning(typed: str) -> Expr:
+        """The exact spelling wins, so the capacity B is not taken for a free symbol b."""
+        key = typed if typed in meanings else match_name(typed, names)
+        return meanings[key or resolve_name(typed, meanings, "symbol")]
+
     def renamed(expr: Expr) -> Expr:
-        return substituted(
-            expr,
-            {
-                each: meanings[match_name(each, names) or resolve_name(each, meanings, "symbol")]
-                for each in sorted(expr.names)
-            },
-        )
+        return substituted(expr, {each: meaning(each) for each in sorted(expr.names)})
 
     if formula is not None:
         formula = tuple(map(renamed, formula)) if isinstance(formula, tuple) else renamed(formula)
@@ -113,6 +112,8 @@ def _is_open(measure: str, argument: str) -> bool:
 
 def _in_plain_symbols(model: Model, symbols: list[Any]) -> Model:
     plain = {symbol: sympy.Symbol(symbol.name) for symbol in symbols}
+    if len(set(plain.values())) < len(plain):
+        raise InputError("two of the model's symbols differ, but have one name; rename one")
 
     def moved(value: Any) -> Any:
         if isinstance(value, tuple):
@@ -141,7 +142,7 @@ def _declared(symbol: Any, variable: Expr) -> Iterator[Expr]:
     """What a symbol's own assumptions say, as conditions on the variable that stands for it."""
     if symbol.is_real is False or symbol.is_irrational or symbol.is_composite or symbol.is_prime:
         raise InputError(f"the symbol {symbol} may assume only a sign, a parity, or to be whole")
-    signs = [relation for kind, relation in _SIGNS.items() if getattr(symbol, f"is_{kind}")]
+    signs = [sign for kind, sign in _SIGNS.items() if getattr(symbol, f"is_extended_{kind}")]
     if symbol.is_zero:
         yield node("==", variable, 0)
     elif signs or symbol.is_nonzero:

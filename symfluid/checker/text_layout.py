@@ -48,7 +48,7 @@ def reasons(conditions: Sequence[Condition], holds_where: Sequence[str]) -> Iter
         for remark in _remarks(condition):
             shared.setdefault(remark, []).append(condition.name)
     for remark, names in shared.items():
-        yield f"{', '.join(names)}: {remark}"
+        yield f"{', '.join(dict.fromkeys(names))}: {remark}"
     for condition in conditions:
         if (found := condition.counterexample) is not None:
             yield f"{condition.name} fails{f' at {point_text(found.point)}' if found.point else ''}"

@@ -18,6 +18,10 @@ class UnstableError(InputError):
     """A stationary measure was asked of a model that has no stationary law."""
 
 
+class InfiniteMeanError(InputError):
+    """The mean that was asked for is infinite."""
+
+
 class LimitError(InputError):
     """The input is past a stated limit."""
 

@@ -19,6 +19,7 @@ from symfluid.numerics.zeros import (
 
 # An edge is approached to within these shares of its size: loads of 0.9, 0.99 and 0.999.
 _SHARES = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
+_CLOSEST_SHARE = Fraction(1, 10**9)
 _MOST_ZEROS_ON_A_LINE = 4
 _MOST_CORNERS = 4
 _READABLE = 10**5
@@ -57,12 +58,14 @@ def _lines(search: Search, boundary: Expr, bases: Sequence[Sample]) -> Iterator[
             yield _Line(search, base, name)
 
 
-def near_edges(search: Search, bases: Sequence[Sample]) -> list[Sample]:
+def near_edges(search: Search, bases: Sequence[Sample], to_the_edge: bool) -> list[Sample]:
     """Points that close in on each edge of the region, and on corners where two edges meet."""
-    found = {edge: _near_edge(search, edge, bases, _SHARES) for edge in search.edges}
+    shares = (*_SHARES, _CLOSEST_SHARE) if to_the_edge else _SHARES
+    found = {edge: _near_edge(search, edge, bases, shares) for edge in search.edges}
     # An edge at 0, as that of a positive rate, is left out of the corners.
     upper = [edge for edge in search.edges if found[edge] and len(terms_of(edge)) > 1]
-    corners = (_corner(search, *pair, bases) for pair in itertools.combinations(upper, 2))
+    pairs = itertools.combinations(upper, 2)
+    corners = (_corner(search, *pair, bases, shares[-1:]) for pair in pairs)
     return [
         *itertools.chain(*found.values()),
         *itertools.islice(filter(None, corners), _MOST_CORNERS),
@@ -80,14 +83,16 @@ def _near_edge(
     return []
 
 
-def _corner(search: Search, first: Expr, second: Expr, bases: Sequence[Sample]) -> Sample | None:
+def _corner(
+    search: Search, first: Expr, second: Expr, bases: Sequence[Sample], shares: Sequence[Fraction]
+) -> Sample | None:
     """Close to one edge, and then to the other by a variable that the first does not hold."""
     for one, other in ((first, second), (second, first)):
-        for base in _near_edge(search, one, bases, _SHARES[-1:])[-1:]:
+        for base in _near_edge(search, one, bases, shares)[-1:]:
             for name in sorted(other.names - one.names):
                 line = _Line(search, base, name)
                 for zero in zeros_along(other, name, base):
-                    if points := line.points(_closing_in(zero, line, _SHARES[-1:])):
+                    if points := line.points(_closing_in(zero, line, shares)):
                         return points[-1]
     return None
 
@@ -100,7 +105,7 @@ def _closing_in(zero: Fraction, line: _Line, shares: Sequence[Fraction]) -> list
         others = (edge for edge in line.edges() if len(distinct([edge, zero])) > 1)
         room = (gap for edge in others if (gap := side * (edge - zero)) > 0)
         scale = min([abs(zero) or Fraction(1), *room])
-        for share in shares if zero else shares[-1:]:
+        for share in shares if zero else shares[len(_SHARES) - 1 :] or shares:
             value = zero + side * scale * share
             values.append(
                 value if value.denominator <= _READABLE else short(value, scale * share / 10)

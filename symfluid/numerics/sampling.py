@@ -42,13 +42,15 @@ def sample_points(
     boundaries: Iterable[Expr] = (),
     count: int = 24,
     decades: int = 3,
+    to_the_edge: bool = False,
 ) -> list[Sample]:
     """About `count` ordinary points of the region, and the telling ones; the simplest first.
 
     Ordinary sizes run from 10^−decades to 10^decades, and further where the region does. The
     telling points are close to each edge of the region; on and to both sides of each change of
     case, pole, branch point and edge of convergence of `formulas`, and of the zeros of
-    `boundaries`; and at indices past the constants in the formulas.
+    `boundaries`; and at indices past the constants in the formulas. With `to_the_edge`, the edges
+    are approached more closely than a series could bear.
     A region shown to be empty is an InputError; if no point is found the list is empty.
 
     >>> from symfluid.language.parser import parse
@@ -68,7 +70,7 @@ def sample_points(
         sampler = _Sampler(alternative, count, decades)
         if sampler.pool:
             found += sampler.ordinary + sampler.at_cases(cases) + sampler.at_large_indices(parts)
-            found += sampler.at_singularities(singular) + sampler.near_edges()
+            found += sampler.at_singularities(singular) + sampler.near_edges(to_the_edge)
     return sorted(unique(found), key=complexity)
 
 
@@ -119,8 +121,8 @@ class _Sampler:
         plain = sorted(self.pool, key=lambda point: (_coincidences(point), complexity(point)))
         self._bases = unique([*plain[:3], *simple[:3], *far])[:_MOST_BASES]
 
-    def near_edges(self) -> list[Sample]:
-        return placement.near_edges(self._search, self._bases)
+    def near_edges(self, to_the_edge: bool) -> list[Sample]:
+        return placement.near_edges(self._search, self._bases, to_the_edge)
 
     def at_singularities(self, singular: list[Expr]) -> list[Sample]:
         return [

@@ -57,6 +57,8 @@ I_1[2\sqrt{x}] + I_0'(x) + \Gamma'(1) ⟶ besseli(1, 2*sqrt(x)) + diff(besseli(0
 \sum_{k \ge n/2} k + \sum_{1 \le k < \infty} k ⟶ Sum(k, (k, ceiling(n/2), oo)) + Sum(k, (k, 1, oo))
 L_n^{(\alpha)}(x) P_n^{(a, b)}(x) \operatorname{Li}_2(z) \psi(z) (2n)!! ⟶ assoc_laguerre(n, alpha, x)*jacobi(n, a, b, x)*polylog(2, z)*digamma(z)*(2*n)!!
 2 x \qquad (3.14) ⟶ 2*x
+x^2 \quad (x > 0) ⟶ Piecewise((x^2, x > 0))
+{n \brace k} \mathrm{Ai}'(x) ⟶ stirling2(n, k)*airyaiprime(x)
 x^2, \quad \text{for } x \geq 0. \eqno(7) ⟶ Piecewise((x^2, x >= 0))
 0 < \rho \leqslant 1 \text{ and } \mu \neq 2 ⟶ 0 < rho <= 1 and mu != 2
 x, t \ge 0 ⟶ x >= 0 and t >= 0

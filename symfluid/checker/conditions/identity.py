@@ -6,12 +6,14 @@ from functools import cached_property, partial
 
 from symfluid.checker.conditions.comparisons import SIGNS, as_equality
 from symfluid.checker.conditions.first_points import simplest_points
+from symfluid.checker.conditions.tightest import tightest_points
 from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Result, Trial
 from symfluid.checker.statements import Wording, Writer
+from symfluid.core.balls import Enclosure
 from symfluid.language.tree import Expr, node, total
 from symfluid.numerics.compare import Outcome, compare
 from symfluid.numerics.cost import has_limit, sampling_effort
-from symfluid.numerics.evaluate import NOT_REAL
+from symfluid.numerics.evaluate import NOT_REAL, enclose
 from symfluid.numerics.region import Point, Region
 from symfluid.numerics.sampling import sample_points, simple_points
 from symfluid.numerics.small_terms import closer_digits
@@ -19,6 +21,8 @@ from symfluid.numerics.small_terms import closer_digits
 _POINTS_BEFORE_PROOF = 10
 _POINTS_FOR_A_CLOSER_LOOK = 3
 _LONGEST_STATEMENT = 400
+# Values that the search for a bound's tightest place may take, without and with a series.
+_EFFORT_ON_A_BOUND = 1_500, 60
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,10 @@ class _Sides:
 
     def more_points(self, _is_proved: bool) -> Sequence[Point]:
         count, decades = sampling_effort(*self._both)
-        points = sample_points(self._identity.region, self._both, count=count, decades=decades)
+        is_quick = not any(map(has_limit, self._both))
+        points = sample_points(
+            self._identity.region, self._both, count=count, decades=decades, to_the_edge=is_quick
+        )
         return [point for point in points if point not in self.first_points]
 
     def arguments(self) -> Iterator[Argument]:
@@ -75,6 +82,10 @@ class _Sides:
         yield self._trial(*self._both, point, self._digits)
 
     def closer_look(self, agreeing: Sequence[Point]) -> Iterator[Trial]:
+        if self._identity.relation != "==":
+            effort = _EFFORT_ON_A_BOUND[any(map(has_limit, self._both))]
+            for point in tightest_points(self._in_order, agreeing, self._identity.integers, effort):
+                yield self._trial(*self._both, point, self._digits, only_refutes=True)
         left, right = (_terms(side) for side in self._both)
         shared = {*left} & {*right}
         apart = [_without(terms, shared) for terms in (left, right)]
@@ -88,6 +99,12 @@ class _Sides:
         if self._was_not_real and not any(map(has_limit, self._both)):
             for point in simple_points(self._identity.region):
                 yield self._trial(*self._both, point, self._digits, only_refutes=True)
+
+    def _in_order(self, point: Point, bits: int) -> tuple[Enclosure, Enclosure] | None:
+        if not self._identity.region.contains(point):
+            return None
+        left, right = (enclose(side, point, bits) for side in self._both)
+        return (left, right) if self._identity.relation == "<=" else (right, left)
 
     def _trial(
         self, left: Expr, right: Expr, point: Point, digits: int, *, only_refutes: bool = False

@@ -15,7 +15,7 @@ from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality, Wording
 from symfluid.checker.states import coordinates, entry_tree, state_point, with_state_as_j
 from symfluid.core.errors import SymfluidError
-from symfluid.language.tree import FALSE, INFINITY, ONE, ZERO, Expr, name, node, substituted
+from symfluid.language.tree import FALSE, INFINITY, ONE, TRUE, ZERO, Expr, name, node, substituted
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.numerics.cost import has_limit
 from symfluid.numerics.region import Region
@@ -59,10 +59,16 @@ def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iter
     if candidate.arguments != MEASURES[candidate.measure].required:
         return
     states = _states(candidate) or [None]
+    # Where a decay rate is oo there is no tail to speak of. A formula for an infinite mean is
+    # wrong, unless it is oo too or a lower bound, so there the statement must have no points.
+    is_excused = candidate.measure == "decay_rate" or candidate.relation == ">="
     cases = [
         Case(substituted(value, _at_state(candidate, state)), where, state)
-        for value, where in _finite_cases(known)
+        if value is not INFINITY
+        else Case(lambda _: [(ZERO, ONE)], (*where, *_where_finite(candidate.formulas[0])), state)
+        for value, where in _cases(known)
         for state in states
+        if not (is_excused and value is INFINITY)
     ]
     yield Argument(_Claimed(candidate, known, region=region).statements(cases), _CLOSED_FORM)
 
@@ -158,14 +164,20 @@ def _at_state(candidate: Candidate, state: Expr | None) -> dict[str, Expr]:
     return dict(zip(candidate.state_variables, parts, strict=False))
 
 
-def _finite_cases(known: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
-    """Where a closed form is oo, the measure has no value, so there is nothing to claim."""
-    if _without_infinity(known) is known:
+def _where_finite(formula: Expr) -> Iterator[Expr]:
+    for value, where in _cases(formula):
+        if value is INFINITY:
+            yield node("not", node("and", TRUE, *where)) if where else FALSE
+
+
+def _cases(known: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
+    """A formula's cases, taken apart as far as is needed to single out those that are oo."""
+    if known is INFINITY or _without_infinity(known) is known:
         yield known, ()
         return
     earlier: list[Expr] = []
     for value, condition in zip(known.args[::2], known.args[1::2], strict=True):
-        yield from ((part, (*earlier, condition, *where)) for part, where in _finite_cases(value))
+        yield from ((part, (*earlier, condition, *where)) for part, where in _cases(value))
         earlier.append(node("not", condition))
 
 

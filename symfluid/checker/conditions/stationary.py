@@ -1,8 +1,8 @@
 """The plan for a stationary formula, or for a model's own stationary law."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
@@ -13,15 +13,20 @@ from symfluid.checker.conditions.regime_residuals import RegimeResiduals
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
+from symfluid.checker.conditions.tightest import tightest_points
 from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Trial, too_costly
+from symfluid.core.balls import Enclosure
 from symfluid.core.errors import SymfluidError
 from symfluid.numerics.compare import Outcome
 from symfluid.numerics.cost import loop_depth
+from symfluid.numerics.region import Point
 
 _LONGEST_STATEMENT = 90
 # A proved series is summed only to confirm the certified values, which carry all the digits.
 _MOST_DIGITS_OF_PROVED_SERIES = 100
+# Values that the search for a bound's tightest place may take, without and with a series.
+_EFFORT_ON_A_BOUND = 300, 40
 _GLANCES, _GLANCE_DIGITS = 4, 5
 _UNIQUENESS = "uniqueness: the conditions above have only one solution"
 
@@ -45,6 +50,7 @@ def stationary_plan(
         check.supports() if candidate.is_whole_law else (),
         check.instances.first,
         lambda is_proved: check.instances.more(few=is_proved or general is not None),
+        closer_look=None if candidate.relation == "==" else check.tightest,
         advice=_advice,
         own_names=candidate.wording.own_names,
     )
@@ -89,6 +95,30 @@ class _Check:
         else:
             too_long = partial(too_costly, "the series is too long at this capacity")
             yield Trial(instance.parameters, "", digits, too_long)
+
+    def tightest(self, agreeing: Sequence[Point]) -> Iterator[Trial]:
+        candidate, names = self._candidate, self._candidate.parameters
+        built = cache(lambda *at: StationaryInstance(candidate, dict(zip(names, at, strict=True))))
+
+        def split(point: Point) -> tuple[StationaryInstance, Point]:
+            arguments = {name: value for name, value in point.items() if name not in names}
+            return built(*(point[name] for name in names)), arguments
+
+        def in_order(point: Point, bits: int) -> tuple[Enclosure, Enclosure] | None:
+            if not candidate.region().contains(point):
+                return None
+            instance, arguments = split(point)
+            capacity = instance.chain.capacity
+            if capacity and candidate.stops_at_capacity and arguments["x"] >= capacity:
+                return None
+            value = instance.certified(candidate.measure)(arguments, bits)
+            bound = instance.formula(arguments, bits)
+            return (value, bound) if candidate.relation == "<=" else (bound, value)
+
+        whole = {*candidate.integers, *candidate.state_variables, "n", "i", "start"}
+        effort = _EFFORT_ON_A_BOUND[candidate.is_series]
+        for point in tightest_points(in_order, agreeing, whole, effort):
+            yield value_trial(*split(point), self._digits)._replace(only_refutes=True)
 
     @cached_property
     def _is_worth_proving(self) -> bool:

@@ -7,7 +7,8 @@ from symfluid.checker.conditions.comparisons import extreme
 from symfluid.checker.conditions.instance import Instance
 from symfluid.checker.plan import Result, Trial
 from symfluid.checker.shapes import divisors
-from symfluid.language.tree import INFINITY, Expr
+from symfluid.core.errors import InfiniteMeanError
+from symfluid.language.tree import INFINITY, Expr, node
 from symfluid.numerics.compare import Comparison, Outcome, compare
 from symfluid.numerics.cost import has_limit
 from symfluid.numerics.evaluate import NOT_REAL
@@ -47,7 +48,12 @@ def _result(instance: Instance, arguments: Point, digits: int, looks_closely: bo
         return compare(extreme(certified, candidate.relation, bound), bound, point, digits)
 
     extra = _extra_digits(instance, formula, arguments) if looks_closely else 0
-    found = compared(digits + extra)
+    try:
+        found = compared(digits + extra)
+    except InfiniteMeanError:
+        if (finite := _against_infinity(instance, arguments)) is None:
+            raise
+        return finite
     if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
         found = compared(digits)
     if found.outcome is not Outcome.UNDEFINED or _may_lack_a_value(formula, point):
@@ -59,6 +65,19 @@ def _result(instance: Instance, arguments: Point, digits: int, looks_closely: bo
             replace(found, outcome=Outcome.DIFFERENT, left="not a real number", right=value)
         )
     return Result(found, counts_against=True)
+
+
+def _against_infinity(instance: Instance, arguments: Point) -> Result | None:
+    """A finite formula for an infinite mean is wrong, unless it is a lower bound."""
+    candidate, point = instance.candidate, instance.parameters | dict(arguments)
+    formula = candidate.formula_at(arguments)
+    apart = compare(formula, 1 + 2 * node("Abs", formula), point, _SHOWN_DIGITS, continuous=True)
+    if candidate.relation == ">=" or apart.outcome is not Outcome.DIFFERENT:
+        return None
+    is_bound = candidate.relation != "=="
+    return Result(
+        replace(apart, left="oo", right=apart.left) if is_bound else replace(apart, right="oo")
+    )
 
 
 def _may_lack_a_value(formula: Expr, point: Point) -> bool:

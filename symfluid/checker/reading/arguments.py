@@ -62,8 +62,6 @@ class Arguments:
                 'expected a name that stands for nothing else, as in "u", "i - 1" or "u/c"; '
                 "list yours in symbols if it is also one of ours",
             )
-        if new[0] in names.integers and value.op != "name" and ours not in ("j", "n"):
-            source.fail(0, f"{new[0]} is in integers, so it can stand only for {ours} itself")
         self._ties[new[0]] = ours, value
 
     def _rename(self, measures: Collection[str]) -> None:
@@ -94,8 +92,24 @@ class Arguments:
 
     @property
     def integers(self) -> tuple[str, ...]:
-        renamed = (self.renaming.get(name, tree.name(name)) for name in self._names.integers)
+        """The whole variables of the trees, but for those that `whole_conditions` restrict."""
+        others = (name for name in self._names.integers if not self._is_restricted(name))
+        renamed = (self.renaming.get(name, tree.name(name)) for name in others)
         return tuple(name.value for name in renamed if name.op == "name")
+
+    @property
+    def whole_conditions(self) -> list[Expr]:
+        """To call a level whole narrows the claim; the queue's equations hold at all levels."""
+        restricted = filter(self._is_restricted, self._names.integers)
+        return [tree.node("==", tree.node("Mod", tree.name(own), 1), 0) for own in restricted]
+
+    def _is_restricted(self, own: str) -> bool:
+        """Whether it stands for an argument, and is not whole wherever that has a meaning."""
+        if own not in self._meanings:
+            return False
+        ours = self._meanings[own]
+        is_scaled = own in self._ties and self._ties[own][1].has("mul", "div")
+        return is_scaled or not (ours == "n" or ARGUMENTS[ours].is_state)
 
     def require_known(self, parsed: Parsed, measures: Iterable[str]) -> None:
         """A formula may use the parameters, and the arguments of its measures."""

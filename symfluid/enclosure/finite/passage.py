@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InfiniteMeanError
 from symfluid.core.exact import brief, to_fraction
 from symfluid.enclosure.finite.boundary import Boundary
 from symfluid.enclosure.finite.excursions import Excursions
@@ -33,7 +33,7 @@ class Passage(NamedTuple):
         if reason is None and self._room is None and self.bottom.system.drift == 0:
             reason = "the mean drift is 0 and there is no capacity B"
         if reason is not None:
-            raise InputError(f"the mean passage time is infinite: {reason}")
+            raise InfiniteMeanError(f"the mean passage time is infinite: {reason}")
         if self._room is not None:
             return self._bounded(behind, behind.within(self._room))[1][0, 0]
         # The coefficient of z in row·exp(U·distance)·1, where exp(U·y)·1 = 1 at z = 0.

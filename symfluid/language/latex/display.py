@@ -29,7 +29,7 @@ def read_latex(source: Source, scope: Scope, result: str | None = None) -> Node:
     tokens = read_tokens(source)
     whole = Reader(source, tokens, scope)
     level = list(whole.at_this_level())
-    end = _end_of_formula(source, level, len(tokens))
+    end = _end_of_formula(source, tokens)
     # As in x, t ≥ 0.
     lists_names = end == 1 and whole.peek(1).sign == "," and whole.peek(2).gap < Gap.WIDE
     if result is None and lists_names:
@@ -63,7 +63,7 @@ def count_equals_signs(source: Source) -> int:
     """Those of LaTeX, outside all brackets and before any condition."""
     tokens = read_tokens(source) if is_latex(source.text) else []
     level = list(Cursor(source, tokens).at_this_level())
-    end = _end_of_formula(source, level, len(tokens))
+    end = _end_of_formula(source, tokens)
     return sum(token.sign == "==" for place, token in level if place < end)
 
 
@@ -88,9 +88,15 @@ def _entire(reader: Reader, *, is_condition: bool) -> Node:
     return tree
 
 
-def _end_of_formula(source: Source, level: list[tuple[int, Token]], count: int) -> int:
+def _end_of_formula(source: Source, tokens: list[Token]) -> int:
     """At a comma or a "for"; or where a relation follows a wide space with no operator."""
+    cursor = Cursor(source, tokens)
+    level = list(cursor.at_this_level())
     relations = [place for place, token in level if conditions.has_relation([token])] or [0]
+    if len(level) > 2 and level[-2][1].sign == "(":
+        # A closing condition may stand in brackets, as in \quad (x > 0).
+        inside = cursor.at_this_level(level[-2][0] + 1)
+        relations += [place for place, token in inside if conditions.has_relation([token])]
     # Where a line began with + or −, after one that had a relation.
     unclear = None
     for (_, before), (place, token) in pairwise(level):
@@ -109,7 +115,7 @@ def _end_of_formula(source: Source, level: list[tuple[int, Token]], count: int) 
                 "this is ambiguous: it can be read as the rest of the line above, or as a second "
                 "formula; give only the formula that is to be checked",
             )
-    return count
+    return len(tokens)
 
 
 def _names_result(heading: list[Token], result: str) -> bool:
@@ -117,6 +123,9 @@ def _names_result(heading: list[Token], result: str) -> bool:
     if result != ANY_RESULT and not (letters and result.startswith(letters[0])):
         return False
     outline = re.sub(r"([_^])\{\}", r"\1a", "".join(map(_outline, heading)))
+    # An expectation needs no brackets, as in E Q^2 or \mathbb{E} e^{-sQ}.
+    if result == ANY_RESULT and heading and heading[0].text in ("E", "mathbb", "mathsf"):
+        outline = re.sub(r"^(a|\{\})(?=a)", "", outline)
     is_word = "".join(letters[:3]).startswith(("Pr", "Var"))
     return bool(_HEADING.fullmatch(re.sub("a+", "a", outline, count=1) if is_word else outline))
 

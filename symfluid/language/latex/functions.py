@@ -51,6 +51,8 @@ def named_function(reader: "Reader", first: Token, name: str) -> Node:
         hint = suggestion(name, known).replace("'", "'\\", 1)
         reader.source.fail(first.start, f"'{reader.typed(first.start)}' cannot be read{hint}")
     name, power = SPELLINGS.get(name, name), None
+    if f"{name}prime" in FUNCTIONS and reader.takes("'"):
+        name += "prime"
     base: list[Node] = []
     while reader.peek().sign in ("^", "_"):
         if name == "log" and not base and reader.takes("_"):

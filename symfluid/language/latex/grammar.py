@@ -13,6 +13,8 @@ from symfluid.language.syntax import Node, Source
 _EXPONENT = re.compile(r"([eE])([-+]?)([0-9]+)")
 _ENCLOSING = {"|": "Abs", "|(": "Abs", "⌊": "floor", "⌈": "ceiling"}
 
+_STACKED = {"choose": "binomial", "brace": "stirling2"}
+
 
 class Reader(Cursor):
     def __init__(self, source: Source, tokens: list[Token], scope: Scope) -> None:
@@ -40,13 +42,13 @@ class Reader(Cursor):
         """What may fill a pair of braces, where \\over and \\choose part it in two."""
         start = self.peek().start
         first = self.sum()
-        if self.peek().sign not in ("over", "choose", "mod"):
+        if self.peek().sign not in ("over", "mod", *_STACKED):
             return first
         sign, second = self.take(), self.sum()
         if sign.text == "over":
             return self.chained("multiply", start, [first, second], [sign._replace(text="/")])
-        if sign.text == "choose":
-            return self.node("call", start, ("binomial",), first, second)
+        if sign.text in _STACKED:
+            return self.node("call", start, (_STACKED[sign.text],), first, second)
         if any(
             side.kind == "add" and (side.start == start or side.end == self.end)
             for side in (first, second)

@@ -31,6 +31,7 @@ _MACROS_BY_SIGN = {
     "mod": "bmod",
     "over": "over",
     "choose": "choose",
+    "brace": "brace",
     "'": "prime",
     "⋆": "star",
     "…": "dots ldots cdots dotsc dotsb",

@@ -1,0 +1,120 @@
+"""A verdict is about the region that the user stated: no wider, no narrower, and all of it."""
+
+import pytest
+import sympy
+from sympy import Abs, exp, oo
+
+from symfluid import InputError, OnOff, check
+from symfluid.checker.conditions.measure_proofs import measure_arguments
+from symfluid.checker.sympy_input import read_candidate
+from symfluid.prover.search import prove
+from tests.checker.support import check_document, refuted
+
+a, b, B, j, lam, level, s, start, x = sympy.symbols("a b B j lam level s start x")
+# Its tail is 3/4·exp(−x/2), and state 0 has F(x) = 3/4 − exp(−x/2)/2.
+RATES = {"lam": 1, "mu": 3, "r0": -1, "r1": 2}
+SOURCE = OnOff(**RATES)
+
+
+def on_source(folder, claim, **entries):
+    document = {"model": "on-off", "parameters": RATES, "claim": claim}
+    return check_document(folder, document | entries)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("x*exp(-x/7) <= 2.57", "x*exp(-x/7) <= 2.58"),  # 7/e = 2.5751…
+        ("sin(x)/x >= -0.217", "sin(x)/x >= -0.218"),  # the least value is −0.21723…
+        ("x^2 - 2*sqrt(2)*x + 1.9999 >= 0", "x^2 - 2*sqrt(2)*x + 2 >= 0"),
+    ],
+)
+def test_a_bound_is_tried_where_it_is_tightest(tmp_path, wrong, right):
+    def verdict(bound):
+        document = {"assume": ["x > 0"], "identity": {"equation": bound}}
+        return check_document(tmp_path, document).verdict
+
+    assert verdict(wrong) == "refuted"
+    assert verdict(right) in ("agrees", "proved")
+
+
+@pytest.mark.parametrize(("constant", "verdict"), [("0.551", "refuted"), ("0.552", "agrees")])
+def test_a_bound_on_a_measure_is_too(tmp_path, constant, verdict):
+    """x·tail(x) is greatest at x = 2, where it is 3/(2e) = 0.5518…."""
+    report = on_source(tmp_path, {"tail": {"at_most": f"{constant}/x"}}, assume=["x > 0"])
+    assert report.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("equation", "assume"),
+    [
+        ("acos(cos(x)) = x", ["0 < x < 3.1416"]),
+        ("atan(x) + atan(y) = atan((x + y)/(1 - x*y))", ["0 < x < 1.001", "0 < y < 1"]),
+    ],
+)
+def test_a_closed_form_is_followed_to_the_very_edge(tmp_path, equation, assume):
+    document = {"assume": assume, "identity": {"equation": equation}}
+    assert check_document(tmp_path, document).verdict == "refuted"
+
+
+def test_a_finite_formula_for_an_infinite_mean_is_refuted():
+    """The level falls at the mean speed (2 − lam)/(2 + lam), if it falls at all."""
+    model, mean = OnOff(lam, 2, -1, 1), level * (2 + lam) / (2 - lam)
+    downwards = [sympy.Eq(x, 0), sympy.Eq(start, 0)]
+
+    def has_proof(formula, *assume):
+        candidate = read_candidate(model, "passage_mean", formula, [*downwards, *assume])
+        return any(all(map(prove, found)) for found, _ in measure_arguments(candidate))
+
+    report = check(model, mean, measure="passage_mean", assume=downwards)
+    assert refuted(report)["passage_mean"].right == "oo"
+    assert not has_proof(mean)
+    assert has_proof(mean, lam < 2)
+    assert has_proof(sympy.Piecewise((mean, lam < 2), (oo, True)), level > 0)
+
+
+def test_a_whole_level_narrows_the_claim(tmp_path):
+    at_whole_levels = {"tail": "3/4*exp(-k/2)*cos(2*pi*k)"}
+    entries = {"integers": ["k"], "arguments": {"x": "k"}}
+    assert on_source(tmp_path, at_whole_levels, **entries).verdict in ("agrees", "proved")
+    assert on_source(tmp_path, {"tail": "3/4*exp(-k/2)*cos(pi*k)"}, **entries).verdict == "refuted"
+
+
+def test_a_scaled_state_leaves_out_the_states_between(tmp_path):
+    entries = {"integers": ["i"], "arguments": {"j": "2*i"}}
+    assert on_source(tmp_path, {"joint": "3/4 - exp(-x/2)/2"}, **entries).verdict == "proved"
+
+
+def test_an_assumption_on_the_state_alone_asks_for_the_part_in_that_state(tmp_path):
+    in_state = [sympy.Eq(j, 0)]
+    assert check(SOURCE, exp(-x / 2) / 4, measure="pdf", assume=in_state).verdict == "proved"
+    assert check(SOURCE, 3 * exp(-x / 2) / 8, measure="pdf", assume=in_state).verdict == "refuted"
+    both = {"joint": "3/4 - exp(-x/2)/2", "mean": "3/2"}
+    assert on_source(tmp_path, both, assume=["j = 0"]).verdict == "proved"
+
+
+def test_the_report_says_that_a_transform_is_checked_from_zero_on():
+    transform = (1 + 3 / (1 + 2 * Abs(s))) / 4
+    assert "s >= 0" in check(SOURCE, transform, measure="laplace", assume=[s > -0.25]).region
+
+
+def test_a_fixed_parameter_is_not_taken_for_a_symbol_in_the_other_case():
+    """With no drift, the buffer is empty for 1/(2 + 2·lam·B) of the time."""
+    model = OnOff(b, b, -1, 1, B=2)
+    assert check(model, 1 / (2 + 2 * b * B), measure="empty").verdict == "proved"
+
+
+def test_two_symbols_of_a_model_are_not_merged():
+    model = OnOff(sympy.Dummy("a"), sympy.Dummy("a"), -1, 1, B=1)
+    with pytest.raises(InputError, match="have one name"):
+        check(model, 1 / (2 + 2 * a), measure="empty")
+
+
+def test_an_expectation_needs_no_brackets(tmp_path):
+    transform = r"\mathbb{E}\, e^{-sQ} = \frac14 + \frac{3}{4(1 + 2s)} \quad (s > 0)"
+    assert on_source(tmp_path, {"laplace": transform}).verdict == "proved"
+
+
+def test_every_side_of_a_chain_is_shown(tmp_path):
+    report = check_document(tmp_path, {"identity": {"equation": "x + x = 2*x = x*2"}})
+    assert [formula.text for formula in report.formulas] == ["x + x", "2*x", "x*2"]

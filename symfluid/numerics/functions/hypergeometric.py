@@ -75,10 +75,9 @@ def incomplete_beta(a: Number, b: Number, lower: Number, upper: Number) -> Numbe
             return 0 if is_zero(x) else beta(a, b)
         return power(x, a) * hypergeometric([a, 1 - b], [a + 1], x) / a
 
-    if (n := whole(a)) is not None and n <= 0 and not (is_zero(lower) or is_zero(upper)):
-        return unknown()
-    first = from_zero(lower)
-    return from_zero(upper) - first
+    if (n := whole(a)) is not None and n <= 0:
+        return from_zero(0) if is_zero(lower) or is_zero(upper) else unknown()
+    return from_zero(upper) - from_zero(lower)
 
 
 def polylogarithm(s: Number, z: Number) -> Number:

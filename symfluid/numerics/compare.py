@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from functools import partial
 from typing import TypeAlias
 
 from flint import arb, ctx
@@ -147,6 +148,7 @@ def _precisions(sides: tuple[_Side, _Side], digits: int) -> Iterator[int]:
 def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> tuple[Comparison, bool]:
     """The comparison, and whether a bound on a sum or integral kept it from a decision."""
     radii: list[arb] = []
+    equal = partial(Comparison, Outcome.EQUAL, is_certified=not estimated)
     is_infinite, needed = any(side.is_infinite for side in sides), 0
     for bits in _precisions(sides, digits):
         if bits < needed:
@@ -155,15 +157,12 @@ def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> tupl
             left, right = (side.value(bits, estimated) for side in sides)
             gap = _difference(left, right)
             if gap.is_zero():
-                return Comparison(Outcome.EQUAL, residual=gap, is_certified=not estimated), False
+                return equal(residual=gap), False
             if gap > 0 or gap < 0:
                 return _different(left, right, gap, estimated), False
             size = ball(left).abs_lower().max(ball(right).abs_lower())
             if gap.abs_upper() < size * arb(10) ** -digits:
-                residual = (gap / size).abs_upper()
-                return Comparison(
-                    Outcome.EQUAL, residual=residual, is_certified=not estimated
-                ), False
+                return equal(residual=(gap / size).abs_upper()), False
             radii.append(gap.abs_upper() if gap.is_finite() else arb.pos_inf())
             is_zero = size.is_zero() and _vanishes(radii, digits)
             is_stuck = len(radii) > 1 and not radii[-1] < radii[-2] * 2.0**-20
@@ -174,10 +173,7 @@ def _decide(sides: tuple[_Side, _Side], digits: int, *, estimated: bool) -> tupl
             if is_infinite and len(radii) > 1 and size > 0:
                 needed = bits + magnitude(gap) - magnitude(size)  # for the first digit
     if is_zero:
-        residual = radii[-1]
-        return Comparison(
-            Outcome.EQUAL, residual=residual, is_zero=True, is_certified=not estimated
-        ), False
+        return equal(residual=radii[-1], is_zero=True), False
     if is_infinite:
         reason = f"a sum or integral cannot be evaluated to {digits} digits"
     else:

@@ -1,4 +1,7 @@
-"""A bound on the piece of an integral next to an end where the integrand has no value."""
+"""A bound on the piece of an integral next to an end where the integrand has no value.
+
+It takes only the leading power, and serves where the integrand has no expansion.
+"""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +21,6 @@ from symfluid.numerics.run import Loop, Run
 from symfluid.numerics.vanishing import Approach
 
 _MOST_DERIVATIVES = 6
-_MAX_OPERATIONS = 300
 _LOG_ORDER = fmpq(-1, 8)
 
 

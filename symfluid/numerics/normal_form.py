@@ -2,9 +2,8 @@
 
 Sums and products are flat, with their numbers gathered in front. A negation is a factor −1, a
 quotient has negative powers, a root is a power, and n! is gamma(n + 1). The reciprocal of a gamma
-function is `rgamma`, which is 0 at the poles. A function that is a
-case of another becomes that one. Nothing is cancelled, not even 0·f or f − f.
-A `diff` is left as typed, body and all.
+function is `rgamma`, which is 0 at the poles. A function that is a case of another becomes that
+one. Nothing is cancelled, not even 0·f or f − f. A `diff` is left as typed, body and all.
 """
 
 import math

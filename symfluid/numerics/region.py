@@ -1,11 +1,11 @@
 """A region: the values of some names at which some conditions hold."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from symfluid.language.structure import conjuncts
-from symfluid.language.tree import Expr, number, substituted
+from symfluid.language.tree import Expr
 from symfluid.numerics.elimination import contradictory
 from symfluid.numerics.evaluate import Point, TooMuchWork, holds
 
@@ -20,7 +20,7 @@ class Region:
 
     >>> from symfluid.language.parser import parse
     >>> stable = Region(["lam", "mu"], conditions=[parse("0 < lam < mu")])
-    >>> stable.contains({"lam": 1, "mu": 2}), stable.at({"mu": 0}).is_empty()
+    >>> stable.contains({"lam": 1, "mu": 2}), stable.narrowed(parse("mu < 0")).is_empty()
     (True, True)
     """
 
@@ -43,12 +43,6 @@ class Region:
 
     def narrowed(self, *conditions: Expr) -> "Region":
         return Region(self.names, self.integers, [*self.conditions, *conditions])
-
-    def at(self, point: Mapping[str, Fraction | int]) -> "Region":
-        """The region of the other names, with those of `point` fixed."""
-        values = {name: number(value) for name, value in point.items()}
-        others = (name for name in self.names if name not in point)
-        return Region(others, self.integers, (substituted(c, values) for c in self.conditions))
 
     def is_empty(self) -> bool:
         """True only if that is shown."""

@@ -34,6 +34,7 @@ _MOST_TERMS = 120_000
 _COST_OF_A_CLOSED_TAIL = 2_000
 # Large constants in the terms put off the range in which they follow their power law.
 _LATEST_TELESCOPING, _LATEST_EXPANSION = 4_000, 20_000
+_TOO_FEW_TO_JUDGE = 8
 _SLACK = 16
 _WORTH_SPARING = 16
 _NOT_NUMBERS = (*RELATIONS, "and", "or", "not", "True", "False", "list")
@@ -101,11 +102,8 @@ class _Series:
     def enclosure(self) -> Number:
         loop, run, first = self._loop, self._run, self._first
         total, has_integral, works = acb(0), loop.body.has("Integral"), [0]
-        next_look, patience, most_work = (
-            max(first + 4, 1),
-            max(first, 1) + _PATIENCE,
-            _PATIENCE_IN_WORK,
-        )
+        next_look, patience = max(first + 4, 1), max(first, 1) + _PATIENCE
+        most_work = _PATIENCE_IN_WORK
         # Quadrature also tries vast ellipses, and does better with no answer than with a slow one.
         most = 3 * run.longest.get(loop.term, _MOST_TERMS) if run.analytic else 3 * _MOST_TERMS
         for n in itertools.count(first + 1):
@@ -205,11 +203,12 @@ class _Series:
         degree = max(math.log2(works[-1] / max(works[len(works) // 2], 1)), 1)
         affordable = int(self.count * (1 + self._run.terms_left / works[-1]) ** (1 / degree))
         within_reach = self._majorant(self._first + affordable)
-        if self.count > 8 and not (
-            within_reach.is_finite() and (is_growing or within_reach <= self._tolerance)
-        ):
+        is_in_time = within_reach.is_finite() and (is_growing or within_reach <= self._tolerance)
+        if is_in_time or self.count <= _TOO_FEW_TO_JUDGE:
+            return True
+        if not self._run.is_surveying():
             self._run.spend(self._run.terms_left + 1)
-        return True
+        return False
 
     def _sparing_term(self) -> Number:
         """After a small term, first try the next one to just the bits that can matter."""

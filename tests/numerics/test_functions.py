@@ -99,7 +99,16 @@ def test_exact_values(text, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["(-2)!!", "bell(1/2)", "ellipk(1)", "betainc(0, 2, 1/2, 0)", "polylog(1, 1)", "hyp2f1(1, 1, 2, 1)", "tan(pi/2)"]
+    "text",
+    [
+        "(-2)!!",
+        "bell(1/2)",
+        "ellipk(1)",
+        "betainc(0, 2, 1/2, 0)",
+        "polylog(1, 1)",
+        "hyp2f1(1, 1, 2, 1)",
+        "tan(pi/2)",
+    ],
 )
 def test_where_there_is_no_value(text):
     with pytest.raises(Undefined):

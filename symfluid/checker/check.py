@@ -71,7 +71,7 @@ def check(
     def repaired(report: Report, subject: Callable[[], Subject]) -> Report:
         if not repair:
             return report
-        return with_repairs(report, subject(), times, digits, limit or REPAIR_SECONDS)
+        return with_repairs(report, subject, times, digits, limit or REPAIR_SECONDS)
 
     def on_file(file: FormulaFile, about: Model | None) -> Report:
         conditions = sympy_input.as_conditions(relations)

@@ -103,10 +103,10 @@ def _row(work, outcomes):
 
 def run():
     closed, series = [], []
-    for path in sorted(_EXAMPLES.glob("*.toml")):
+    for rank, path in enumerate(sorted(_EXAMPLES.glob("*.toml"))):
         is_series = path.stem in _SERIES
         found, count = (series, _IN_A_SERIES) if is_series else (closed, _IN_A_CLOSED_FORM)
-        cases = itertools.starmap(outcome, misprints_in(path, len(found), _SEED))
+        cases = itertools.starmap(outcome, misprints_in(path, 3 * rank, _SEED))
         found += list(itertools.islice(filter(None, cases), count))
     yield _row("seeded misprints in closed forms and single sums", closed)
     yield _row("seeded misprints in the series and integrals of models", series)

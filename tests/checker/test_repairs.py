@@ -42,6 +42,7 @@ def repaired(folder, document, timeout=600, **options):
         ("mu*a + a*b", r"\left(\mu+a\right)a", r"\left(\mu+b\right)a"),
         ("mu*a + mu", r"\mu(a+1)(a+2)", r"\mu(a+1)"),
         ("mu*a", r"\mu(a+1)", r"\mu a"),
+        ("a*b", r"\mu b", "$a b$"),
         ("sin(2*a)", r"2\sin a \sin a", r"2\cos a \sin a"),
         ("exp(I*a)", "cos(a) - I*sin(a)", "cos(a) + I*sin(a)"),
     ],
@@ -114,6 +115,12 @@ def test_sympy_candidates():
     assert sympy.sympify(repair.entries["joint[1]"]) == (1 - sympy.exp(-x / 2)) / 4
     report = check(sympy.Eq((x + 1) ** 2, x**2 + 3 * x + 1), repair=True)
     assert sympy.sympify(report.repairs[0].formula) == x**2 + 2 * x + 1
+
+
+def test_a_sympy_symbol_that_text_cannot_spell():
+    odd = sympy.Symbol("a b")
+    report = check(sympy.Eq(odd + 1, odd + 2, evaluate=False), repair=True)
+    assert report.verdict == "refuted" and "cannot be edited as text" in str(report)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from symfluid.checker.repairs.outcome import Entry
+from symfluid.language.latex.tokens import is_latex
 from symfluid.language.printing import ATOM, POWER, PRODUCT, SUM
 
 _OPERAND = re.compile(r"[^\W\d]\w*|\d+")
@@ -43,7 +44,10 @@ class Edit(NamedTuple):
                 text += _gap(text, new or old[end:])
                 changed.append((len(text) + len(new) - len(new.lstrip()), len(text + new)))
                 text, done = text + new + _gap(new, old[end:]), end
-            yield Entry(label, text + old[done:], tuple(changed))
+            text += old[done:]
+            if is_latex(old) and not is_latex(text):  # its last backslash has gone
+                text, changed = f"${text}$", [(start + 1, end + 1) for start, end in changed]
+            yield Entry(label, text, tuple(changed))
 
 
 def _operands(text: str) -> int:

@@ -1,6 +1,6 @@
 """The kinds of slip, and the order in which they are tried."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -9,8 +9,8 @@ from symfluid.checker.repairs.edits import Edit
 from symfluid.checker.repairs.sites import Text
 from symfluid.checker.repairs.solving import Solver
 
-# Kinds of slip, in words, each with the changes that would undo it.
-Round: TypeAlias = list[tuple[str, Iterator[Edit]]]
+# Kinds of slip, in words, each with the changes that would undo it, place by place.
+Round: TypeAlias = list[tuple[str, Iterable[Iterable[Edit]]]]
 _FACTOR, _TERM = "a missing factor", "a missing term"
 _NUMBER, _SYMBOL = "a wrong number", "one symbol for another"
 
@@ -18,8 +18,8 @@ _NUMBER, _SYMBOL = "a wrong number", "one symbol for another"
 def rounds(texts: Sequence[Text], solver: Solver) -> Iterator[Round]:
     """The likeliest and the least numerous first. A round that finds a repair is the last."""
 
-    def everywhere(slip: slips.Slip) -> Iterator[Edit]:
-        return (edit for text in texts for site in text.sites for edit in slip(site))
+    def everywhere(slip: slips.Slip) -> Iterator[Iterable[Edit]]:
+        return (slip(site) for text in texts for site in text.sites)
 
     def solved(size: int) -> Round:
         ways = {_NUMBER: solver.numbers, _FACTOR: solver.factors, _TERM: solver.terms}
@@ -42,7 +42,7 @@ def rounds(texts: Sequence[Text], solver: Solver) -> Iterator[Round]:
         (_SYMBOL, everywhere(slips.symbols_and_numbers)),
         ("a missing power, root or factorial", everywhere(omissions.operations)),
         ("a misplaced bracket", everywhere(slips.brackets)),
-        ("the same slip in several places", slips.repeated(texts)),
+        ("the same slip in several places", [slips.repeated(texts)]),
     ]
     yield [
         (_FACTOR, everywhere(omissions.simple_factors)),

@@ -40,7 +40,10 @@ def some_points(claim: Candidate | Identity, plan: Plan[Any]) -> Iterator[Point]
         return
     for rank, place in enumerate(islice(places, _PLACES_OF_A_MODEL)):
         points = [trial.point for trial in plan.claim.trials(place, Progress(0, frozenset()))]
-        whole = [point for point in points if point.keys() >= {*claim.arguments} - {"j"}]
+        # A trial that is too costly to make has no arguments.
+        whole = [
+            point for point in points if len(point) >= len({*claim.parameters, *claim.arguments})
+        ]
         low = [] if rank else list(_at_low_levels(whole))
         others = [point for point in whole if point not in low]
         yield from (*low, *_spread(others, _AT_A_FURTHER_PLACE if rank else _AT_THE_FIRST_PLACE))

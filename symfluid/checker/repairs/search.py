@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -26,13 +26,13 @@ from symfluid.checker.repairs.subject import LET, Claims, Subject
 from symfluid.checker.report import Report
 from symfluid.checker.runner import examine
 from symfluid.checker.verdicts import Verdict, weakest
-from symfluid.core.errors import SymfluidError
+from symfluid.core.errors import InputError, SymfluidError
 from symfluid.language.tree import Expr
 from symfluid.numerics.normal_form import normal
 
 REPAIR_SECONDS = 45
 _MOST_REPAIRS = 3
-# A further repair may bring in this many more names and numbers than the smallest.
+# A further repair may be longer than the smallest by this many names and numbers.
 _LEEWAY = 2
 # Shares of the time limit: for choosing the points, for one of them, for the last full check,
 # and for the rivals of a change that has passed the screen.
@@ -40,12 +40,16 @@ _FOR_POINTS, _FOR_A_POINT, _FOR_THE_LAST_CHECK, _FOR_RIVALS = 0.1, 0.04, 0.15, 0
 
 
 def with_repairs(
-    report: Report, subject: Subject, times: Times, digits: int, seconds: float
+    report: Report, subject: Callable[[], Subject], times: Times, digits: int, seconds: float
 ) -> Report:
     """The report on a subject, and what the search finds. The report keeps its own verdict."""
     if report.verdict in (Verdict.PROVED, Verdict.AGREES):
         return replace(report, repair_search=RepairSearch(remark="there is nothing to repair"))
-    search, remark = _Search(subject, times, digits, seconds), ""
+    try:
+        search, remark = _Search(subject(), times, digits, seconds), ""
+    except InputError as error:
+        remark = f"no repair was searched for, as the formula cannot be edited as text: {error}"
+        return replace(report, repair_search=RepairSearch(remark=remark))
     with suppress(OutOfTime):
         run_within(seconds, search.run)
     if not (search.is_complete or search.confirmed):
@@ -96,15 +100,13 @@ class _Search:
                 return
         self.is_complete = True
 
-    def _go_through(self, changes: Iterator[_Change], *, in_haste: bool) -> bool:
+    def _go_through(self, changes: Iterator[_Change | None], *, in_haste: bool) -> bool:
         """Whether they came to an end with no repair, and with time to spare."""
         last_start = self._end - self._seconds * _FOR_THE_LAST_CHECK
         while not self.confirmed and time.monotonic() < last_start:
             passed, stop = [], last_start
             for change in changes:
-                if (passes := self._screen.passes(change.trees, in_haste=in_haste)) is None:
-                    self._slow.append(change)
-                elif passes:
+                if change and self._passes(change, in_haste):
                     passed.append(change)
                     stop = min(stop, time.monotonic() + self._seconds * _FOR_RIVALS)
                 if time.monotonic() > stop:
@@ -115,15 +117,21 @@ class _Search:
             self._check_the_smallest(passed)
         return False
 
-    def _changes(self, kinds: Round) -> Iterator[_Change]:
-        """Each formula once, however many edits lead to it."""
-        for kind, edits in kinds:
+    def _passes(self, change: _Change, in_haste: bool) -> bool:
+        if (passes := self._screen.passes(change.trees, in_haste=in_haste)) is None:
+            self._slow.append(change)
+        return bool(passes)
+
+    def _changes(self, kinds: Round) -> Iterator[_Change | None]:
+        """Each formula once. None follows each place, so that the caller can watch the time."""
+        for kind, edits in ((kind, edits) for kind, places in kinds for edits in places):
             for edit in (edit for edit in edits if edit.splices not in self._spliced):
                 self._spliced.add(edit.splices)
                 if (trees := self._read(edit)) and (form := _normal(trees)) not in self._forms:
                     self._forms.add(form)
                     self.tried[kind] += 1
                     yield _Change(edit, trees)
+            yield None
 
     def _check_the_smallest(self, passed: Iterable[_Change]) -> None:
         sizes = {change: change.edit.size(self._texts) for change in passed}

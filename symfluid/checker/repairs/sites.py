@@ -51,11 +51,8 @@ class Text:
     @cached_property
     def sites(self) -> list["Site"]:
         """Those that stand for numbers, a whole before its parts."""
-        return [site for site in self.parts if site.node.kind in _NUMBERS and not site.is_infinite]
-
-    @cached_property
-    def parts(self) -> list["Site"]:
-        return list(Site(self, self.written.syntax, None, 0, ()).walk())
+        parts = Site(self, self.written.syntax, None, 0, ()).walk()
+        return [site for site in parts if site.node.kind in _NUMBERS and not site.is_infinite]
 
 
 def spellings(written: Iterable[Written], *, in_latex: bool) -> dict[str, str]:
@@ -88,10 +85,10 @@ class Site:
 
     @cached_property
     def parts(self) -> list["Site"]:
-        is_loop, found = bool(self.node.indices()), []
+        found = []
         for place, part in enumerate(self.node.parts):
             # A range sees the indices of the ranges after it.
-            outer = [r.parts[0].words[0] for r in self.node.parts[place + 1 :] if is_loop]
+            outer = sorted(self.node._replace(parts=self.node.parts[place:]).indices())
             found.append(Site(self.text, part, self, place, (*outer, *self.indices)))
         return found
 

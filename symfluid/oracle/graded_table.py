@@ -4,6 +4,7 @@ import pickle
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from html import escape
 
 from symfluid.core.exact import exact_text
@@ -132,6 +133,7 @@ class GradedTable:
         yield "  </testsuite>\n</testsuites>\n"
 
 
+@lru_cache(maxsize=4096)
 def _size(text: str) -> tuple[float, ...]:
     """Orders errors by size, also those beyond the range of a float."""
     mantissa, _, exponent = text.lstrip("<").partition("e")

@@ -82,6 +82,10 @@ def read_number(text: str, decimal_marks: str = ".") -> TypedNumber | None:
 
 
 def is_number(text: str) -> bool:
+    if _SHORT_DECIMAL.fullmatch(text):
+        return True
+    if text.isascii() and text.isalpha():
+        return False
     try:
         return read_number(text) is not None
     except InputError:
@@ -104,7 +108,7 @@ def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
     [Fraction(10, 1), Fraction(4, 1)]
     """
     if _PLAIN.fullmatch(text) and "." in decimal_marks:
-        return rational(text, name)
+        return exact_entries(text, name) if len(text) < 40 else rational(text, name)
     if is_file_name(text):
         return text
     if vector := _TYPED_VECTOR.fullmatch(text):  # Julia's Any[1, 2], R's c(1, 2), Python's (1, 2)
@@ -173,6 +177,8 @@ def _with_points_in_list(text: str, decimal_marks: str) -> str:
 
 
 def _plain(text: str) -> str:
+    if _SHORT_DECIMAL.fullmatch(text):
+        return text
     if not text.isascii():
         text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
     if _GROUPED_PLACES.fullmatch(text):

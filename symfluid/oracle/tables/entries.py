@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from symfluid.core.brackets import is_file_name
@@ -93,6 +93,7 @@ class _Reader:
         # Rows that share their parameters share a model, and so its solution.
         self._model = lru_cache(maxsize=16)(self._build)
         self._value = lru_cache(maxsize=64)(_value)
+        self._family = lru_cache(maxsize=16)(self._family_named)
 
     def entries(self, record: Record) -> Iterator[Entry]:
         reserved = reserved_columns(record.names)
@@ -131,7 +132,7 @@ class _Reader:
                 label = quoted(legible(name)) if name else f"column {index + 1} (no name)"
                 self._notes.ignored_columns[label] = None
 
-    def _family(self, text: str) -> type[Model]:
+    def _family_named(self, text: str) -> type[Model]:
         given = self._given.model_class
         name = _settled(text, given._family if given else None, FAMILIES, MODEL)
         if name is None:
@@ -163,11 +164,10 @@ class _Reader:
                 raise InputError(
                     f"{measure} of {model_class._family} does not take {name}; leave it out"
                 )
-            first, value_of = (
-                inputs.setdefault(name, typed),
-                partial(self._value, model_class, name),
-            )
-            if first != typed and value_of(first) != value_of(typed):
+            first = inputs.setdefault(name, typed)
+            if first != typed and (
+                self._value(model_class, name, first) != self._value(model_class, name, typed)
+            ):
                 raise InputError(
                     f"{name} is {quoted(first.text)} here but {quoted(typed.text)} {place}; "
                     "give it in one place"
@@ -227,6 +227,7 @@ def _value(model_class: type[Model], name: str, typed: _Input) -> Any:
     return parameter.loaded(value, "" if is_elsewhere else typed.folder)
 
 
+@lru_cache(maxsize=16)
 def _names(model_class: type[Model]) -> tuple[str, ...]:
     return tuple(parameter.name for parameter in model_class._parameters)
 
@@ -242,9 +243,14 @@ def _meaning(heading: Heading) -> str:
     return " ".join([str(heading.measure), *terms])
 
 
+@lru_cache(maxsize=256)
+def _spoken(cell: str) -> str:
+    return legible(_REMARK.sub("", cell))
+
+
 def _cell(record: Record, indices: Iterable[int], name: str) -> str:
     """The text under a name. Where two columns have that name, at most one may speak."""
-    texts = {legible(_REMARK.sub("", cell)) for index in indices if (cell := record.cells[index])}
+    texts = {_spoken(cell) for index in indices if (cell := record.cells[index])}
     if len(texts) > 1:
         shown = " and ".join(map(quoted, sorted(texts)))
         raise InputError(

@@ -146,7 +146,9 @@ class System:
 
     def working_bits(self, bits: int) -> int:
         """A precision that spares most solves a second pass, even for a level as far as 1e12."""
-        return bits + 44 + math.isqrt(bits) // 2 + self.cancelled_bits
+        wanted = bits + 44 + math.isqrt(bits) // 2 + self.cancelled_bits
+        # Arb is far quicker up to two words. For a large chain that is worth some spare bits.
+        return 128 if 128 < wanted <= 144 and self.size >= _ROUGH_STATES else wanted
 
     @cached_property
     def cancelled_bits(self) -> int:

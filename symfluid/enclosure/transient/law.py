@@ -33,7 +33,7 @@ _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
 _SHORT_WORK = 200_000
 # A sum serves all the levels at one time, so another method must be this much cheaper for one.
-_LEAST_GAIN = 4
+_LEAST_GAIN = 16
 _SETTLING_BITS = 256
 _ZERO, _ONE = Fraction(0), Fraction(1)
 

@@ -1,6 +1,7 @@
 """Run the benchmarks and print a Markdown table: python -m tests.benchmarks [TOPIC…]"""
 
 import importlib
+import os
 import pkgutil
 import resource
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 TOPICS = sorted(
     module.name
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name not in ("__main__", "timing")
+    if module.name not in ("__main__", "misprints", "timing")
 )
 
 
@@ -22,20 +23,21 @@ def fraction(ratio):
 
 
 def row(result):
-    ratio = result.seconds / result.baseline_seconds
-    target = ""
-    if result.at_most is not None:
-        target = f"≤ {fraction(result.at_most)}, {'met' if ratio <= result.at_most else 'missed'}"
-    baseline = f"{result.baseline}: {duration(result.baseline_seconds)}"
-    return result.work, duration(result.seconds), baseline, fraction(ratio), target, result.note
+    baseline = ratio = ""
+    if result.baseline_seconds is not None:
+        baseline = f"{result.baseline}: {duration(result.baseline_seconds)}"
+        ratio = fraction(result.seconds / result.baseline_seconds)
+    return result.work, duration(result.seconds), baseline, ratio, result.note
 
 
 def main(topics):
+    # Before NumPy loads, so that the baselines use one core, as symfluid does.
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     if unknown := set(topics) - set(TOPICS):
         sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(TOPICS)}")
     for topic in topics or TOPICS:
-        print(f"\n### {topic}\n\n| work | time | baseline | ratio | target | note |")
-        print("|---" * 6 + "|")
+        print(f"\n### {topic}\n\n| work | time | baseline | ratio | note |")
+        print("|---" * 5 + "|")
         for result in importlib.import_module(f"tests.benchmarks.{topic}").run():
             print(f"| {' | '.join(row(result))} |", flush=True)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -1,12 +1,9 @@
-"""The main job and a user's series, each in a fresh process, against a budget of ten seconds."""
+"""The main job and a user's series, each in a fresh process."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
-from tests.benchmarks.timing import Ratio, best_time
+from tests.benchmarks.timing import Ratio, process_time
 
 _SERIES = Path(__file__).parents[2] / "docs/examples/formulas/right/mm1-ballot-series.toml"
 _CHECKS = {
@@ -16,7 +13,8 @@ _CHECKS = {
 
 
 def run() -> Iterator[Ratio]:
+    baseline = process_time("-c", "import sympy")
     for name, words in _CHECKS.items():
-        command = [sys.executable, "-m", "symfluid", "check", *words]
-        seconds = best_time(partial(subprocess.run, command, check=True, capture_output=True))
-        yield Ratio(name, seconds, "ten seconds", 10.0, at_most=1.0)
+        yield Ratio(
+            name, process_time("-m", "symfluid", "check", *words), "`import sympy`", baseline
+        )

@@ -15,7 +15,7 @@ def run() -> Iterator[Ratio]:
     for name in gallery():
         family, values = named_model(name)
         seconds = _tail(lambda family=family, values=values: family._build(values))
-        yield Ratio(f"{name} tail, 30 digits", seconds, "a fixed budget", 3, at_most=1)
+        yield Ratio(f"{name} tail, 30 digits", seconds)
     moves = "n->n+1:2;n->n-1:n"
     yield Ratio(
         "kosten tail, 30 digits",

@@ -5,12 +5,14 @@ from fractions import Fraction
 from functools import partial
 
 import mpmath
+import numpy
 from flint import arb_mat
+from scipy.linalg import eig, expm
 
 from symfluid import Markov
 from symfluid.core.balls import working_precision
 from tests.benchmarks.timing import Ratio, best_time
-from tests.finite_cases import multiplexer
+from tests.finite_cases import energy, multiplexer
 
 DIGITS = 50
 BITS_OF_65_DIGITS = 216
@@ -39,6 +41,10 @@ def product_time():
         return best_time(lambda: matrix * matrix)
 
 
+def against_product(name, work):
+    return Ratio(name, best_time(work), "P", product_time())
+
+
 def further_point_time(points):
     model = Markov(*dense(100))
     model.tail(1, digits=DIGITS)
@@ -46,9 +52,7 @@ def further_point_time(points):
 
 
 def butools_tail(generator, rates, x):
-    import numpy
     from line_solver.lib.thirdparty.butools.mam import GeneralFluidSolve
-    from scipy.linalg import expm
 
     matrices = numpy.matrix(generator, dtype=float), numpy.matrix(numpy.diag(rates), dtype=float)
     _, start, k, closing = map(numpy.asarray, GeneralFluidSolve(*matrices))
@@ -65,20 +69,39 @@ def against_butools(name, generator, rates, x):
     return Ratio(f"{name}, 15 digits", seconds, "BuTools", best_time(theirs), note=note)
 
 
+def many_sources():
+    chain = multiplexer(1000, "300.5")._chain()
+    matrix = numpy.array(chain.generator, dtype=float) / numpy.array(chain.rates, dtype=float)
+    seconds = best_time(lambda: multiplexer(1000, "300.5").tail(1))
+    work = "1,000 on-off sources, one tail"
+    yield Ratio(work, seconds, "SciPy's `eig` of that size", best_time(partial(eig, matrix)))
+    yield Ratio(work, seconds, "100 sources", best_time(lambda: multiplexer(100, "30.5").tail(1)))
+
+
+def delays():
+    link = partial(Markov, [[-1, 1], [3, -3]], inflow=[0, 3], outflow=[2, 1], B=1000)
+    yield against_product("two states, B = 1000, `delay_tail(400)`", lambda: link().delay_tail(400))
+    yield against_product("`energy`, N = 5, `delay_tail(100)`", lambda: energy(N=5).delay_tail(100))
+
+
 def run():
+    arrays = list(map(numpy.array, dense(100)))
+    work = "dense 100-state `markov`, build, solve and one tail"
+    yield against_product(f"{work}, 15 digits", partial(our_tail, *arrays, 1, 15))
     solve = solve_time(100)
-    work = "dense 100-state markov, solve and one tail, 50 digits"
-    yield Ratio(work, solve, "one 100×100 arb_mat product", product_time(), at_most=100)
+    yield Ratio(f"{work}, 50 digits", solve, "P", product_time())
     for name, points in [
         ("x up to 10", [Fraction(k, 7) for k in range(1, 71)]),
         ("x = 1e12", [10**12]),
+        ("100 levels near 1e12", range(10**12, 10**12 + 100)),
     ]:
-        seconds = further_point_time(points)
-        yield Ratio(f"each further point, {name}", seconds, "the solve", solve, at_most=0.1)
-    yield Ratio("dense, 200 states", solve_time(200), "20 states", solve_time(20), at_most=1000)
+        yield Ratio(f"each further point, {name}", further_point_time(points), "the solve", solve)
+    yield Ratio("dense, 200 states, 50 digits", solve_time(200), "20 states", solve_time(20))
 
     on_off, sources = [[-1, 1], [3, -3]], multiplexer(40, "14.5")._chain()
     yield against_butools("on-off", on_off, [-1, 2], 2)
     yield against_butools("on-off near zero drift, x = 1e9", on_off, [-1, 2.999999999], 1e9)
     yield against_butools("40 on-off sources, x = 100", sources.generator, sources.rates, 100)
-    yield against_butools("dense, 100 states", *dense(100), 1)
+    yield against_butools("dense, 100 states", *arrays, 1)
+    yield from many_sources()
+    yield from delays()

@@ -35,4 +35,4 @@ def run():
         slowest, _, seconds = max(results, key=lambda result: result[2])
         count = f"{len(results) - len(wrong)} of {len(results)} verdicts right"
         note = "; ".join([count, *wrong, *(slow or [f"the slowest is {slowest['name']}"])])
-        yield Ratio(f"{work}, slowest", seconds, "twenty seconds", _SECONDS, at_most=1.0, note=note)
+        yield Ratio(f"{work}, slowest", seconds, note=note)

@@ -8,9 +8,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from tests.benchmarks.timing import Ratio
+from tests.benchmarks.timing import Ratio, processor_time
 
-FEW, MANY = 10_000, 100_000
+FEW, MANY = 5_000, 50_000
 TAILS = ["eval", "mm1", "tail", "lam=2", "mu=5", "r=2", "c=1"]
 # Linux counts a parent's peak memory as its child's, so a small process stands in between.
 LAUNCHER = (
@@ -20,16 +20,17 @@ LAUNCHER = (
 
 
 def measured(*arguments):
-    """The seconds and the peak megabytes of one command, which must write to a file."""
+    """The processor time, peak megabytes and elapsed time of a command that writes a file."""
     command = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "symfluid", *arguments]
-    start = time.perf_counter()
+    start, used = time.perf_counter(), processor_time()
     peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
-    return time.perf_counter() - start, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return processor_time() - used, megabytes, time.perf_counter() - start
 
 
 def scaling(work, few, many):
     note = f"peak memory {many[1]:.0f} MB against {few[1]:.0f} MB"
-    return Ratio(f"{work}, {MANY:,} rows", many[0], f"{FEW:,} rows", few[0], 12, note)
+    return Ratio(f"{work}, {MANY:,} rows", many[0], f"{FEW:,} rows", few[0], note)
 
 
 def run() -> Iterator[Ratio]:
@@ -44,7 +45,9 @@ def run() -> Iterator[Ratio]:
 
         alone, shared = evaluations(), evaluations("--jobs", "2")
         yield scaling("`eval`", *alone)
-        yield scaling("`eval --jobs 2`", *shared)
-        yield Ratio(f"`eval --jobs 2`, {MANY:,} rows", shared[1][0], "one job", alone[1][0], 0.8)
+        work = f"`eval --jobs 2`, {MANY:,} rows"
+        yield Ratio(f"{work}, all processes together", shared[1][0], "one job", alone[1][0])
+        yield Ratio(f"{work}, elapsed", shared[1][2], "one job", alone[1][2])
         grades = [measured("compare", table, "-o", os.devnull) for table in tables.values()]
         yield scaling("`compare`", *grades)
+        yield Ratio(f"`compare`, {MANY:,} rows", grades[1][0], "their `eval`", alone[1][0])

@@ -43,7 +43,7 @@ def _check(path: Path) -> None:
 def run() -> Iterator[Ratio]:
     for name, (left, right, assume) in _IDENTITIES.items():
         seconds = _seconds({"assume": assume, "identity": {"left": left, "right": right}})
-        yield Ratio(f"check the {name}", seconds, "twenty seconds", 20.0, at_most=1.0)
+        yield Ratio(f"check the {name}", seconds)
     free = tomllib.loads(_SPECTRAL.read_text())
     fixed = free | {"parameters": {"mu": 1, "r": 1}}
     yield Ratio(
@@ -51,5 +51,4 @@ def run() -> Iterator[Ratio]:
         _seconds(fixed),
         "all free",
         _seconds(free),
-        at_most=1.25,
     )

@@ -1,8 +1,6 @@
 """The M/M/1-driven queue against Talbot inversion, one Bessel function and quadrature."""
 
 import math
-import subprocess
-import sys
 from fractions import Fraction
 from functools import partial
 
@@ -10,8 +8,10 @@ import flint
 import mpmath
 from scipy.integrate import quad
 
-from symfluid import MM1
-from tests.benchmarks.timing import Ratio, best_time, in_turns
+from symfluid import MM1, InfiniteBirthDeath
+from symfluid.enclosure.one_drain.integrand import _roots
+from tests.benchmarks.finite_chains import against_product
+from tests.benchmarks.timing import Ratio, best_time, in_turns, process_time
 
 NEAR = Fraction(1, 10**9)
 ALL_DIGITS = {"epsabs": 0, "epsrel": 2e-14}  # as tight as `quad` allows
@@ -65,11 +65,11 @@ def one_bessel(digits):
 
 def against_talbot():
     assert abs(talbot_tail(10, 50) / mpmath.mpf(certified_tail(10, 50)) - 1) < 1e-14
-    for digits, speedup in ((50, 20), (1000, 500)):
+    for digits in (50, 1000):
         ours, theirs = in_turns(
             *(partial(way, 10, digits) for way in (certified_tail, talbot_tail))
         )
-        yield Ratio(f"tail, x = 10, {digits:,} digits", ours, "Talbot", theirs, 1 / speedup)
+        yield Ratio(f"tail, x = 10, {digits:,} digits", ours, "Talbot", theirs)
     talbot = best_time(lambda: talbot_tail(10, 50))
     times = {
         (corner, power): best_time(
@@ -79,14 +79,13 @@ def against_talbot():
         for power in range(-12, 13)
     }
     far = times["ρ = 4/5", 12]
-    yield Ratio("tail, x = 1e12, 50 digits", far, "Talbot at x = 10", talbot, 1 / 5)
+    yield Ratio("tail, x = 1e12, 50 digits", far, "Talbot at x = 10", talbot)
     corner, power = max(times, key=times.get)
     yield Ratio(
         "tail, 50 digits, slowest of 7 corners × 25 levels",
         times[corner, power],
         "Talbot at x = 10",
         talbot,
-        1 / 5,
         f"{corner}, x = 1e{power}",
     )
 
@@ -96,8 +95,23 @@ def at_high_precision():
     for digits in (10_000, 100_000):
         work = partial(certified_tail, 10, digits), partial(one_bessel, digits)
         times[digits], theirs = in_turns(*work)
-        yield Ratio(f"tail, x = 10, {digits:,} digits", times[digits], "one `bessel_i`", theirs, 5)
+        yield Ratio(f"tail, x = 10, {digits:,} digits", times[digits], "one `bessel_i`", theirs)
     yield Ratio("tail, 100,000 digits", times[100_000], "10,000 digits", times[10_000])
+
+
+def with_no_leading_pole():
+    near = best_time(partial(certified_tail, 10, 10_000, CORNERS["ρ < c/r"]))
+    for level in ("1e12", "1e9", "3e6"):
+        far = best_time(partial(certified_tail, level, 10_000, CORNERS["ρ < c/r"]), repeats=3)
+        yield Ratio(f"tail with lam=1, x = {level}, 10,000 digits", far, "x = 10", near)
+
+
+def listed_rates():
+    def tail(count):
+        _roots.cache_clear()
+        return InfiniteBirthDeath([1], [Fraction(3 + k, 2) for k in range(count)], -3, 1).tail(1)
+
+    yield against_product("`infinite-birth-death`, 100 listed rates", partial(tail, 100))
 
 
 def curves():
@@ -106,7 +120,7 @@ def curves():
     ours, theirs = in_turns(
         lambda: MM1(2, 5, 2, 1).tail(x=levels), lambda: [quad_tail(x) for x in levels]
     )
-    yield Ratio("tail, 1,000 levels up to 100, 15 digits", ours, "`quad` to 2e-14", theirs, 1)
+    yield Ratio("tail, 1,000 levels up to 100, 15 digits", ours, "`quad` to 2e-14", theirs)
     loose = best_time(lambda: [quad_tail(x, {}) for x in levels], repeats=15)
     yield Ratio("the same curve", ours, "`quad` to its default 1.5e-8", loose)
     finer = [index / 100 for index in range(1, 10_001)]
@@ -115,16 +129,20 @@ def curves():
 
 
 def whole_process():
-    def process(*arguments):
-        return best_time(
-            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-        )
-
-    ours = process("-m", "symfluid", "eval", "mm1", "tail", "lam=2", "mu=5", "r=2", "c=1", "x=10")
-    theirs = process("-c", "import sympy")
-    yield Ratio("`symfluid eval`, whole process", ours, "`import sympy`", theirs, 0.8)
+    ours = process_time(
+        "-m", "symfluid", "eval", "mm1", "tail", "lam=2", "mu=5", "r=2", "c=1", "x=10"
+    )
+    theirs = process_time("-c", "import sympy")
+    yield Ratio("`symfluid eval`, whole process", ours, "`import sympy`", theirs)
 
 
 def run():
-    for group in (against_talbot, at_high_precision, curves, whole_process):
+    for group in (
+        against_talbot,
+        at_high_precision,
+        with_no_leading_pole,
+        listed_rates,
+        curves,
+        whole_process,
+    ):
         yield from group()

@@ -98,7 +98,7 @@ def _row(work, outcomes):
     note += f", median {times[len(times) // 2]:.2g} s" + f"; not: {', '.join(missed)}" * bool(
         missed
     )
-    return Ratio(f"{work}, slowest", times[-1], "one minute", 60.0, at_most=1.0, note=note)
+    return Ratio(f"{work}, slowest", times[-1], note=note)
 
 
 def run():

@@ -10,7 +10,7 @@ from pathlib import Path
 from tests.benchmarks.timing import Ratio
 from tests.cli.stopping import INSIDE_FLINT, MANY_ROWS, STOPS, clean_ending, stopped
 
-RUNS, PROMISED_SECONDS = 200, 2.0
+RUNS = 200
 # Most runs have workers in mid-message, which is where a pool can hang.
 WORK = [(MANY_ROWS, 2)] * 7 + [(MANY_ROWS, 1), (INSIDE_FLINT, 1), (INSIDE_FLINT, 2)]
 
@@ -25,4 +25,4 @@ def run() -> Iterator[Ratio]:
         assert ending == clean_ending(stop), (len(times), stop, jobs, ending)
         times.append(seconds)
     note = f"all {RUNS} clean; median {statistics.median(times):.2f} s"
-    yield Ratio(f"the slowest of {RUNS} stops", max(times), "promised", PROMISED_SECONDS, 1, note)
+    yield Ratio(f"the slowest of {RUNS} stops", max(times), note=note)

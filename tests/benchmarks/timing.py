@@ -1,31 +1,48 @@
 """Times two pieces of work side by side."""
 
+import resource
+import subprocess
+import sys
 import time
+from functools import partial
 from typing import NamedTuple
 
 
 class Ratio(NamedTuple):
-    """One row of the report. `at_most` is the target for seconds / baseline_seconds."""
+    """One row of the report. Work that nothing else does has no baseline."""
 
     work: str
     seconds: float
-    baseline: str
-    baseline_seconds: float
-    at_most: float | None = None
+    baseline: str = ""
+    baseline_seconds: float | None = None
     note: str = ""
 
 
+def processor_time():
+    """Of this process and its finished children. Other work on the machine hardly changes it."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def best_time(work, repeats=7, budget=3.0):
-    """The least wall time of `work()`, over up to `repeats` runs or about `budget` seconds.
+    """The least processor time of `work()`, over up to `repeats` runs or about `budget` seconds.
 
     `work` must build its model afresh, so that no cache flatters the figure.
     """
-    times = []
-    while len(times) < repeats and sum(times) < budget:
-        start = time.perf_counter()
+    times, began = [], time.perf_counter()
+    while not times or (len(times) < repeats and time.perf_counter() - began < budget):
+        start = processor_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(processor_time() - start)
     return min(times)
+
+
+def process_time(*arguments):
+    """Of a fresh Python process with these arguments."""
+    command = [sys.executable, *arguments]
+    run = partial(subprocess.run, command, check=True, capture_output=True)
+    run()  # the first run compiles the modules
+    return best_time(run, budget=10)
 
 
 def in_turns(ours, theirs, rounds=12, budget=6.0):

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from symfluid import MM1, ChainSequence, OnOff
+from symfluid import MM1, ChainSequence, Markov, OnOff
 from symfluid.core.query import Query
 from symfluid.series.chain_sequence import Parameters, by_recurrence
+from tests.benchmarks.finite_chains import against_product
 from tests.benchmarks.timing import Ratio, best_time
+from tests.finite_cases import FOUR_STATES
 
 PARAMETERS = Parameters(Fraction(1, 10), Fraction(-1), Fraction(1))
 
@@ -15,7 +17,32 @@ def _closed_form(t):
     return best_time(lambda: ChainSequence(*PARAMETERS).joint(j=2, x=t // 2, t=t, digits=30))
 
 
+def _at_zero_drift(jumps, x=50):
+    return OnOff(1, 3, -1, 3).tail(x, t=Fraction(jumps, 3))
+
+
+def long_horizons():
+    yield against_product("on-off tail at zero drift, Λt = 7,000", lambda: _at_zero_drift(7000))
+    one = best_time(lambda: _at_zero_drift(7000))
+    yield Ratio(
+        "the same at Λt = 70,000", best_time(lambda: _at_zero_drift(70_000)), "Λt = 7,000", one
+    )
+    curve = best_time(lambda: _at_zero_drift(7000, range(100)))
+    yield Ratio("the same at Λt = 7,000, 100 levels", curve, "one level", one)
+    yield against_product(
+        "unstable four-state tail, Λt = 7,000",
+        lambda: Markov(FOUR_STATES, [-2, 1, 0, 3]).tail(5, t=1750),
+    )
+    yield Ratio(
+        "mm1 tail, t = 1e9",
+        best_time(lambda: MM1(2, 5, 2, 1).tail(1, t=10**9)),
+        "the stationary tail",
+        best_time(lambda: MM1(2, 5, 2, 1).tail(1)),
+    )
+
+
 def run() -> Iterator[Ratio]:
+    yield from long_horizons()
     query = Query("joint", {"j": 2, "x": Fraction(10), "t": Fraction(20)})
     yield Ratio(
         "chain-sequence joint, t = 20, 30 digits",
@@ -23,14 +50,12 @@ def run() -> Iterator[Ratio]:
         "the paper's recurrence in mpmath",
         # The value is about 2e-5, so 30 digits take 35 places.
         best_time(lambda: by_recurrence(PARAMETERS, query, 35)),
-        at_most=1 / 100,
     )
     yield Ratio(
         "chain-sequence joint, t = 100, 30 digits",
         _closed_form(100),
-        "a fixed budget",
-        3,
-        at_most=1,
+        "the same at t = 20",
+        _closed_form(20),
     )
     yield Ratio(
         "chain-sequence empty, t = 1e6, 30 digits",
@@ -39,12 +64,12 @@ def run() -> Iterator[Ratio]:
         best_time(lambda: ChainSequence(*PARAMETERS).empty(t=1, digits=30)),
     )
     yield Ratio(
-        "on-off tail, t = 300, 20 digits, 100 levels",
+        "on-off tail at zero drift, t = 100, 20 digits, 100 levels",
         best_time(
-            lambda: OnOff(1, 3, -1, 1).tail(x=[x / 20 for x in range(100)], t=300, digits=20)
+            lambda: OnOff(1, 3, -1, 3).tail(x=[x / 20 for x in range(100)], t=100, digits=20)
         ),
         "one level",
-        best_time(lambda: OnOff(1, 3, -1, 1).tail(x=1, t=300, digits=20)),
+        best_time(lambda: OnOff(1, 3, -1, 3).tail(x=1, t=100, digits=20)),
     )
     yield Ratio(
         "mm1 tail, 20 times up to 20, 10 levels",

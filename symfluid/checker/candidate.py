@@ -1,5 +1,6 @@
 """A formula for one measure of a model, with the region that it is for."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,9 +10,9 @@ from flint import arb
 
 from symfluid.checker.shapes import divisors, folded, greater_first, has_cases_in
 from symfluid.checker.statements import Wording, Writer
-from symfluid.checker.states import entry_tree
+from symfluid.checker.states import diagram_signs, entry_tree, is_open_diagram, variables_beside
 from symfluid.core.balls import dyadic
-from symfluid.core.errors import InputError, UnstableError
+from symfluid.core.errors import InputError, ModelWarning, UnstableError
 from symfluid.core.exact import is_symbolic
 from symfluid.core.names import quoted
 from symfluid.language.structure import conjuncts
@@ -24,6 +25,7 @@ from symfluid.language.tree import (
     node,
     substituted,
 )
+from symfluid.models.diagram import Diagram
 from symfluid.models.family import _entries
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
@@ -81,7 +83,7 @@ class Candidate:
     @cached_property
     def state_variables(self) -> tuple[str, ...]:
         """In a formula and in a point, they stand for the argument j."""
-        return self.model._chain().variables
+        return variables_beside(self.model, self.measure)
 
     def mentions(self, argument: str) -> bool:
         return any(argument in formula.names for formula in self.formulas)
@@ -191,7 +193,10 @@ class Candidate:
         above = [node(">=", name(each), 0) for each in assumed if each in ("x", "s", "level")]
         below = [node("<", LEVEL, name("B"))] * (self.stops_at_capacity and bool(self.formulas))
         parts = dict.fromkeys((*self.conditions, *above, *below))
-        return tuple(str(self.wording.shown(part)) for part in parts)
+        # Its stability is no formula in the parameters, and is decided at each choice of them.
+        is_narrower = self.needs_stability and self.parameters and is_open_diagram(self.model)
+        stable = ["the queue is stable"] if is_narrower else []
+        return (*(str(self.wording.shown(part)) for part in parts), *stable)
 
     def closed_form(self, measure: str, *, transient: bool = False) -> Expr | None:
         """The model's own, as SymPy derived it."""
@@ -199,6 +204,7 @@ class Candidate:
         if key not in self._closed_forms:
             try:
                 found = self.from_model(self.model.formula(measure, transient=transient))
+                found = substituted(found, {"j": name(self.state_variables[0])})
             except InputError:
                 found = None
             self._closed_forms[key] = found
@@ -238,7 +244,8 @@ class Candidate:
 
         if not self.model._is_symbolic:
             return self.model
-        return self.model._build({key: value(entry) for key, entry in self.model._values.items()})
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            return self.model._build({k: value(entry) for k, entry in self.model._values.items()})
 
 
 def free_parameters(model: Model) -> tuple[str, ...]:
@@ -272,6 +279,8 @@ def _distinct(conditions: Iterable[Expr]) -> tuple[Expr, ...]:
 
 
 def _sign_conditions(model: Model) -> Iterator[Expr]:
+    if isinstance(model, Diagram):
+        yield from diagram_signs(model)
     for parameter in model._parameters:
         value = model._values.get(parameter.name)
         if parameter.sign in _SIGNS:
@@ -286,11 +295,19 @@ def _sign_conditions(model: Model) -> Iterator[Expr]:
         yield from (node(relation, from_sympy(e), 0) for e in entries if is_symbolic(e))
 
 
+def _is_numbered(model: Model) -> bool:
+    """Whether the states are 0, 1, 2 and so on, as the places in a list are."""
+    if not isinstance(model, Diagram):
+        return True
+    count = model._state_count()
+    return count is not None and [*model._chain().states()] == [(j,) for j in range(count)]
+
+
 def _require_one_for_each_state(model: Model, measure: str, count: int) -> None:
     states = model._state_count()
     if "j" not in MEASURES[measure].arguments:
         raise InputError(f"{measure} has no states; give one expression, not a list")
-    if len(variables := model._chain().variables) > 1:
+    if len(variables := model._chain().variables) > 1 or not _is_numbered(model):
         raise InputError(f"give {measure} as one expression in {', '.join(variables)}, not a list")
     if states is None:
         raise InputError(

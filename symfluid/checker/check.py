@@ -78,11 +78,9 @@ def check(
         report = check_file(file, digits, seconds, conditions, times, about)
         return repaired(report, partial(file_subject, file, conditions, about))
 
-    if getattr(model, "_checked_by", "") == "diagram":
-        raise InputError("check does not have the equations of a diagram; eval gives its values")
     if isinstance(model, Model) and _is_path(candidate):
         file = read_formula_file(candidate)
-        if file.model is not type(model):
+        if file.model is None or file.model._family != model._family:
             raise InputError(f"{candidate} holds no claim about {model._family}")
         return on_file(file, model)
     if isinstance(model, Model) and candidate is not None:

@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from symfluid.checker.reading.arguments import Arguments
+from symfluid.checker.reading.diagrams import diagram_entries
 from symfluid.checker.reading.entries import (
     BOUNDS,
     Texts,
@@ -28,7 +29,7 @@ from symfluid.language.scope import Value, require_known
 from symfluid.language.tree import Expr, substituted
 from symfluid.models.measures import ARGUMENTS
 from symfluid.models.model import Model
-from symfluid.models.registry import family, with_matrices_read
+from symfluid.models.registry import named_model, with_matrices_read
 
 FORMULA_FILE_FORMAT = 1
 
@@ -118,11 +119,13 @@ def read_formulas(document: Mapping[str, Any], changed: Mapping[str, str] = {}) 
     model = next((v for key, v in document.items() if match_name(key, ["model"])), None)
     if model is not None and not isinstance(model, str):
         raise InputError('model must name a family, as in model = "mm1"')
-    model_class = None if model is None else family(model)
-    if model_class and model_class._checked_by == "diagram":
-        raise InputError("check does not have the equations of a diagram; eval gives its values")
+    model_class, preset = (None, {}) if model is None else named_model(model)
+    diagram = None
+    if model_class and model_class._family == "diagram":
+        diagram = diagram_entries(document, preset)
+        model_class = diagram.family
     parameters = [p.name for p in model_class._parameters] if model_class else []
-    entries, texts = read_entries(document, parameters), Texts(changed)
+    entries, texts = read_entries(diagram.rest if diagram else document, parameters), Texts(changed)
     if str(entries.get("format", FORMULA_FILE_FORMAT)) != str(FORMULA_FILE_FORMAT):
         raise InputError(f"its format is {entries['format']}; this release reads format 1")
     if "identity" in entries and (model_class or "claim" in entries):
@@ -134,7 +137,8 @@ def read_formulas(document: Mapping[str, Any], changed: Mapping[str, str] = {}) 
     elif model_class is None:
         raise InputError('a [claim] needs a model, as in model = "mm1"')
     else:
-        file = _model_file(model_class, entries, texts)
+        file = _model_file(model_class, entries, texts, diagram.variables if diagram else ())
+        file = replace(file, parameters=file.parameters | (diagram.cells if diagram else {}))
     return replace(file, written=texts.written, _document=document)
 
 
@@ -209,7 +213,9 @@ def _relations(given: Mapping[str, Any], formulas: Formulas) -> list[tuple[Read,
     return [(left, relation, formulas.side(label, text)) for label, relation, text in rights]
 
 
-def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
+def _model_file(
+    model: type[Model], entries: Mapping[str, Any], texts: Texts, states: Sequence[str]
+) -> FormulaFile:
     names, given = ModelNames(model, entries, texts), _by_measure(model, entries["claim"])
     formulas = Formulas(names, entries["assume"])
     stated = [
@@ -221,7 +227,7 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
     reads = [*conditions, *(part for *_, parts in stated for part in parts)]
     formulas.add_stated_integers(reads)
     assumed = [name for condition in conditions for name in condition.parsed.names]
-    arguments = Arguments(entries.get("arguments", {}), names, given, assumed)
+    arguments = Arguments(entries.get("arguments", {}), names, given, assumed, states)
     claims = []
     for measure, relation, by_state, parts in stated:
         for part in parts:
@@ -230,7 +236,9 @@ def _model_file(model: type[Model], entries: Mapping[str, Any], texts: Texts) ->
         claims.append(MeasureClaim(measure, relation, trees, by_state))
     for condition in conditions:
         arguments.require_known(condition.parsed, given)
-    names.require_all_known([*names.known, *names.declared, *ARGUMENTS, *arguments.renaming])
+    names.require_all_known(
+        [*names.known, *names.declared, *ARGUMENTS, *states, *arguments.renaming]
+    )
 
     values = names.all_values({name for read in reads for name in read.parsed.names})
     values = {name: _renamed(value, arguments.renaming) for name, value in values.items()}

@@ -78,7 +78,7 @@ def candidate_plans(
     """One for each, under the `further` conditions that concern it."""
 
     def plan(each: Candidate) -> Plan[Any]:
-        if narrower := concerning(further, each.measure, each.parameters):
+        if narrower := concerning(further, each.measure, (*each.parameters, *each.state_variables)):
             each = replace(each, assume=(*each.assume, *narrower))
         if _is_transient(each, candidates, times):
             return transient_plan(each, times or (), digits)

@@ -9,12 +9,13 @@ from sympy.core.function import AppliedUndef
 
 from symfluid.checker.candidate import Candidate, concerning, free_parameters, in_assumed_states
 from symfluid.checker.conditions.identity import Identity
-from symfluid.checker.states import entry_tree
+from symfluid.checker.states import diagram_values, entry_tree, variables_beside, whole_parameters
 from symfluid.core.errors import InputError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.language.structure import conjuncts
 from symfluid.language.tree import Expr, name, node, substituted
+from symfluid.models.diagram import Diagram
 from symfluid.models.family import _entries
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
@@ -79,15 +80,21 @@ def for_model(
     symbols = list(dict.fromkeys(s for e in entries for s in sorted(e.free_symbols, key=str)))
     plain = _in_plain_symbols(model, symbols) if symbols else model
     names = [argument for argument in MEASURES[measure].arguments if _is_open(measure, argument)]
-    if "j" in names:
-        names = [*(each for each in names if each != "j"), *plain._chain().variables]
+    states = variables_beside(plain, measure) if "j" in names else ()
+    names = [*(each for each in names if each != "j"), *states]
+    if not states:
+        others = {*variables_beside(plain, measure)}
+        assume = [part for part in conjuncts(*assume) if others.isdisjoint(part.names)]
     variables = [*free_parameters(plain), *further]
     names += variables
     meanings = {
         key: entry_tree(value)
         for key, value in plain._values.items()
         if isinstance(value, Fraction | int) or is_symbolic(value)
-    } | {each: name(each) for each in names}
+    }
+    meanings |= diagram_values(plain) if isinstance(plain, Diagram) else {}
+    meanings |= {"j": name(states[0])} if len(states) == 1 else {}
+    meanings |= {each: name(each) for each in names}
 
     def meaning(typed: str) -> Expr:
         """The exact spelling wins, so the capacity B is not taken for a free symbol b."""
@@ -100,8 +107,9 @@ def for_model(
     if formula is not None:
         formula = tuple(map(renamed, formula)) if isinstance(formula, tuple) else renamed(formula)
     declared = (part for symbol in symbols for part in _declared(symbol, name(symbol.name)))
-    conditions = (*declared, *map(renamed, concerning(assume, measure, variables)))
+    conditions = (*declared, *map(renamed, concerning(assume, measure, [*variables, *states])))
     integers = frozenset(symbol.name for symbol in symbols if symbol.is_integer)
+    integers |= whole_parameters(plain)
     return Candidate(plain, measure, formula, conditions, integers, further=tuple(further))
 
 

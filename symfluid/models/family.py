@@ -56,7 +56,7 @@ class Family(ABC):
     # Where there is none, every measure and every check is at a time t.
     _has_stationary_law: ClassVar[bool] = True
     # The conditions that `check` holds the family's own stationary solution against.
-    _checked_by: ClassVar[Literal["joint law", "energy balance", "diagram"]] = "joint law"
+    _checked_by: ClassVar[Literal["joint law", "energy balance"]] = "joint law"
     # How many numbers make up a state.
     _state_length = 1
 

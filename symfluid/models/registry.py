@@ -37,7 +37,7 @@ def family(name: str) -> type[Model]:
 def with_matrices_read(document: dict[str, Any], folder: str) -> dict[str, Any]:
     """A formula file's entries, with each vector and matrix of its model as lists of texts."""
     name = next((value for key, value in document.items() if match_name(key, ["model"])), None)
-    parameters = family(name)._parameters if isinstance(name, str) else ()
+    parameters = named_model(name)[0]._parameters if isinstance(name, str) else ()
     known = {parameter.name: parameter for parameter in parameters if parameter.rank}
 
     def read(key: str, value: Any) -> Any:

@@ -8,6 +8,7 @@ from symfluid import check
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples" / "formulas"
 RIGHT = {
+    "anick-mitra-sondhi-decay": "agrees",
     "catalan-convolution": "proved",
     "catalan-function": "proved",
     "chain-sequence-transient": "agrees",

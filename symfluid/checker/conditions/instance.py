@@ -25,6 +25,8 @@ class Instance:
         self.model = candidate.model_at(parameters)
         self.chain = self.model._chain()
         self.busiest = Fraction(self.chain.greatest_exit_rate() or 1)
+        # Each further digit, level or step then raises the height at which the chain is cut.
+        self.is_cut = not self.chain.is_finite and self.chain.as_birth_death() is None
         self.formula: Function = remembered(self._formula_value)
         self._certified: dict[str, Function] = {}
 

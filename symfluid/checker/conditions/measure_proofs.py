@@ -13,7 +13,13 @@ from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.plan import Argument
 from symfluid.checker.shapes import folded
 from symfluid.checker.statements import Equality, Wording
-from symfluid.checker.states import coordinates, entry_tree, state_point, with_state_as_j
+from symfluid.checker.states import (
+    coordinates,
+    entry_tree,
+    is_open_diagram,
+    state_point,
+    with_state_as_j,
+)
 from symfluid.core.errors import SymfluidError
 from symfluid.language.tree import FALSE, INFINITY, ONE, TRUE, ZERO, Expr, name, node, substituted
 from symfluid.models.measures import ARGUMENTS, MEASURES
@@ -45,8 +51,9 @@ _POINTWISE = (
 def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
     if candidate.capacity is None and candidate.measure in ("overflow", "loss_rate"):
         yield Argument(_Claimed(candidate).statements([Case(ZERO)]), _NO_CAPACITY)
-    yield from _from_moments(candidate)
-    yield from _from_the_law(candidate)
+    if not is_open_diagram(candidate.model):
+        yield from _from_moments(candidate)
+        yield from _from_the_law(candidate)
     yield from from_closed_form(candidate)
     yield from _from_exact_values(candidate)
 

@@ -8,6 +8,7 @@ from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
 from symfluid.checker.conditions.equations import Equation
 from symfluid.checker.conditions.measure_proofs import measure_arguments
+from symfluid.checker.conditions.open_diagram import OpenDiagramCheck
 from symfluid.checker.conditions.regime_law import StatedRegimeLaw
 from symfluid.checker.conditions.regime_residuals import RegimeResiduals
 from symfluid.checker.conditions.residuals import Residuals
@@ -16,6 +17,7 @@ from symfluid.checker.conditions.stationary_points import StationaryInstance, St
 from symfluid.checker.conditions.tightest import tightest_points
 from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Trial, too_costly
+from symfluid.checker.states import is_open_diagram
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import SymfluidError
 from symfluid.numerics.compare import Outcome
@@ -37,7 +39,8 @@ def stationary_plan(
     """A built-in law comes with the `general` one that is proved, of which it is an instance."""
     if candidate.needs_stability and not candidate.model._is_symbolic:
         candidate.model._require_stable()
-    check = _Check(candidate, digits, general)
+    is_open = is_open_diagram(candidate.model)
+    check = OpenDiagramCheck(candidate, digits) if is_open else _Check(candidate, digits, general)
     claim: Obligation[StationaryInstance] | None = None
     if not candidate.is_whole_law:
         arguments = partial(measure_arguments, candidate)

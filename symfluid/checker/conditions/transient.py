@@ -12,8 +12,11 @@ from symfluid.checker.conditions.measure_proofs import from_closed_form
 from symfluid.checker.conditions.transient_points import TransientInstance, transient_instances
 from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Result, Trial, too_costly
+from symfluid.checker.states import is_open_diagram
 from symfluid.core.errors import InputError, LimitError
+from symfluid.models.diagram import Diagram
 from symfluid.models.measures import MEASURES
+from symfluid.models.model import Model
 
 _FOR_BUILT_IN, _FOR_A_FORMULA, _AFTER_A_PROOF = 3, 6, 4
 _Trials = Callable[[ForwardEquations], Iterator[Trial]]
@@ -50,6 +53,13 @@ def transient_plan(
         remedy = "leave t out" if model._has_stationary_law else lacking
         raise InputError(f"{measure} is stationary only; {remedy}")
 
+    # The bounds on the slopes in the forward equations need the greatest rates of the chain.
+    has_equations = not (is_open_diagram(model) and _has_unbounded_variable(model))
+    if not (has_equations or candidate.formulas):
+        raise InputError(
+            "the law at time t of an infinite diagram is checked by eval --cross-check; "
+            "check takes a formula of yours for it"
+        )
     count = _FOR_A_FORMULA if candidate.formulas else _FOR_BUILT_IN
     instances = transient_instances(candidate, times, count)
 
@@ -72,8 +82,14 @@ def transient_plan(
         statement = f"{measure} at time t {IN_WORDS[candidate.relation]} the formula"
     claim = Obligation(measure, statement, partial(_values, digits), partial(_arguments, candidate))
     is_law = (measure, candidate.relation) == ("joint", "==") and candidate.mentions("t")
-    on_the_law = supports(_ON_THE_LAW) if is_law and not candidate.irrational else []
+    on_the_law = (
+        supports(_ON_THE_LAW) if is_law and has_equations and not candidate.irrational else []
+    )
     return Plan(claim, on_the_law, first, more, own_names=candidate.wording.own_names)
+
+
+def _has_unbounded_variable(model: Model) -> bool:
+    return isinstance(model, Diagram) and any(v.high is None for v in model._description.variables)
 
 
 def _arguments(candidate: Candidate) -> Iterator[Argument]:

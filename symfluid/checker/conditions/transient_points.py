@@ -98,6 +98,8 @@ class TransientInstance(Instance):
         unit = Fraction(2) ** (
             self.busiest.denominator.bit_length() - self.busiest.numerator.bit_length()
         )
+        if self.is_cut:
+            return self._in_turn([unit * _STEPS[0], unit * 2])
         ordinary = [Fraction(1)] if Fraction(1, 100) <= self.busiest <= 20 else []
         return self._in_turn(list(dict.fromkeys([*ordinary, *(unit * n for n in _STEPS)])))
 

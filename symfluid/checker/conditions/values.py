@@ -32,7 +32,7 @@ def value_trial(
     says = f"left is the formula, and right the certified {candidate.measure}"
     if candidate.relation != "==":
         says = f"left is the certified {candidate.measure}, and right the bound"
-    run = partial(_result, instance, arguments, digits, looks_closely)
+    run = partial(_result, instance, arguments, digits, looks_closely and not instance.is_cut)
     return Trial(instance.parameters | dict(arguments), says, digits, run)
 
 

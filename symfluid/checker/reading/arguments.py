@@ -27,8 +27,10 @@ class Arguments:
         names: ModelNames,
         measures: Collection[str],
         assumed: Iterable[str],
+        states: Collection[str] = (),
     ) -> None:
-        self._names = names
+        """`states` are a diagram's state variables, which a formula may use in place of j."""
+        self._names, self._states = names, states
         sources = {resolve_name(k, ARGUMENTS, "argument"): v for k, v in table.items()}
         if len(sources) != len(table):
             raise InputError("[arguments] names an argument twice")
@@ -45,7 +47,7 @@ class Arguments:
         self._further = [
             name
             for name in dict.fromkeys(assumed)
-            if name in names.declared and name not in {*names.free, *self._meanings}
+            if name in names.declared and name not in {*names.free, *self._meanings, *states}
         ]
         names.require_not_hiding(self._further)
         self._rename(measures)
@@ -118,7 +120,7 @@ class Arguments:
         if isinstance(parsed.value, Expr) and not is_condition(parsed.value):
             takes -= {"start"} if "t" in takes else set()
         own = [name for name, ours in self._meanings.items() if ours in takes]
-        known = [*names.known, *self._further, *own]
+        known = [*names.known, *self._further, *own, *(self._states if "j" in takes else ())]
         for name, (source, position) in parsed.names.items():
             if name in names.declared and name not in {
                 *known,

@@ -15,7 +15,8 @@ from symfluid.core.query import Query
 from symfluid.core.value import Value
 from symfluid.enclosure.infinite.chain import State
 from symfluid.enclosure.law import StationaryLaw
-from symfluid.models.diagram.chain import DiagramChain
+from symfluid.models.chain import Chain
+from symfluid.models.diagram.chain import FiniteDiagramChain, OpenDiagramChain
 from symfluid.models.diagram.description import ENTRIES, Description, describe
 from symfluid.models.diagram.finite import as_markov
 from symfluid.models.diagram.infinite import InfiniteQueue
@@ -24,7 +25,7 @@ from symfluid.models.diagram.rules import Rules
 from symfluid.models.diagram.survey import Survey
 from symfluid.models.family import _bits, _literal
 from symfluid.models.markov import Markov
-from symfluid.models.measures import ARGUMENTS, PERIOD_GROUPS, measures_in
+from symfluid.models.measures import ARGUMENTS, MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.model import Model
 from symfluid.models.parameters import CAPACITY, Parameter
 
@@ -55,7 +56,6 @@ class Diagram(Model):
     _family = "diagram"
     _parameters = declared(())
     _measures = measures_in("buffer", "delay", *PERIOD_GROUPS)
-    _checked_by = "diagram"
 
     parameters: Mapping[str, Scalar]
     B: Scalar | None
@@ -124,16 +124,21 @@ class Diagram(Model):
         return self._markov.phase_type(digits=digits)
 
     def formula(self, measure: str, *, transient: bool = False, **arguments: Any) -> Any:
-        states = {k: self._state(v, k) for k, v in arguments.items() if _names_a_state(k, v)}
-        model = (
-            self._solver.without_cut if isinstance(self._solver, InfiniteQueue) else self._solver
-        )
+        if isinstance(self._solver, InfiniteQueue):
+            model, states = self._solver.without_cut, [(0,)]
+        else:
+            model, states = self._solver, list(self._solved_by[0])
         if model is None:
             raise InputError(f"no closed form of {measure} is known for this infinite diagram")
-        numbers = {name: self._number(state) for name, state in states.items()}
-        if model is not self._solver:
-            numbers = {name: state[0] for name, state in states.items()}
-        return model.formula(measure, transient=transient, **arguments | numbers)
+        measure = self._measure(measure)
+        is_numbered = states == [(number,) for number in range(len(states))]
+        for name, value in (dict.fromkeys(MEASURES[measure].required, "") | arguments).items():
+            if name in arguments and _names_a_state(name, value):
+                state = self._state(value, name)
+                arguments[name] = states.index(state) if self._state_count() else state[0]
+            elif not is_numbered and value is not None and _names_a_state(name, 0):
+                raise InputError(f"the closed form is for one state at a time; give {name}=…")
+        return model.formula(measure, transient=transient, **arguments)
 
     # Building.
 
@@ -254,8 +259,41 @@ class Diagram(Model):
     def _mean_drift(self) -> Enclosure:
         return self._solver._mean_drift()
 
-    def _chain(self) -> DiagramChain:
-        return DiagramChain(self._description, self.B, self._survey)
+    # What the checker asks.
+
+    def _chain(self) -> Chain:
+        if self._finite is None:
+            return OpenDiagramChain(self._description, self.B, self._survey)
+        states, numbered = self._solved_by[0], self._finite._chain()
+        return FiniteDiagramChain(self._description.names, states, numbered, self.B)
+
+    @cached_property
+    def _finite(self) -> Markov | None:
+        """The same queue, if the states are finitely many and no free parameter changes them."""
+        try:
+            return self._markov
+        except InputError:
+            return None
+
+    def _state_count(self) -> int | None:
+        return None if self._finite is None else len(self._solved_by[0])
+
+    def _states_solved(self, digits: int) -> int:
+        solver = self._solver
+        return (
+            solver.states_solved(digits)
+            if isinstance(solver, InfiniteQueue)
+            else len(self._solved_by[0])
+        )
+
+    def _stable_region(self) -> tuple[Any, ...]:
+        return () if self._finite is None else self._finite._stable_region()
+
+    def _regime_boundaries(self) -> tuple[Any, ...]:
+        return () if self._finite is None else self._finite._regime_boundaries()
+
+    def _flows(self) -> None:
+        """They are by the states' numbers, which the checker does not see."""
 
 
 @lru_cache(maxsize=64)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError
@@ -14,7 +14,7 @@ from symfluid.core.value import Value
 from symfluid.enclosure.infinite.cut import Cuts
 from symfluid.enclosure.infinite.law import InfiniteLaw
 from symfluid.enclosure.infinite.transient import InfiniteTransient
-from symfluid.models.diagram.chain import DiagramChain
+from symfluid.models.diagram.chain import OpenDiagramChain
 from symfluid.models.diagram.survey import Survey
 from symfluid.models.diagram.unbounded import UnboundedDiagram
 from symfluid.models.model import Model
@@ -60,6 +60,10 @@ class InfiniteQueue(Model):
     @cached_property
     def without_cut(self) -> Model | None:
         return self.chain.as_family(self.B)
+
+    def states_solved(self, digits: int) -> int:
+        """About how many a value of ordinary size needs."""
+        return 0 if self.without_cut else len(self.cuts.within(digits * 10 // 3 + 40).states)
 
     def _shortcut(self, query: Query) -> tuple[Model, Query] | None:
         """The family that has the query's value with no cut, and the query in its terms."""
@@ -118,5 +122,5 @@ class InfiniteQueue(Model):
             return shortcut[0]._transient_estimate(shortcut[1], digits)
         return transient_estimate(self.chain, query, digits)
 
-    def _chain(self) -> Any:
-        return DiagramChain(self.survey.rules.description, self.B, self.survey)
+    def _chain(self) -> OpenDiagramChain:
+        return OpenDiagramChain(self.survey.rules.description, self.B, self.survey)

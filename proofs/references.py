@@ -21,6 +21,14 @@ REFERENCES = {
         "queue driven by a birth and death process suggested by a chain sequence”, revised "
         "30 August 2004. Our copy names no journal."
     ),
+    "Anick–Mitra–Sondhi": (
+        "D. Anick, D. Mitra and M. M. Sondhi, “Stochastic theory of a data-handling system with "
+        "multiple sources”, Bell System Technical Journal 61 (1982), 1871–1894. We have no copy."
+    ),
+    "Kosten": (
+        "L. Kosten, “Stochastic theory of a multi-entry buffer (I)”, Delft Progress Report, "
+        "Series F, 1 (1974), 10–18. We have no copy."
+    ),
     "Energy slides": (
         "Nikhil A. P., M. Telek and Deepak T. G., “M/M/1/N queues with energy required service "
         "and phase type vacation time”, slides, 19 January 2024."

@@ -16,6 +16,7 @@ MODULES = (
     "primer",
     "chain_sequence",
     "energy",
+    "gallery",
 )
 
 

@@ -17,7 +17,6 @@ from symfluid.checker.conditions.diagram_equations import DiagramEquations
 from symfluid.checker.conditions.equations import STATEMENTS
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
-from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Argument, Obligation, Progress, Trial
 from symfluid.checker.shapes import is_smooth_in
 from symfluid.core.balls import Enclosure
@@ -68,7 +67,7 @@ class DiagramInstance(StationaryInstance):
         return list(map(self.at_state, chosen))
 
 
-class _Instances(StationaryInstances):
+class DiagramInstances(StationaryInstances):
     def __init__(self, candidate: Candidate, digits: int) -> None:
         super().__init__(candidate)
         self._digits = digits
@@ -100,10 +99,9 @@ class _Instances(StationaryInstances):
         return DiagramInstance(self._candidate, parameters)
 
 
-class OpenDiagramCheck:
+class DiagramConditions:
     def __init__(self, candidate: Candidate, digits: int) -> None:
         self._candidate, self._digits = candidate, digits
-        self.instances = _Instances(candidate, digits)
 
     def supports(self) -> list[Obligation[StationaryInstance]]:
         if extensions := self._candidate.model._chain().extensions():
@@ -118,15 +116,8 @@ class OpenDiagramCheck:
             Obligation(
                 name, STATEMENTS[name], partial(self._trials, name), partial(self._proof, name)
             )
-            for name in ("equations", "boundary at 0", end)
+            for name in ("equations", "boundary at 0", end, "empty buffer")
         ]
-
-    def uniqueness(self) -> Iterable[Argument]:
-        return ()
-
-    def values(self, instance: StationaryInstance, progress: Progress) -> Iterator[Trial]:
-        for arguments in instance.arguments(progress.rank):
-            yield value_trial(instance, arguments, self._digits)
 
     def _proof(self, name: str) -> Iterator[Argument]:
         law = self._candidate
@@ -164,7 +155,7 @@ class _FarResiduals:
                 # A formula with no value at 0 is left to the comparison of values.
                 if at.chain.net_rate(state) > 0:
                     yield self._exact(name, Balance([self._reading(1, self._law, state, 0)]))
-            elif at.chain.capacity is None:
+            elif name == "limit":
                 yield self._limit(state)
 
     def _balances(self, state: State) -> Iterator[Trial]:

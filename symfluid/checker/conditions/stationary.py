@@ -1,6 +1,6 @@
 """The plan for a stationary formula, or for a model's own stationary law."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
 
@@ -8,7 +8,7 @@ from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
 from symfluid.checker.conditions.equations import Equation
 from symfluid.checker.conditions.measure_proofs import measure_arguments
-from symfluid.checker.conditions.open_diagram import OpenDiagramCheck
+from symfluid.checker.conditions.open_diagram import DiagramConditions, DiagramInstances
 from symfluid.checker.conditions.regime_law import StatedRegimeLaw
 from symfluid.checker.conditions.regime_residuals import RegimeResiduals
 from symfluid.checker.conditions.residuals import Residuals
@@ -39,18 +39,22 @@ def stationary_plan(
     """A built-in law comes with the `general` one that is proved, of which it is an instance."""
     if candidate.needs_stability and not candidate.model._is_symbolic:
         candidate.model._require_stable()
-    is_open = is_open_diagram(candidate.model)
-    check = OpenDiagramCheck(candidate, digits) if is_open else _Check(candidate, digits, general)
+    check = _Check(candidate, digits, general)
+    supports = check.supports
+    uniqueness: Callable[[], Iterable[Argument]] = check.uniqueness
+    if is_open_diagram(candidate.model):
+        check.instances = DiagramInstances(candidate, digits)
+        supports, uniqueness = DiagramConditions(candidate, digits).supports, tuple
     claim: Obligation[StationaryInstance] | None = None
     if not candidate.is_whole_law:
         arguments = partial(measure_arguments, candidate)
         claim = Obligation(candidate.measure, _equality(candidate), check.values, arguments)
     elif candidate.formulas:
         statement = "the formula is P(X = j, Q <= x)" + _below_capacity(candidate)
-        claim = Obligation("law", statement, check.values, check.uniqueness)
+        claim = Obligation("law", statement, check.values, uniqueness)
     return Plan(
         claim,
-        check.supports() if candidate.is_whole_law else (),
+        supports() if candidate.is_whole_law else (),
         check.instances.first,
         lambda is_proved: check.instances.more(few=is_proved or general is not None),
         closer_look=None if candidate.relation == "==" else check.tightest,

@@ -24,7 +24,7 @@ _TRIAL_BITS = 256
 
 class FarWeights(NamedTuple):
     """V = weights[kind]·ratio^height has (G + tilt·R)V <= −decay·V from the height `start` on,
-    if every fall at least halves V."""
+    if every fall leaves at most the share `_kept(tilt)` of V."""
 
     ratio: fmpq
     weights: dict[Kind, fmpq]
@@ -132,10 +132,15 @@ def _far_weights(chain: UnboundedChain, tilt: fmpq, ratio: fmpq, start: int) -> 
 def _drift_row(kind: Kind, pattern: Pattern, tilt: fmpq, ratio: fmpq) -> dict[Kind, Rational]:
     """The coefficient of each weight in the bound on (G + tilt·R)V / ratio^height."""
     falling = sum((fall.rate for fall in pattern.falls), Rational(0))
-    row = {kind: pattern.net_rate * tilt - pattern.exit_rate + falling / 2}
+    row = {kind: pattern.net_rate * tilt - pattern.exit_rate + falling * _kept(tilt)}
     for step in pattern.steps:
         row[step.kind] = step.rate * ratio**step.rise + row.get(step.kind, 0)
     return row
+
+
+def _kept(tilt: fmpq) -> fmpq:
+    """Near the decay rate there is little to spare."""
+    return fmpq(1, 2**12 if tilt else 2)
 
 
 def _value(
@@ -186,15 +191,14 @@ def _checked(
 ) -> Lyapunov | None:
     """Check each state up to the height at which the inequality of the far weights takes over.
 
-    That is where no step ends among the near values, and where each fall drops far enough to
-    halve V.
+    That is where no step ends among the near values, and where each fall drops far enough.
     """
     levels = [value / _growth(chain, far, flat, state) for state, value in near.items()]
     least, most = (pick([*levels, *far.weights.values()]) for pick in (min, max))
     last = top + chain.drop
     if falls := [fall for pattern in chain.patterns.values() for fall in pattern.falls]:
-        halving = arb(2 * most / min(far.weights.values())).log() / arb(far.ratio).log()
-        depth = math.ceil(float(halving.upper())) + 1
+        drop = arb(most / min(far.weights.values()) / _kept(tilt)).log() / arb(far.ratio).log()
+        depth = math.ceil(float(drop.upper())) + 1
         clear = ((HEIGHT - fall.height - depth).eventual_sign(last)[1] for fall in falls)
         last = max(flat + depth, *clear)
     if least <= 0 or not chain.is_listable(last):

@@ -124,18 +124,16 @@ class Diagram(Model):
         return self._markov.phase_type(digits=digits)
 
     def formula(self, measure: str, *, transient: bool = False, **arguments: Any) -> Any:
-        if isinstance(self._solver, InfiniteQueue):
-            model, states = self._solver.without_cut, [(0,)]
-        else:
-            model, states = self._solver, list(self._solved_by[0])
+        states, solver = self._solved_by
+        model = solver.without_cut if isinstance(solver, InfiniteQueue) else solver
         if model is None:
             raise InputError(f"no closed form of {measure} is known for this infinite diagram")
         measure = self._measure(measure)
-        is_numbered = states == [(number,) for number in range(len(states))]
+        is_numbered = [*states] == [(number,) for number in range(len(states))]
         for name, value in (dict.fromkeys(MEASURES[measure].required, "") | arguments).items():
             if name in arguments and _names_a_state(name, value):
                 state = self._state(value, name)
-                arguments[name] = states.index(state) if self._state_count() else state[0]
+                arguments[name] = states.index(state) if states else state[0]
             elif not is_numbered and value is not None and _names_a_state(name, 0):
                 raise InputError(f"the closed form is for one state at a time; give {name}=…")
         return model.formula(measure, transient=transient, **arguments)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from symfluid.language.latex.spelling import GREEK
+from symfluid.language.latex.spelling import GREEK, OF_ANGLES
 from symfluid.language.printing import (
     ATOM,
     BINDING,
@@ -152,6 +152,9 @@ class _Printer:
     def _needs_dot(self, previous: Expr, before: str, after: str) -> bool:
         """Where two factors side by side would read as one number, a function or a differential."""
         if after[0].isdigit() or after.startswith("{}") or re.search(r"(?<![\\\w])d$", before):
+            return True
+        angle = previous.args[0] if previous.op == "pow" else previous
+        if angle.op in OF_ANGLES and as_typed(angle.args[0]).op == "add":
             return True
         if previous.op == "number":
             return bool(re.match(r"\\frac\{[0-9.]+\}\{[0-9.]+\}", after))

@@ -110,6 +110,9 @@ $x^+$ ⟶ \max(x, 0) ⟶ a name x_plus
 \sum_{k=0}^n k + k^2 ⟶ (\sum_{k=0}^n k) + k^2 ⟶ one sum over k
 \prod_{k=1}^n k x ⟶ (\prod_{k=1}^n k) x ⟶ \prod_{k=1}^n (k x)
 \frac{d}{dx} (1 + x) x ⟶ (\frac{d}{dx} (1 + x)) x ⟶ \frac{d}{dx} ((1 + x) x)
+\sin(n+1)\theta ⟶ \sin(n+1) \cdot \theta ⟶ \sin((n+1) \theta)
+{a+b}^2 ⟶ (a+b) ⟶ a+b
+c - {a-b} ⟶ (a-b) ⟶ a-b
 a - \\ - b ⟶ a - b ⟶ a - (-b)
 \lambda mu ⟶ \mu ⟶ m \cdot u
 n \in \mathbb{N} ⟶ 0, 1, 2, … ⟶ 1, 2, 3, …

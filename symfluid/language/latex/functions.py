@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING, NamedTuple
 
 from symfluid.core.names import suggestion
-from symfluid.language.latex.spelling import ACCENTS, GREEK, OPENING, SIGNS
+from symfluid.language.latex.spelling import ACCENTS, GREEK, OF_ANGLES, OPENING, SIGNS
 from symfluid.language.latex.tokens import Gap, Token
 from symfluid.language.syntax import Node
 from symfluid.language.vocabulary import FUNCTIONS, SPELLINGS
@@ -75,10 +75,22 @@ def named_function(reader: "Reader", first: Token, name: str) -> Node:
             reader.refuse_ambiguity(
                 first.start, f"({head}{inner}){raised}", f"{head}({inner}{raised})"
             )
+        if name in OF_ANGLES and arguments[0].kind == "add":
+            _refuse_multiple_angle(reader, head, reader.typed(start))
     else:
         arguments = [_bare_argument(reader, head)]
     tree = reader.node("call", first.start, (name,), *arguments, *base)
     return reader.raised(tree, first.start, *power) if power else tree
+
+
+def _refuse_multiple_angle(reader: "Reader", head: str, bracket: str) -> None:
+    token = reader.peek()
+    is_angle = token.kind == "letter" and reader.peek(1).sign not in ("^", "_", "(")
+    if is_angle and token.gap < Gap.THIN:
+        angle = reader.typed(token.start, token.end)
+        reader.refuse_ambiguity(
+            token.start, rf"{head}{bracket} \cdot {angle}", f"{head}({bracket} {angle})"
+        )
 
 
 def _bare_argument(reader: "Reader", head: str) -> Node:

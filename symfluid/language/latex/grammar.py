@@ -12,7 +12,7 @@ from symfluid.language.syntax import Node, Source
 
 _EXPONENT = re.compile(r"([eE])([-+]?)([0-9]+)")
 _ENCLOSING = {"|": "Abs", "|(": "Abs", "⌊": "floor", "⌈": "ceiling"}
-
+_TIGHT = ("*", "/", "^", "!")
 _STACKED = {"choose": "binomial", "brace": "stirling2"}
 
 
@@ -86,7 +86,8 @@ class Reader(Cursor):
 
     def term(self) -> Node:
         start = self.peek().start
-        factors, signs = [self.factor()], []
+        is_bound = self.index > 0 and self.tokens[self.index - 1].sign == "-"
+        factors, signs = [self._factor_as_printed(is_bound=is_bound)], []
         while self.peek().sign in ("*", "/") or self.starts_factor():
             here, before = self.peek().start, self.end
             is_typed = self.peek().sign in ("*", "/")
@@ -94,7 +95,7 @@ class Reader(Cursor):
             if is_typed and self.peek().gap >= Gap.WIDE and signs[-1].text == "*":
                 self.takes("*")  # repeated at the start of the next line
             is_negative = is_typed and self.takes("-")
-            factor = self.factor()
+            factor = self._factor_as_printed(is_bound=True)
             factors.append(self.node("negate", here, (), factor) if is_negative else factor)
             if not is_typed and len(signs) > 1 and signs[-2].text == "/":
                 top, bottom = self.typed(start, signs[-2].start), self.typed(signs[-2].end, before)
@@ -103,6 +104,17 @@ class Reader(Cursor):
             if not is_typed and factors[-2].kind == "number" and factors[-2].end == before:
                 self._refuse_run_of_numbers(factors[-2], factor, here)
         return self.chained("multiply", start, factors, signs)
+
+    def _factor_as_printed(self, *, is_bound: bool) -> Node:
+        """Braces are not printed, so on the page {a + b}c is a + bc. `is_bound`: on its left."""
+        signs = [token.sign for token in self.inside()] if self.peek().sign == "{" else []
+        if {"+", "-"} & {*signs[1:]} and {"over", *_STACKED}.isdisjoint(signs):
+            after = self.closing_place() + 1 - self.index
+            if is_bound or self.starts_factor(after) or self.peek(after).sign in _TIGHT:
+                inner = self.typed(self.peek().end, self.peek(after - 1).start)
+                remedy = "braces are not printed, so write brackets or none"
+                self.refuse_ambiguity(self.peek().start, f"({inner})", inner, remedy)
+        return self.factor()
 
     def _refuse_run_of_numbers(self, number: Node, factor: Node, here: int) -> None:
         first, second = number.words[0], self.typed(here)

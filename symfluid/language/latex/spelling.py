@@ -64,6 +64,8 @@ KEYWORDS = {
 }
 # Those that may hold the arguments of a function.
 OPENING = ("(", "[", "\\{")
+# Books write sin(n + 1)θ for the sine of a product.
+OF_ANGLES = ("sin", "cos", "tan", "cot", "sinh", "cosh")
 BRACKETS = {
     "(": ")",
     "[": "]",

@@ -144,8 +144,11 @@ def _is_natural(expr: Expr, counters: frozenset[Expr]) -> bool:
 
 
 def divisors(expr: Expr) -> Iterator[Expr]:
-    for part in expr.walk():
-        if part.op == "div":
-            yield part.args[1]
-        elif part.op == "pow" and (part.args[1].op == "neg" or (literal(part.args[1]) or 0) < 0):
-            yield part.args[0]
+    return filter(None, map(own_divisor, expr.walk()))
+
+
+def own_divisor(expr: Expr) -> Expr | None:
+    """What the outermost operation divides by."""
+    if expr.op == "pow" and (expr.args[1].op == "neg" or (literal(expr.args[1]) or 0) < 0):
+        return expr.args[0]
+    return expr.args[1] if expr.op == "div" else None

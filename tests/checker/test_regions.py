@@ -115,6 +115,34 @@ def test_an_expectation_needs_no_brackets(tmp_path):
     assert on_source(tmp_path, {"laplace": transform}).verdict == "proved"
 
 
+def test_a_state_with_no_value_does_not_excuse_the_others(tmp_path):
+    """At a = √2 the equations say nothing, but state 1 has a value there, and a wrong one."""
+    entries = {"symbols": ["a"], "assume": ["a > 0"]}
+    idle, busy = "3/4 - exp(-x/2)/2", "(1 - exp(-x/2))/4"
+    hole, fault = " + 1/(a^2 - 2) - 1/(a^2 - 2)", " + Piecewise((x/e^x, a^2 = 2), (0, True))"
+    assert (
+        on_source(tmp_path, {"joint": [idle + hole, busy + fault]}, **entries).verdict != "proved"
+    )
+    assert on_source(tmp_path, {"joint": [idle + hole, busy + hole]}, **entries).verdict == "proved"
+
+
+def test_a_large_capacity_is_not_taken_for_none():
+    report = check(OnOff(**RATES, B=B), sympy.Rational(1, 4), measure="empty", assume=[B > 1000])
+    assert report.verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "entries"),
+    [
+        ({"mean": {"at_most": 1.4}}, {"assume": ["t > 0"]}),  # it tends to 3/2
+        ({"quantile": {"at_most": 100}}, {}),
+        ({"mean": {"at_most": 10**5}}, {"parameters": {"mu": 3, "r0": -1, "r1": 2}}),
+    ],
+)
+def test_a_bound_that_fails_only_far_out_is_refuted(tmp_path, claim, entries):
+    assert on_source(tmp_path, claim, **entries).verdict == "refuted"
+
+
 def test_every_side_of_a_chain_is_shown(tmp_path):
     report = check_document(tmp_path, {"identity": {"equation": "x + x = 2*x = x*2"}})
     assert [formula.text for formula in report.formulas] == ["x + x", "2*x", "x*2"]

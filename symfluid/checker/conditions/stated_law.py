@@ -14,11 +14,12 @@ from symfluid.checker.conditions.equations import (
     settled,
     stationary_equations,
 )
+from symfluid.checker.conditions.own_divisors import shared_and_own
 from symfluid.checker.conditions.proposals import cancelled
 from symfluid.checker.shapes import case_at, greater_first, is_denied, is_smooth_in
 from symfluid.checker.statements import Equality, Writer
 from symfluid.checker.states import coordinates, entry_tree
-from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, node, total
+from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, total
 from symfluid.numerics.evaluate import enclose
 from symfluid.numerics.sampling import sample_points
 from symfluid.verifier.statement import Statement
@@ -84,6 +85,25 @@ class StatedLaw:
             beyond = [node(">=", LEVEL, self.capacity), *claimed]
             found += self._stated(settled(self.background, "", ()), self._whole, beyond)
         return found
+
+    def has_all_states(self) -> list[Statement]:
+        """That the formula has a value in every state wherever it has one in any."""
+        law = self._law
+        shared, own = shared_and_own(law.formulas, law.state_variables)
+        # The verifier leaves out no other zeros, and a smooth formula has none in x.
+        real = {*law.parameters} - law.integers
+        nonzero = [node("!=", d.factor, 0) for d in shared if not d.where]
+        known = [part for part in nonzero if part.names and part.names <= {*law.parameters}]
+        states = [node(">=", name(variable), 0) for variable in law.state_variables]
+        by_case: dict[tuple[Expr, ...], list[Equality]] = {}
+        for factor, where in own:
+            if "x" not in factor.names and not real.isdisjoint(factor.names):
+                cases = tuple(c for c in where if c.names <= {*law.parameters})
+                by_case.setdefault(cases, []).append((node("sign", factor) ** 2, ONE))
+        return [
+            self._statement([*dict.fromkeys(stated)], [*states, *known, *where])
+            for where, stated in by_case.items()
+        ]
 
     def below_capacity(self, level: Expr) -> list[Expr]:
         return [] if self.capacity is None else [node("<", level, self.capacity)]

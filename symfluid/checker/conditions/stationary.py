@@ -89,7 +89,7 @@ class _Check:
 
     def uniqueness(self) -> Iterator[Argument]:
         if self._is_worth_proving:
-            yield Argument(self._law.all_statements(), _UNIQUENESS)
+            yield Argument([*self._law.all_statements(), *self._law.has_all_states()], _UNIQUENESS)
 
     def values(self, instance: StationaryInstance, progress: Progress) -> Iterator[Trial]:
         digits, is_proved = self._digits, self._is_proved(progress)

@@ -28,7 +28,19 @@ _LEVELS = tuple(map(Fraction, ("3/7", "17/7", "1e-6", "150/7", "1500/7", "1e6", 
 _SHARES_OF_CAPACITY = tuple(map(Fraction, ("1/2", "6/7", "0.999999")))
 _STATES = (0, 1, 2, 3, 4, 7, 25, 120)
 _ORDERS = (1, 2, 3, 4, 7, 12, 25)
-_PROBABILITIES = ("1/2", "0.9", "0.1", "0.99", "2/7", "5/7", "1e-3", "1e-9", "0.999999999", "1e-40")
+_PROBABILITIES = (
+    "1/2",
+    "0.9",
+    "0.1",
+    "0.99",
+    "2/7",
+    "5/7",
+    "1e-3",
+    "1e-9",
+    "0.999999999",
+    "1e-40",
+    "0." + "9" * 40,
+)
 _RATES = ("1", "0", "2/7", "30/7", "1e-6", "1e6")
 # A series in x takes about as many terms as the chain makes jumps while the level rises to x.
 _MOST_JUMPS = {1: 300, 2: 30}
@@ -67,8 +79,15 @@ class StationaryInstances:
             _AFTER_A_PROOF if few else _FOR_SERIES if candidate.is_series else _FOR_CLOSED_FORMS
         )
         regimes = [*map(candidate.from_model, candidate.model._regime_boundaries())]
+        # A bound on one number is quick to try, and is most likely to fail in the heaviest traffic.
+        is_bound_on_a_number = candidate.relation != "==" and not candidate.arguments
         points = sample_points(
-            candidate.region(), candidate.formulas, boundaries=regimes, count=count, decades=decades
+            candidate.region(),
+            candidate.formulas,
+            boundaries=regimes,
+            count=count,
+            decades=decades,
+            to_the_edge=is_bound_on_a_number and not candidate.is_series,
         )
         if candidate.is_series:
             # A long fraction stands for an irrational pole, and no series is quick that close.

@@ -23,6 +23,8 @@ FEW_STATES = 6
 _INFINITE_STATES = (0, 1, 2, 5)
 # Mean numbers of steps. Sevenths keep clear of the round numbers where errors can vanish.
 _STEPS = (Fraction(3, 7), Fraction(60, 7))
+# A bound may hold at first and fail later. An equality is analytic in t, so it cannot.
+_STEPS_FOR_A_BOUND = Fraction(1500, 7)
 _IN_BAND = (Fraction(3, 7), Fraction(6, 7))
 _MOST_BANDS = 4
 # A series in x takes about as many terms as the chain makes steps while the level moves by x.
@@ -101,7 +103,9 @@ class TransientInstance(Instance):
         if self.is_cut:
             return self._in_turn([unit * _STEPS[0], unit * 2])
         ordinary = [Fraction(1)] if Fraction(1, 100) <= self.busiest <= 20 else []
-        return self._in_turn(list(dict.fromkeys([*ordinary, *(unit * n for n in _STEPS)])))
+        is_quick_bound = self.candidate.relation != "==" and not self.candidate.is_series
+        steps = [*_STEPS, *([_STEPS_FOR_A_BOUND] if is_quick_bound and not self._turn else [])]
+        return self._in_turn(list(dict.fromkeys([*ordinary, *(unit * n for n in steps)])))
 
     def slopes(self) -> list[Fraction]:
         """Values of x/t between neighbouring rates, and one beyond them all."""

@@ -99,5 +99,8 @@ def _extra_digits(instance: Instance, formula: Expr, arguments: Point) -> int:
         # Far out a cdf is 1 to many digits, and all that it says lies in the rest.
         rest = instance.certified(complement)({"x": arguments["x"]}, 16)
         needs.append(-(rough_size(rest) or 0) * 3 // 10)
+    if instance.chain.capacity is not None and instance.candidate.needs_stability:
+        # A large capacity changes a measure by about as little as the buffer is full.
+        needs.append(-(rough_size(instance.certified("overflow")({}, 16)) or 0) * 3 // 10)
     need = max((need for need in needs if 0 <= need <= most), default=0)
     return need // _STEP * _STEP + always

@@ -6,7 +6,9 @@ from symfluid.language.size import rational_value
 from symfluid.language.tree import (
     BINDERS,
     FALSE,
+    INFINITY,
     LOOPS,
+    ONE,
     RELATIONS,
     TRUE,
     ZERO,
@@ -141,6 +143,13 @@ def _is_natural(expr: Expr, counters: frozenset[Expr]) -> bool:
         return all(_is_natural(part, counters) for part in expr.args)
     value = literal(expr)
     return expr in counters or (value is not None and value >= 0 and value.denominator == 1)
+
+
+def without_infinity(formula: Expr) -> Expr:
+    """A case in which a formula is oo is one in which it has no value."""
+    if formula.op == "Piecewise":
+        return formula.with_args(map(without_infinity, formula.args))
+    return ONE / ZERO if formula is INFINITY else formula
 
 
 def divisors(expr: Expr) -> Iterator[Expr]:

@@ -225,19 +225,17 @@ class MultiRegime(Model):
     def _stable_region(self) -> tuple[Any, ...]:
         import sympy
 
-        from symfluid.symbolic.finite_chain import drift
-
         levels = self.thresholds if self.B is None else (*self.thresholds, self.B)
-        rising = tuple(sympy.Lt(low, high) for low, high in pairwise(levels))
-        if self.B is not None:
-            return rising
-        return *rising, sympy.Lt(drift(self.generators[-1], self.rates[-1]), 0)
+        drifts = _drifts(self.generators[-1], self.rates[-1]) if self.B is None else ()
+        rising = (sympy.Lt(low, high) for low, high in pairwise(levels))
+        return *rising, *(sympy.Lt(drift, 0) for drift in drifts)
 
     def _regime_boundaries(self) -> tuple[Any, ...]:
-        from symfluid.symbolic.finite_chain import regime_boundaries
+        import sympy
 
-        parts = zip(self.generators, self.rates, strict=True) if self._is_symbolic else ()
-        return tuple(dict.fromkeys(each for part in parts for each in regime_boundaries(*part)))
+        drifts = map(_drifts, self.generators, self.rates) if self._is_symbolic else ()
+        parts = (sympy.numer(each) for group in (*drifts, *self.rates) for each in group)
+        return tuple(dict.fromkeys(part for part in parts if part.free_symbols))
 
     def _require_transient(self, query: Query) -> None:
         raise InputError("multi-regime has stationary measures only; leave t out")
@@ -270,6 +268,16 @@ def _depth(value: object) -> int:
     while depth < 3 and (items := as_list(value)):
         depth, value = depth + 1, items[0]
     return depth
+
+
+def _drifts(generator: Matrix, rates: Vector) -> list[Any]:
+    """Of a regime's closed classes, as SymPy expressions."""
+    from symfluid.symbolic.finite_chain import drift
+
+    return [
+        drift([[generator[i][j] for j in states] for i in states], [rates[i] for i in states])
+        for states in classes(edges(generator), closed_only=True)
+    ]
 
 
 def _require_motion(generator: Matrix, rates: Vector, k: int) -> None:

@@ -123,6 +123,7 @@ def answers(
             side *= (-1) ** (count % 2)
     for factor, count, possible in unknown:
         yield from _lemmas(view, factor, algebra)
+        yield from _completed_squares(view, factor, algebra)
         wanted = frozenset(s for s in (-1, 0, 1) if side * s ** (2 - count % 2) in signs)
         if (
             len(unknown) > 1
@@ -151,6 +152,17 @@ def _lemmas(view: View, polynomial: Quotient, algebra: Algebra) -> Iterator[Move
             if all(algebra.signs(part) <= signs for part in parts):
                 for part in (each for each in parts if len(each.terms) > 1):
                     yield from _split(view, part, algebra.signs(part) or signs, algebra)
+
+
+def _completed_squares(view: View, polynomial: Quotient, algebra: Algebra) -> Iterator[Move]:
+    """A quadratic with no real root has one sign. The verifier sees it once a square is a fact."""
+    for index in polynomial.variables if view.outer is None else ():
+        weights = polynomial.in_powers_of(index)
+        if len(weights) == 3 and weights[1] and weights[2].constant is not None:
+            c, b, a = weights
+            if algebra.signs(b * b - Quotient(4) * a * c) == NEGATIVE:
+                square = (Quotient(2) * a * variable(index) + b) ** 2
+                yield from _split(view, square, POSITIVE | NIL, algebra)
 
 
 def _split(view: View, factor: Quotient, wanted: SignSet, algebra: Algebra) -> Iterator[Move]:

@@ -65,7 +65,7 @@ def bounded_moment(
     powers = {e: sympy.exp(-rate * room), far: sympy.exp(-rate * sympy.expand(room + distance))}
     return sympy.Add(
         *(
-            sympy.factor(factor.xreplace(model | places)) * sympy.S(power).xreplace(powers)
+            (sympy.factor(factor.xreplace(model | places)) * power).xreplace(powers)
             for power, factor in by_power.items()
         )
     )

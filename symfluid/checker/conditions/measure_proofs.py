@@ -7,11 +7,12 @@ from itertools import islice
 
 from symfluid.checker.candidate import LEVEL, ORDER, Candidate
 from symfluid.checker.conditions.comparisons import as_equality
+from symfluid.checker.conditions.defining_equations import derivations
 from symfluid.checker.conditions.equations import background_of
 from symfluid.checker.conditions.from_the_law import Case, cases_from_the_law
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.plan import Argument
-from symfluid.checker.shapes import folded
+from symfluid.checker.shapes import folded, without_infinity
 from symfluid.checker.statements import Equality, Wording
 from symfluid.checker.states import (
     coordinates,
@@ -54,6 +55,7 @@ def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
     if not is_open_diagram(candidate.model):
         yield from _from_moments(candidate)
         yield from _from_the_law(candidate)
+        yield from _from_defining_equations(candidate)
     yield from from_closed_form(candidate)
     yield from _from_exact_values(candidate)
 
@@ -66,23 +68,17 @@ def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iter
     if candidate.arguments != MEASURES[candidate.measure].required:
         return
     states = _states(candidate) or [None]
-    # Where a decay rate is oo there is no tail to speak of. A formula for an infinite mean is
-    # wrong, unless it is oo too or a lower bound, so there the statement must have no points.
-    is_excused = candidate.measure == "decay_rate" or candidate.relation == ">="
     cases = [
         Case(substituted(value, _at_state(candidate, state)), where, state)
-        if value is not INFINITY
-        else Case(lambda _: [(ZERO, ONE)], (*where, *_where_finite(candidate.formulas[0])), state)
         for value, where in _cases(known)
         for state in states
-        if not (is_excused and value is INFINITY)
     ]
     yield Argument(_Claimed(candidate, known, region=region).statements(cases), _CLOSED_FORM)
 
 
 def _order(candidate: Candidate) -> int | None:
     """Of the highest moment that a measure needs, where that is one small number."""
-    if candidate.measure != "moment":
+    if candidate.measure not in ("moment", "busy_moment"):
         return _ORDERS.get(candidate.measure)
     fixed = (n for n in range(1, _HIGHEST_ORDER + 1) if node("==", ORDER, n) in candidate.assume)
     return next(fixed, None)
@@ -90,7 +86,9 @@ def _order(candidate: Candidate) -> int | None:
 
 def _from_moments(candidate: Candidate) -> Iterator[Argument]:
     chain, order = candidate.model._chain(), _order(candidate)
-    if order is None or chain.capacity is not None or chain.instant_restart or chain.extensions():
+    if order is None or candidate.measure == "busy_moment" or chain.capacity is not None:
+        return
+    if chain.instant_restart or chain.extensions():
         return
     claimed, background = _Claimed(candidate), background_of(chain)
     moments = background.moments(order, claimed.writer.variable)
@@ -132,6 +130,21 @@ def _from_the_law(candidate: Candidate) -> Iterator[Argument]:
         # Stated apart from the user's formula, these are the same for every measure.
         conditions = StatedLaw(own, own.writer(region=candidate.region())).statements_inside()
         yield Argument([*stated, *conditions], _LAW.format(candidate.measure))
+
+
+def _from_defining_equations(candidate: Candidate) -> Iterator[Argument]:
+    for reason, cases, lemmas in derivations(candidate, _order(candidate)):
+        claimed = _Claimed(candidate, *(c.value for c in cases if isinstance(c.value, Expr)))
+        # What is assumed of the target or of s holds in a lemma, as it stays fixed there.
+        varying = {"level", "start", "i", "j"}
+        fixed = [part for part in candidate.on_arguments if part.names.isdisjoint(varying)]
+        shown = [
+            claimed.writer.statement(equations, [*fixed, *where])
+            for equations, where in lemmas
+            if equations and FALSE not in where
+        ]
+        if stated := claimed.statements(cases):
+            yield Argument([*stated, *shown], reason)
 
 
 def _from_exact_values(candidate: Candidate) -> Iterator[Argument]:
@@ -179,20 +192,13 @@ def _where_finite(formula: Expr) -> Iterator[Expr]:
 
 def _cases(known: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
     """A formula's cases, taken apart as far as is needed to single out those that are oo."""
-    if known is INFINITY or _without_infinity(known) is known:
+    if known is INFINITY or without_infinity(known) is known:
         yield known, ()
         return
     earlier: list[Expr] = []
     for value, condition in zip(known.args[::2], known.args[1::2], strict=True):
         yield from ((part, (*earlier, condition, *where)) for part, where in _cases(value))
         earlier.append(node("not", condition))
-
-
-def _without_infinity(formula: Expr) -> Expr:
-    """A case in which a formula is oo is one in which it has no value."""
-    if formula.op == "Piecewise":
-        return formula.with_args(map(_without_infinity, formula.args))
-    return ONE / ZERO if formula is INFINITY else formula
 
 
 class _Claimed:
@@ -205,7 +211,7 @@ class _Claimed:
 
     def statements(self, cases: Iterable[Case]) -> list[Statement]:
         found = []
-        for case in cases:
+        for case in filter(None, map(self._finite, cases)):
             at_state = _at_state(self._candidate, case.state)
             where = [folded(substituted(part, at_state)) for part in (*self._domain(), *case.where)]
             if FALSE not in where:
@@ -216,6 +222,19 @@ class _Claimed:
                     self.writer.statement(equations, where, integers=whole, given=case.given)
                 )
         return found
+
+    def _finite(self, case: Case) -> Case | None:
+        """A formula for an infinite mean is wrong, so there the statement must have no points.
+
+        It is right if it is oo too, or a lower bound. An infinite decay rate means no tail.
+        """
+        candidate = self._candidate
+        if case.value is not INFINITY:
+            return case
+        if candidate.measure == "decay_rate" or candidate.relation == ">=":
+            return None
+        where = (*case.where, *_where_finite(candidate.formulas[0]))
+        return Case(lambda _: [(ZERO, ONE)], where, case.state)
 
     def _whole(self) -> set[str]:
         whole = {each for each in self._names if each == "n" or ARGUMENTS[each].is_state}
@@ -250,4 +269,4 @@ class _Claimed:
         return self._defined(formula, variables)(*coordinates(state))
 
     def _define(self, formula: Expr, arguments: tuple[str, ...]) -> Callable[..., Expr]:
-        return self.writer.define("formula", _without_infinity(formula), *arguments)
+        return self.writer.define("formula", without_infinity(formula), *arguments)

@@ -10,9 +10,10 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from symfluid.core.exact import to_fmpq, to_fraction
-from symfluid.language.tree import Expr, node
+from symfluid.language.tree import ZERO, Expr, node
 from symfluid.models.chain import Matrix
 from symfluid.symbolic.finite_chain import solve
+from symfluid.symbolic.passage_moments import State, bounded_moment
 from symfluid.symbolic.trees import from_sympy, to_sympy
 
 
@@ -50,6 +51,45 @@ def right_inverse(columns: Sequence[Sequence[Expr]]) -> dict[int, list[Any]]:
         return {}
     inverse = solve(matrix[:, list(chosen)], sympy.eye(size))
     return dict(zip(chosen, inverse.tolist(), strict=True))
+
+
+def linear_solution(rows: Sequence[Sequence[Expr]], right: Sequence[Expr]) -> list[Expr]:
+    """Of a square system. A singular one gives zeros, which then fail their checks."""
+    matrix = sympy.Matrix([list(map(to_sympy, row)) for row in rows])
+    try:
+        found = solve(matrix, sympy.Matrix(list(map(to_sympy, right)))) if rows else []
+    except DMNonInvertibleMatrixError:
+        return [ZERO] * len(rows)
+    return [from_sympy(sympy.factor(entry)) for entry in found]
+
+
+def emptying_moments(
+    exits: Sequence[Expr], rates: Sequence[Expr], drain: int, capacity: Expr, order: int
+) -> list[list[Expr]]:
+    """Of two states with a capacity: from each start and `level`, up to an order."""
+    level = sympy.Symbol("level")
+    headings = [1 if j == drain else -1 for j in range(2)]
+    states = [
+        State(j, to_sympy(exits[j]), -h * to_sympy(rates[j]), h) for j, h in enumerate(headings)
+    ]
+    towards, away, room = states[drain], states[1 - drain], to_sympy(capacity) - level
+    is_critical = sympy.Eq(away.exit * towards.speed, towards.exit * away.speed)
+
+    def moment(own: State, n: int) -> Expr:
+        cases = (
+            (bounded_moment(towards, away, own, level, room, n, critical=critical), holds)
+            for critical, holds in ((True, is_critical), (False, ~is_critical))
+            if holds != sympy.false
+        )
+        return from_sympy(sympy.Piecewise(*cases))
+
+    return [[moment(own, n) for own in states] for n in range(1, order + 1)]
+
+
+def with_exponentials_merged(formula: Expr) -> Expr:
+    """So that a name leaves a product such as exp(y)·exp(x − y)."""
+    merged = sympy.powsimp(to_sympy(formula), deep=True, combine="exp")
+    return from_sympy(merged.replace(sympy.exp, lambda power: sympy.exp(sympy.factor(power))))
 
 
 def cancelled(formula: Expr) -> Expr:

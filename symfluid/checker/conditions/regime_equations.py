@@ -18,7 +18,7 @@ they are fixed up to a factor, which the total settles. A noisy state acts as tw
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ REGIME_STATEMENTS = {
     "atoms at thresholds": "F_j(b-) = F_j(b) where the level leaves b at once",
     "flow from thresholds": "no flow just above b where the level cannot rise from b",
     "boundary at B": "the atoms at B balance the flows there, and make the total 1",
-    "limit": "F_j(oo) = P(X = j)",
+    "limit": "sum_j F_j(oo) = 1",
 }
 MOST_SIGN_PATTERNS = 16
 _Signs = tuple[Expr, ...]
@@ -76,7 +76,7 @@ class RegimeEquations:
     def beyond(self) -> Iterator[Equation]:
         """F_j(x) = P(X = j), from the capacity on."""
         for staying, signs in self._patterns():
-            atoms = self._solved(staying, self._chain.while_full(), self._sides_at_capacity())
+            atoms = self._atoms(staying)
             for j in self._states:
                 below = _Linear((self._end(j, self._last),))
                 mass = _combined([(ONE, below), (ONE, atoms.get(j, _Linear(())))])
@@ -111,26 +111,22 @@ class RegimeEquations:
                     yield from _equation("flow from thresholds", jumps, j, signs)
 
     def _limits(self) -> Iterator[Equation]:
-        """The masses are only proposed. What counts is that the limits exist, and sum to 1."""
-        sides = [_Linear((), -ONE), *(_Linear(self._changes(j, self._last)) for j in self._states)]
-        limits = [self._end(j, self._last) for j in self._states]
-        masses = self._solved(self._states, self._regimes[-1], sides)
-        for j, limit in zip(self._states, limits, strict=True):
-            yield Equation("limit", limit, *masses[j])
-        yield Equation("limit", limits[0], tuple(term.negated() for term in limits[1:]), ONE)
+        """If the limits exist, the equations already make them balance each other."""
+        first, *others = (self._end(j, self._last) for j in self._states)
+        yield Equation("limit", first, tuple(term.negated() for term in others), ONE)
 
     def _at_capacity(self) -> Iterator[Equation]:
         """The atoms at B are solved for from some of these equations, and put into all of them."""
-        sides, full = self._sides_at_capacity(), self._chain.while_full()
         for staying, signs in self._patterns():
-            atoms = self._solved(staying, full, sides)
+            atoms = self._atoms(staying)
             weights = (term.weight for atom in atoms.values() for term in atom.terms)
             checks = partial(_nonzero_divisors, list(weights))
-            columns = self._columns(staying, full)
+            sides, columns = self._sides_at_capacity, self._columns(staying)
             for j, side, column in zip([None, *self._states], sides, columns, strict=True):
                 balance = _combined([(ONE, side), *zip(column, atoms.values(), strict=True)])
                 yield from _equation("boundary at B", balance, j, signs, checks)
 
+    @cached_property
     def _sides_at_capacity(self) -> list[_Linear]:
         """Σ F_j(B−) − 1, and then each Φ_j(B−)."""
         below = _Linear(tuple(self._end(j, self._last) for j in self._states), -ONE)
@@ -155,16 +151,14 @@ class RegimeEquations:
                 )
         return found
 
-    def _columns(self, states: Sequence[State], chain: Chain) -> list[list[Expr]]:
-        """What masses in some states add to the total, and to the jumps into each state."""
-        columns = (column_of(chain, j) for j in self._states)
+    def _columns(self, states: Sequence[State]) -> list[list[Expr]]:
+        """What atoms at B in some states add to the total, and to the jumps into each state."""
+        columns = (column_of(self._chain.while_full(), j) for j in self._states)
         return [[ONE] * len(states), *([c.get(i, ZERO) for i in states] for c in columns)]
 
-    def _solved(
-        self, states: Sequence[State], chain: Chain, sides: Sequence[_Linear]
-    ) -> dict[State, _Linear]:
-        """A proposal for the masses in the states that bring all the sides to 0."""
-        inverse = right_inverse(self._columns(states, chain))
+    def _atoms(self, states: Sequence[State]) -> dict[State, _Linear]:
+        """A proposal for the atoms at B in these states that bring all the sides to 0."""
+        inverse, sides = right_inverse(self._columns(states)), self._sides_at_capacity
         return {
             i: _combined((entry_tree(-row[place]), sides[c]) for c, row in inverse.items())
             for place, i in enumerate(states)

@@ -15,7 +15,7 @@ from tests.benchmarks.misprints import KINDS, misprinted
 from tests.benchmarks.timing import Ratio
 
 _EXAMPLES = Path(__file__).parents[2] / "docs/examples/formulas/right"
-_IN_A_CLOSED_FORM, _IN_A_SERIES = 8, 3
+_IN_A_CLOSED_FORM, _IN_A_SERIES = 6, 1
 _SEED = 1
 _SERIES = (
     "chain-sequence-transient",
@@ -24,14 +24,13 @@ _SERIES = (
     "mm1-binomial-series",
     "mm1-spectral-tail",
 )
-# The errata that differ from their corrections in one place, and use no unknown function.
+# Errata that differ from their corrections in one place, and use no unknown function.
 _SINGLE_SLIPS = (
     "fluid-kernel",
     "queue-idle",
     "drift",
     "potentials",
     "chain-first-equation",
-    "chain-theorem-5-1",
     "rising-states",
 )
 

@@ -87,7 +87,8 @@ class Expansion:
             return [term._replace(ranges=(*term.ranges, (k, *args[2:]))) for term in found]
         if op == "Piecewise" and args[::3] == (ZERO, TRUE) and self._x not in args[1].names:
             # This is Piecewise((0, condition), (series, True)), as derivatives of powers are.
-            found = self.terms(args[2], algebra.narrowed([guard := node("not", args[1])]))
+            # The powers must be whole without the guard, as `share_of` solves them for its index.
+            found, guard = self.terms(args[2], algebra), node("not", args[1])
             return [term._replace(guards=(*term.guards, guard)) for term in found]
         for definition in algebra.instances("values", expr, always=True):
             return self.terms(definition, algebra)

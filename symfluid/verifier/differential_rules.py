@@ -16,6 +16,7 @@ _LATEST_START = 6
 def _segment(goal: Goal, w: Expr, start: Expr, end: Expr) -> Goal:
     """With a new variable w that runs from start to end."""
     goal = goal.with_variable(w, start, end, is_whole=False)
+    goal.algebra().real(end - start)  # a comparison alone would let oo pass
     low, high = (start, end) if goal.algebra().holds(node("<=", start, end)) else (end, start)
     goal.algebra().require_true("a direction is not known", node("<=", low, high))
     return goal.given(node("<=", low, w), node("<=", w, high))

@@ -9,7 +9,7 @@ variable in which the terms are analytic.
 """
 
 from symfluid.language.structure import is_endless, whole_exponent
-from symfluid.language.tree import INFINITY, Expr, divisor_factors, literal
+from symfluid.language.tree import INFINITY, Expr, divisor_factors, literal, node
 from symfluid.verifier.functions import Functions
 from symfluid.verifier.quotient import Quotient, monomial_value, variable
 from symfluid.verifier.rejected import require
@@ -51,7 +51,9 @@ class _Growth:
             each = self.orders(args[0]) if count > 0 else self._of_reciprocal(args[0])
             return frozenset(order * Quotient(abs(count)) for order in each)
         if op in ("factorial", "gamma"):
-            return frozenset({self._of_factorial(args[0])})
+            order = frozenset({self._of_factorial(args[0])})
+            may_be_small = op == "gamma" and not self._algebra.holds(node(">=", args[0], 1))
+            return _sums(order, self._of_reciprocal(args[0])) if may_be_small else order  # z!/z
         if op in _COUNTS or (op in _BY_ORDER and not self._moves(args[1])):
             self._algebra.real(args[-1 if op in _COUNTS else 0], Kind.WHOLE)
         elif op not in ("name", "floor", "KroneckerDelta", "sin", "cos"):

@@ -137,6 +137,18 @@ UNSOUND = {
         "x^n = 0; x > 0",
         step("coefficients", of="x", rate="0", power="N"),
     ),
+    "powers that are whole only because the index is": (
+        "Sum(Piecewise((0, k <= 0 or k > a), (x^(k + Piecewise((0, a >= 1), (1/2, True))), True)),"
+        " (k, 0, 1)) = x; 1/2 <= a <= 1",
+        "a >= 1",
+        step("coefficients", of="x", rate="0", power="N"),
+    ),
+    # For n = 1 and some irrational a, the argument falls below 1/k! again and again.
+    "a gamma function near its pole": (
+        "Sum(gamma(floor(a*k) + n - a*k)/k!, (k, 0, oo))*(x - x) = 0; n >= 1",
+        "n >= 2",
+        ZERO,
+    ),
     "an antiderivative with a pole": (
         "Integral(1/y^2, (y, a, 1)) = 0; a < 1",
         "a > 0",
@@ -198,6 +210,13 @@ def test_only_what_was_typed_may_be_left_out_where_it_has_no_value():
 def test_a_closed_condition_does_not_survive_the_step_to_generic_values():
     with pytest.raises(Rejected, match="step 2"):
         verify(statement("x = 1; x == 0"), [step("generic", names=["x"]), step("impossible")])
+
+
+def test_a_differential_equation_does_not_start_at_infinity():
+    line = "Integral(exp(-t), (t, 0, x)) = 1; x > 0"
+    _remaining(line, step("differential", on="x", start="x + 1", w="w", weights=["1"]))
+    with pytest.raises(Rejected, match="oo is not"):
+        _remaining(line, step("differential", on="x", start="oo", w="w", weights=["1"]))
 
 
 def test_matrices_do_not_commute():

@@ -9,7 +9,7 @@ import click
 
 from symfluid.cli import table_options as options
 from symfluid.cli.arguments import files_read, read_assignments, read_model
-from symfluid.core.errors import CertificationError, SymfluidError, UnstableError
+from symfluid.core.errors import CertificationError, InputError, SymfluidError, UnstableError
 from symfluid.core.exact import brief
 from symfluid.core.precision import certify
 from symfluid.models.diagram import Diagram
@@ -107,7 +107,7 @@ def _body(queue: Model, sketch: Sketch, count: int) -> Iterator[str]:
         yield f"the first {len(states)} of {total or 'infinitely many'} states:"
     yield from "".join(render("table", list(rows[0]), rows)).splitlines()
     yield ""
-    with suppress(UnstableError):
+    with suppress(InputError):
         yield f"mean drift: {_drift(queue)}"
     yield verdict
     yield ""

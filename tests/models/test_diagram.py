@@ -95,7 +95,8 @@ def test_parameters_are_swept_and_hide_no_method():
     [
         ("0..oo", [UP, DOWN | {"rate": "mu - n"}], r"transition 2 .* negative rate -1 .* n = 5"),
         ("0..3", [UP | {"rate": "lam*mu"}], r"n = 3 is a dead end: transition 1 .* from n = 2"),
-        ("0..oo", [UP, DOWN | {"when": "n > 1"}], r"dead end|does not come back"),
+        ("0..oo", [UP, DOWN | {"when": "n > 2"}], r"does not come back"),
+        ("0..4", [UP, DOWN | {"when": "n > 2"}], r"dead end: .* nothing leads back to n = 0"),
         ("0..3", [UP, DOWN | {"rate": "mu*nu"}], r"transition 2 .* uses 'nu'"),
         ("0..3", [UP, DOWN | {"to": {"m": 0}}], r"transition 2 changes 'm'"),
         ("0..3", [UP, DOWN | {"to": "n/2"}], r"transition 2 .* n = 1 to n = 0.5"),
@@ -122,6 +123,24 @@ def test_what_has_no_effect_is_pointed_out():
         "the diagram does not use the parameter xi",
         "transition 3 (n → 0 at rate 1 when n > 3) never fires",
     ]
+
+
+def test_a_least_state_that_nothing_leads_to_is_left_out():
+    """The gallery's queue, with a variable that is 1 during a vacation."""
+    moves = "n->n+1:1;away->0:12:n>0;n->n-1:16:And(away==0,n>1);n->0,away->1:16:And(away==0,n==1)"
+    with pytest.warns(sf.ModelWarning, match="nothing leads to the state n = 0, away = 0"):
+        queue = sf.Diagram("n=0..oo;away=0..1", moves, "2-3*away")
+    same = from_gallery("vacations", mu=16, theta=12)
+    assert str(queue.joint([1, 0], 1, digits=6)) == str(same.joint([1, 1], 1, digits=6))
+    assert str(queue.mean(t=0.1, start=[0, 1], digits=6)) == str(same.mean(t=0.1, digits=6))
+    with pytest.raises(sf.InputError, match="give start"):
+        queue.mean(t=1)
+
+
+def test_a_long_birth_death_diagram():
+    """Only the top state fills the buffer, so the decay rate of N sources is quick to find."""
+    queue = from_gallery("anick-mitra-sondhi", N=600, lam=1, c="599.5")
+    assert float(queue.decay_rate(digits=6)) == pytest.approx((2 - 600 / 599.5) * 1200, 1e-5)
 
 
 @pytest.mark.parametrize("j", [[0, 1], 1, [1, 1, 1], [1, "0.5"]])

@@ -172,7 +172,7 @@ def test_zero_drift_with_a_capacity():
 
 
 def test_too_high_a_cut_is_refused():
-    with pytest.raises(sf.LimitError, match="limit of 500 states"):
+    with pytest.raises(sf.LimitError, match="limit of 1,000 states"):
         from_gallery("kosten").tail(10**6)
 
 

@@ -10,13 +10,14 @@ from flint import arb, fmpq
 from symfluid.core.balls import dyadic, plus_or_minus, working_precision
 from symfluid.core.errors import InputError, LimitError, UnstableError
 from symfluid.core.exact import to_fraction
-from symfluid.core.limits import MAX_STATES
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.infinite import sparse
 from symfluid.enclosure.infinite.chain import MAX_LISTED, State, UnboundedChain
 from symfluid.enclosure.infinite.lyapunov import FarWeights, Lyapunov, far_weights, lyapunov
 from symfluid.enclosure.infinite.rational import Envelope
 
+# docs/limits.md states it for users.
+MAX_CUT_STATES = 1_000
 BOUND_BITS = 64
 TIME = Envelope(arb(1))
 # A drift that is smaller than this, beside the mean speed, is not told from zero.
@@ -101,7 +102,7 @@ class Cuts:
             return is_too_high(height) or bool(cut.flux * 2**bits <= chain.exit_rate(self.home))
 
         def is_too_high(height: int) -> bool:
-            return len(self.at(height).states) > MAX_STATES
+            return len(self.at(height).states) > MAX_CUT_STATES
 
         low = max(chain.height(self.home), chain.height(chain.first))
         high = low + 4
@@ -116,7 +117,7 @@ class Cuts:
             return self.at(low)
         raise LimitError(
             f"this value needs the chain beyond {chain.variable} = {low}, which is past the limit "
-            f"of {MAX_STATES} states; ask for fewer digits, or for a value that is less small"
+            f"of {MAX_CUT_STATES:,} states; ask for fewer digits, or for a value that is less small"
         )
 
     def cycle_fluid(self, cut: Cut) -> arb:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError, ModelWarning, warn
-from symfluid.core.exact import Scalar, as_list, brief, integer, is_symbolic, to_fmpq
-from symfluid.core.limits import MAX_STATE_INDEX
+from symfluid.core.exact import Scalar, is_symbolic, to_fmpq
 from symfluid.core.names import match_name
 from symfluid.core.precision import DEFAULT_DIGITS
 from symfluid.core.query import Query
@@ -18,13 +17,20 @@ from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import Chain
 from symfluid.models.diagram.chain import FiniteDiagramChain, OpenDiagramChain
 from symfluid.models.diagram.description import ENTRIES, Description, describe
-from symfluid.models.diagram.finite import as_markov
+from symfluid.models.diagram.finite import as_finite_model
 from symfluid.models.diagram.infinite import InfiniteQueue
-from symfluid.models.diagram.parameters import column_name, declared, require_values, sorted_out
+from symfluid.models.diagram.parameters import (
+    column_name,
+    declared,
+    names_a_state,
+    read_state,
+    require_values,
+    sorted_out,
+)
 from symfluid.models.diagram.rules import Rules
 from symfluid.models.diagram.survey import Survey
 from symfluid.models.family import _bits, _literal
-from symfluid.models.markov import Markov
+from symfluid.models.finite import FiniteModel
 from symfluid.models.measures import ARGUMENTS, MEASURES, PERIOD_GROUPS, measures_in
 from symfluid.models.model import Model
 from symfluid.models.parameters import CAPACITY, Parameter
@@ -104,24 +110,24 @@ class Diagram(Model):
         if not self._is_symbolic:
             rules = Rules(description, {name: to_fmpq(value) for name, value in numbers.items()})
             survey = self.__dict__["_survey"] = Survey(rules, self.B is not None)
-            for transition in survey.idle_transitions():
-                warn(f"{transition} never fires", ModelWarning)
+            for note in survey.notes():
+                warn(note, ModelWarning)
             self._solver  # noqa: B018  (it refuses what it cannot solve)
 
     def psi_matrix(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
         """That of `Markov`, for a finite diagram, with the states in lexicographic order."""
-        return self._markov.psi_matrix(digits=digits)
+        return self._numbered.psi_matrix(digits=digits)
 
     def k_matrix(self, *, digits: int = DEFAULT_DIGITS) -> list[list[Value]]:
         """That of `Markov`, likewise."""
-        return self._markov.k_matrix(digits=digits)
+        return self._numbered.k_matrix(digits=digits)
 
     def mass_at_zero(self, *, digits: int = DEFAULT_DIGITS) -> list[Value]:
         """That of `Markov`, likewise."""
-        return self._markov.mass_at_zero(digits=digits)
+        return self._numbered.mass_at_zero(digits=digits)
 
     def phase_type(self, *, digits: int = DEFAULT_DIGITS) -> tuple[list[Value], list[list[Value]]]:
-        return self._markov.phase_type(digits=digits)
+        return self._numbered.phase_type(digits=digits)
 
     def formula(self, measure: str, *, transient: bool = False, **arguments: Any) -> Any:
         states, solver = self._solved_by
@@ -131,10 +137,10 @@ class Diagram(Model):
         measure = self._measure(measure)
         is_numbered = [*states] == [(number,) for number in range(len(states))]
         for name, value in (dict.fromkeys(MEASURES[measure].required, "") | arguments).items():
-            if name in arguments and _names_a_state(name, value):
+            if name in arguments and names_a_state(name, value):
                 state = self._state(value, name)
                 arguments[name] = states.index(state) if states else state[0]
-            elif not is_numbered and value is not None and _names_a_state(name, 0):
+            elif not is_numbered and value is not None and names_a_state(name, 0):
                 raise InputError(f"the closed form is for one state at a time; give {name}=…")
         return model.formula(measure, transient=transient, **arguments)
 
@@ -184,15 +190,15 @@ class Diagram(Model):
             return as_symbolic_markov(self._description, values, self.B)
         if self._survey.patterns:
             return (), InfiniteQueue(self._survey, self.B, self._input_bits)
-        return sorted(self._survey.listed), as_markov(self._survey, self.B)
+        return sorted(self._survey.listed), as_finite_model(self._survey, self.B)
 
     @property
     def _solver(self) -> Model:
         return self._solved_by[1]
 
     @property
-    def _markov(self) -> Markov:
-        if not isinstance(self._solver, Markov):
+    def _numbered(self) -> FiniteModel:
+        if not isinstance(self._solver, FiniteModel):
             raise InputError("this needs a finite diagram")
         return self._solver
 
@@ -206,23 +212,14 @@ class Diagram(Model):
         return Query(query.measure, query.arguments | numbers)
 
     def _state(self, value: Any, label: str) -> State:
-        names, items = self._description.names, as_list(value)
-        if len(items := [value] if items is None else items) != len(names):
-            example = [0] * len(names) if names[1:] else 0
-            raise InputError(
-                f"the state {label} must give {' and '.join(names)}, as in {label}="
-                f"{str(example).replace(' ', '')}"
-            )
-        state = tuple(integer(v, f"the state {label}", None, MAX_STATE_INDEX) for v in items)
-        if state not in (self._survey or self._solved_by[0]):
-            shown = ", ".join(f"{name} = {brief(v)}" for name, v in zip(names, state, strict=True))
-            raise InputError(f"{label} is not a state: the diagram never reaches {shown}")
-        return state
+        return read_state(value, label, self._description.names, self._survey or self._solved_by[0])
 
     def _query(self, measure: str, arguments: Mapping[str, object]) -> Query:
         if self._is_symbolic:
             raise InputError("values need numbers for all parameters; symbols serve formula, check")
-        states = {k: self._state(v, k) for k, v in arguments.items() if _names_a_state(k, v)}
+        states = {k: self._state(v, k) for k, v in arguments.items() if names_a_state(k, v)}
+        if arguments.get("t") is not None and "start" not in states and self._survey:
+            self._survey.require_least_state()
         numbers = {name: self._number(state) for name, state in states.items()}
         query = self._solver._query(self._measure(measure), {**arguments, **numbers})
         shown = {name: state if state[1:] else state[0] for name, state in states.items()}
@@ -266,10 +263,10 @@ class Diagram(Model):
         return FiniteDiagramChain(self._description.names, states, numbered, self.B)
 
     @cached_property
-    def _finite(self) -> Markov | None:
+    def _finite(self) -> FiniteModel | None:
         """The same queue, if the states are finitely many and no free parameter changes them."""
         try:
-            return self._markov
+            return self._numbered
         except InputError:
             return None
 
@@ -299,10 +296,4 @@ def _declaring(names: tuple[str, ...], state_length: int) -> type[Diagram]:
     """The family as commands see it for one diagram. What it builds is a plain `Diagram`."""
     return type(
         "Diagram", (Diagram,), {"_parameters": declared(names), "_state_length": state_length}
-    )
-
-
-def _names_a_state(name: str, value: object) -> bool:
-    return (
-        name in ARGUMENTS and ARGUMENTS[name].is_state and not (value is None or is_symbolic(value))
     )

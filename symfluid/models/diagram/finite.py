@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
-from symfluid.core.errors import InputError
+from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import Scalar, to_fraction
 from symfluid.core.graphs import classes, edges
+from symfluid.core.limits import MAX_STATES
 from symfluid.enclosure.infinite.chain import State
+from symfluid.models.birth_death import BirthDeath
 from symfluid.models.chain import Matrix
 from symfluid.models.diagram.survey import Survey, merged
+from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import require_one_regime
 from symfluid.models.markov import Markov
 from symfluid.models.measures import measures_in
@@ -30,7 +34,21 @@ class _WithPassingStates(Markov):
         return values
 
 
-def as_markov(survey: Survey, capacity: Scalar | None) -> Markov:
+def as_finite_model(survey: Survey, capacity: Scalar | None) -> FiniteModel:
+    return (_as_markov if len(survey.listed) <= MAX_STATES else _as_birth_death)(survey, capacity)
+
+
+def _as_birth_death(survey: Survey, capacity: Scalar | None) -> BirthDeath:
+    """That family takes longer chains."""
+    rules, states = survey.rules, sorted(survey.listed)
+    if "variances" in dict(rules.description.by_state):
+        raise LimitError(f"with noise, a diagram may have {MAX_STATES} states")
+    birth = [merged(survey.moves[low])[high] for low, high in pairwise(states)]
+    death = [merged(survey.moves[high])[low] for low, high in pairwise(states)]
+    return BirthDeath(birth, death, [rules.by_state("net_rate", j) for j in states], capacity)
+
+
+def _as_markov(survey: Survey, capacity: Scalar | None) -> Markov:
     rules, states = survey.rules, sorted(survey.listed)
 
     def generator(end: str | None) -> Matrix:

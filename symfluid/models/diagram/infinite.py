@@ -88,8 +88,10 @@ class InfiniteQueue(Model):
     def _require_stable(self) -> None:
         if self.without_cut is not None:
             self.without_cut._require_stable()
-        elif self.cuts and self.B is None:
-            self.cuts.require_negative_drift()
+            return
+        cuts = self.cuts  # there are none of an unstable chain
+        if self.B is None:
+            cuts.require_negative_drift()
 
     def _mean_drift(self) -> Enclosure:
         return self.cuts.mean_drift if self.without_cut is None else self.without_cut._mean_drift()

@@ -1,10 +1,13 @@
-"""A diagram's entries and named parameters, under the names that commands and tables use."""
+"""A diagram's entries, parameters and states, as commands and tables give them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from symfluid.core.errors import InputError
+from symfluid.core.exact import as_list, brief, integer, is_symbolic
+from symfluid.core.limits import MAX_STATE_INDEX
 from symfluid.core.names import match_name, quoted, resolve_name, suggestion
+from symfluid.enclosure.infinite.chain import State
 from symfluid.language.syntax import canonical_name
 from symfluid.models.diagram.description import BY_STATE, ENTRIES, Description
 from symfluid.models.measures import ARGUMENTS
@@ -80,3 +83,23 @@ def from_file(document: Mapping[str, Any]) -> dict[str, Any]:
             if suggestion(name, ENTRIES):
                 resolve_name(name, ENTRIES, "entry of a diagram")
     return entries | {column_name(name): value for name, value in values.items()}
+
+
+def names_a_state(argument: str, value: object) -> bool:
+    is_given = not (value is None or is_symbolic(value))
+    return is_given and argument in ARGUMENTS and ARGUMENTS[argument].is_state
+
+
+def read_state(value: Any, label: str, names: Sequence[str], states: Container[State]) -> State:
+    """From a number, or a list with one for each state variable."""
+    items = as_list(value)
+    if len(items := [value] if items is None else items) != len(names):
+        example = f"[{','.join('0' * len(names))}]" if names[1:] else "0"
+        raise InputError(
+            f"the state {label} must give {' and '.join(names)}, as in {label}={example}"
+        )
+    state = tuple(integer(item, f"the state {label}", None, MAX_STATE_INDEX) for item in items)
+    if state not in states:
+        shown = ", ".join(f"{name} = {brief(v)}" for name, v in zip(names, state, strict=True))
+        raise InputError(f"{label} is not a state: the diagram never reaches {shown}")
+    return state

@@ -9,11 +9,10 @@ from flint import fmpq
 
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.graphs import closure
-from symfluid.core.limits import MAX_STATES
+from symfluid.core.limits import MAX_SPECTRAL_STATES, MAX_STATES
 from symfluid.enclosure.infinite.chain import MAX_LISTED, Fall, Kind, Pattern, State, Step
 from symfluid.enclosure.infinite.rational import HEIGHT, Rational
 from symfluid.models.diagram.arithmetic import Evaluator, NeedsPeriod
-from symfluid.models.diagram.description import Transition
 from symfluid.models.diagram.rules import Move, Rules
 
 MAX_KINDS = 64
@@ -38,20 +37,25 @@ class Survey:
         # The place of the unbounded variable in a state.
         self.axis = next((i for i, each in enumerate(variables) if each.high is None), None)
         self._ends = [end for end in rules.description.ends if end == "empty" or has_capacity]
-        self.border, self.period = max(self.height(rules.first), 0), 1
-        while True:
-            try:
-                self._explore()
-                break
-            except _NeedsBorder as need:
-                self.border = need.border
-            except NeedsPeriod as need:
-                self.period = need.period
-        if not self.patterns:
+        self.first = rules.first
+        self.border, self.period = max(self.height(self.first), 0), 1
+        self._settle()
+        if not self.patterns and not self.is_birth_death:
             self._require_few(MAX_STATES)
+        self._leave_out_a_passing_start()
         self._require_no_dead_end()
 
-    def __contains__(self, state: State) -> bool:
+    @property
+    def is_birth_death(self) -> bool:
+        """Whether each state leads to its two neighbours alone, whatever the buffer holds."""
+        states = sorted(self.listed)
+        return not (self.patterns or self._ends) and all(
+            {state, *(move.target for move in self.moves[state])}
+            == {*states[max(i - 1, 0) : i + 2]}
+            for i, state in enumerate(states)
+        )
+
+    def __contains__(self, state: Any) -> bool:
         is_far = self.height(state) > self.border
         return self.kind(state) in self.patterns if is_far else state in self.moves
 
@@ -94,23 +98,55 @@ class Survey:
         rules, away = self.rules, {"empty": 1, "full": -1}
         return [end for end in self._ends if rules.by_state("net_rate", state) * away[end] <= 0]
 
-    def idle_transitions(self) -> list[Transition]:
+    def notes(self) -> Iterator[str]:
+        """What may not be as its author meant it."""
+        if self.first != self.rules.first:
+            least = self.rules.shown(self.rules.first)
+            yield f"nothing leads to the state {least}, so it is left out"
         fired = {move.transition for moves in self.moves.values() for move in moves}
-        return [each for each in self.rules.description.transitions if each not in fired]
+        transitions = self.rules.description.transitions
+        yield from (f"{each} never fires" for each in transitions if each not in fired)
+
+    def require_least_state(self) -> None:
+        if self.first != self.rules.first:
+            raise InputError("the least state is left out, so give start=… for the state at time 0")
+
+    def _settle(self) -> None:
+        while True:
+            try:
+                return self._explore()
+            except _NeedsBorder as need:
+                self.border = need.border
+            except NeedsPeriod as need:
+                self.period = need.period
+
+    def _leave_out_a_passing_start(self) -> None:
+        """The least state may be none of the paper's, as is a busy server with no customer."""
+        least, others = self.first, {*self.listed} - {self.first}
+        if len(others) > 1 and not self._is_entered(least):
+            self.first = min(others)
+            self._settle()
+            is_whole = others <= {*self.listed} and self._is_entered(self.first)
+            if not is_whole or self._dead_states():
+                self.first = least
+                self._settle()
+
+    def _is_entered(self, state: State) -> bool:
+        return any(move.target == state for moves in self.moves.values() for move in moves)
 
     def _explore(self) -> None:
         self.listed: list[State] = []
         self.patterns: dict[Kind, Pattern] = {}
         # Of the listed states, and of enough others to show where each pattern leads.
         self.moves: dict[State, list[Move]] = {}
-        waiting = deque([self.rules.first])
+        waiting = deque([self.first])
         while waiting:
             state = waiting.popleft()
             if state in self.moves:
                 continue
             if self.height(state) <= self.border:
                 self.listed.append(state)
-                self._require_few(MAX_STATES if self.axis is None else MAX_LISTED)
+                self._require_few(MAX_SPECTRAL_STATES if self.axis is None else MAX_LISTED)
                 shown = [state]
             elif (kind := self.kind(state)) in self.patterns:
                 continue
@@ -185,18 +221,23 @@ class Survey:
 
     def _require_few(self, most: int) -> None:
         if len(self.listed) > most:
-            before = "" if most == MAX_STATES else " before its transitions settle into a pattern"
-            raise LimitError(f"the diagram has more than the limit of {most:,} states{before}")
+            limit = f"{MAX_STATES} states, or {MAX_SPECTRAL_STATES:,} for a birth-death chain"
+            if most == MAX_LISTED:
+                limit = f"{most:,} states before its transitions settle into a pattern"
+            raise LimitError(f"the diagram has more than the limit of {limit}")
 
-    def _require_no_dead_end(self) -> None:
-        first, sources = self.rules.first, dict[State, list[State]]()
+    def _dead_states(self) -> list[State]:
+        """Those that lead neither back to the first state nor beyond the border."""
+        sources: dict[State, list[State]] = {}
         for state in self.listed:
             for move in self.moves[state]:
                 sources.setdefault(move.target, []).append(state)
-        open_ends = [first, *(state for state in sources if self.height(state) > self.border)]
+        open_ends = [self.first, *(state for state in sources if self.height(state) > self.border)]
         live = closure(open_ends, lambda state: sources.get(state, ()))
-        dead = [state for state in self.listed if state not in live]
-        if not dead:
+        return [state for state in self.listed if state not in live]
+
+    def _require_no_dead_end(self) -> None:
+        if not (dead := self._dead_states()):
             return
         stuck = next((state for state in dead if not self.moves[state]), dead[0])
         source, move = next(
@@ -206,10 +247,10 @@ class Survey:
             if move.target == stuck
         )
         shown = self.rules.shown
-        fate = f"nothing leads back to {shown(first)}" if self.moves[stuck] else "nothing leads on"
+        fate = f"leads back to {shown(self.first)}" if self.moves[stuck] else "leads on"
         raise InputError(
             f"the state {shown(stuck)} is a dead end: {move.transition} leads there from "
-            f"{shown(source)}, and {fate}; add the missing transition"
+            f"{shown(source)}, and nothing {fate}; add the missing transition"
         )
 
 

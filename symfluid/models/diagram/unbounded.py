@@ -17,12 +17,12 @@ class UnboundedDiagram(UnboundedChain):
     def __init__(self, survey: Survey) -> None:
         rules = survey.rules
         self._survey = survey
-        self.first, self.variable = rules.first, survey.variable
+        self.first, self.variable = survey.first, survey.variable
         self.border, self.patterns = survey.border, survey.patterns
         self._moves = cache(lambda state: merged(rules.moves(state)))
         self._net_rate = cache(lambda state: rules.by_state("net_rate", state))
-        self._states = sorted(survey.listed, key=lambda state: (self.height(state), state))
-        self._top = self.border
+        # A height, and the states up to it. One value, so that threads see them change together.
+        self._known = self.border, sorted(survey.listed, key=lambda j: (self.height(j), j))
 
     def height(self, state: State) -> int:
         return self._survey.height(state)
@@ -31,10 +31,11 @@ class UnboundedDiagram(UnboundedChain):
         return self._survey.kind(state)
 
     def states_up_to(self, height: int) -> list[State]:
-        if height > self._top:
-            self._states += self._survey.members(sorted(self.patterns), self._top, height)
-            self._top = height
-        return self._states[: bisect_right(self._states, height, key=self.height)]
+        top, states = self._known
+        if height > top:
+            states = [*states, *self._survey.members(sorted(self.patterns), top, height)]
+            self._known = height, states
+        return states[: bisect_right(states, height, key=self.height)]
 
     def moves(self, state: State) -> dict[State, fmpq]:
         return self._moves(state)

@@ -88,7 +88,7 @@ class DiagramInstances(StationaryInstances):
             if rank >= most or (rank >= _FEWEST_CHOICES and work > _MOST_WORK):
                 return
 
-    def _instance(self, parameters: Point) -> StationaryInstance:
+    def instance_at(self, parameters: Point) -> StationaryInstance:
         # The size is seen first, since an instance already works on the model.
         if parameters:
             model = cast(Diagram, self._candidate.model_at(parameters))

@@ -105,7 +105,7 @@ class _Check:
 
     def tightest(self, agreeing: Sequence[Point]) -> Iterator[Trial]:
         candidate, names = self._candidate, self._candidate.parameters
-        built = cache(lambda *at: StationaryInstance(candidate, dict(zip(names, at, strict=True))))
+        built = cache(lambda *at: self.instances.instance_at(dict(zip(names, at, strict=True))))
 
         def split(point: Point) -> tuple[StationaryInstance, Point]:
             arguments = {name: value for name, value in point.items() if name not in names}

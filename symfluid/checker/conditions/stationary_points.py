@@ -67,7 +67,7 @@ class StationaryInstances:
     def _first(self) -> list["StationaryInstance"]:
         candidate = self._candidate
         if not candidate.parameters:
-            return [self._instance({})]
+            return [self.instance_at({})]
         simplest = self._built(simplest_points(candidate.region(), _SIMPLEST))
         return list(itertools.islice((instance for instance in simplest if instance.fills), 1))
 
@@ -102,13 +102,13 @@ class StationaryInstances:
                 yield instance
         yield from never_filling
 
-    def _instance(self, parameters: Point) -> "StationaryInstance":
+    def instance_at(self, parameters: Point) -> "StationaryInstance":
         return StationaryInstance(self._candidate, parameters)
 
     def _built(self, points: Iterable[Point]) -> Iterator["StationaryInstance"]:
         for point in points:
             try:
-                instance = self._instance(point)
+                instance = self.instance_at(point)
             except InputError:
                 continue  # the region's edge can hold a chain that is reducible
             yield instance

@@ -6,7 +6,7 @@ The formulas are those of the textbooks, or were solved by hand.
 import pytest
 from sympy import Eq, Piecewise, Rational, exp, sqrt, symbols
 
-from symfluid import MM1, BirthDeath, Markov, OnOff, check
+from symfluid import MM1, BirthDeath, Diagram, Markov, OnOff, check
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.measure_proofs import measure_arguments
 from symfluid.checker.sympy_input import read_candidate
@@ -20,6 +20,8 @@ CRITICAL = OnOff(1, 3, -1, 3, B=2)
 POLITE = Markov([[-1, 1], [3, -3]], [-1, 3], B=2, full_generator=[[-1, 1], [30, -30]])
 PAUSING = Markov([[-1, 1, 0], [0, -1, 1], [1, 0, -1]], [-2, 0, 1])
 TWO_SOURCES = BirthDeath([2, 1], [1, 2], rates=[-3, -1, 1])
+SWITCHES = [{"rate": 1, "to": {"on": 1}}, {"rate": 3, "to": {"on": 0}}]
+DRAWN = Diagram(states={"on": "0..1"}, transitions=SWITCHES, net_rate="7*on - 1")
 TO_EMPTY = [Eq(x, 0), level > 0]
 
 
@@ -77,6 +79,7 @@ def test_the_mean_busy_period_of_a_source(tmp_path):
         (SOURCE, "k", Rational(-1, 2), (), "Riccati"),
         (OVERLOADED, "u", Rational(-1, 2), (), "Riccati"),
         (TWO_SOURCES, "psi", (j + 1) / 3, (), "Riccati"),
+        (DRAWN, "psi", Rational(1, 2), (), "Riccati"),
         (PAUSING, "k", Rational(-1, 2), (), "Riccati"),
         (SOURCE, "effective_bandwidth", bandwidth(1), (), "eigenvector"),
         (SOURCE, "busy_laplace", emptying(1).subs({start: 1, level: 0}), (), "backward"),
@@ -135,6 +138,12 @@ def test_right_and_wrong_formulas(model, measure, formula, assume, equations):
 def test_the_conditions_single_out_the_solution(model, measure, right, wrong, assume):
     assert rests_on(model, measure, right, assume)
     assert not rests_on(model, measure, wrong, assume)
+
+
+def test_a_finite_formula_for_an_infinite_mean_has_no_proof():
+    mean, assume = (lam + mu) * level / (-mu * r0 - lam * r1), [*TO_EMPTY, Eq(start, 0)]
+    assert "backward" in rests_on(FREE, "passage_mean", mean, [*assume, mu * r0 + lam * r1 < 0])
+    assert not rests_on(FREE, "passage_mean", mean, assume)
 
 
 def test_a_wrong_closed_form_gives_no_proof_by_the_equations(monkeypatch):

@@ -179,3 +179,11 @@ def test_too_many_free_signs_are_refused():
     ring = [[(k == (i + 1) % 5) - (k == i) for k in range(5)] for i in range(5)]
     with pytest.raises(LimitError, match="give their signs in assume"):
         check(MultiRegime([1], ring, [[-1, 1, 1, 1, 1], symbols("r:5")], B=2))
+
+
+def test_a_highest_regime_with_two_closed_classes():
+    """Its states never change, so no stationary law of its own gives the limits."""
+    model = MultiRegime([2], [SOURCE, [[0, 0], [0, 0]]], [[-1, 3], [-1, -a]])
+    law = [Piecewise(((1 + x) / 4, x < 2), (Rational(3, 4), True))]
+    law.append(Piecewise((x / 12, x < 2), (Rational(1, 4), True)))
+    assert check(model, law).verdict == "proved"

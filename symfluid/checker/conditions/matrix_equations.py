@@ -90,9 +90,9 @@ def riccati_derivations(chain: SmallChain) -> Iterator[Derivation]:
 
 def _proposals(chain: SmallChain) -> Iterator[dict[tuple[int, int], Expr]]:
     up, down = chain.with_sign(1), chain.with_sign(-1)
-    places = list(product(up, down))
+    places, (column,) = list(product(up, down)), chain.candidate.state_variables
     for formula in chain.proposals("psi"):
-        yield {(i, j): substituted(formula, {"i": number(i), "j": number(j)}) for i, j in places}
+        yield {(i, j): substituted(formula, {"i": number(i), column: number(j)}) for i, j in places}
     if len(down) == 1 or not places:
         yield dict.fromkeys(places, ONE)
 

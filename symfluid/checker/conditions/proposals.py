@@ -88,8 +88,11 @@ def emptying_moments(
 
 def with_exponentials_merged(formula: Expr) -> Expr:
     """So that a name leaves a product such as exp(y)·exp(x − y)."""
-    merged = sympy.powsimp(to_sympy(formula), deep=True, combine="exp")
-    return from_sympy(merged.replace(sympy.exp, lambda power: sympy.exp(sympy.factor(power))))
+    try:
+        merged = sympy.powsimp(to_sympy(formula), deep=True, combine="exp")
+        return from_sympy(merged.replace(sympy.exp, lambda power: sympy.exp(sympy.factor(power))))
+    except (TypeError, ValueError, sympy.PolynomialError):
+        return formula
 
 
 def cancelled(formula: Expr) -> Expr:

@@ -149,6 +149,7 @@ class Residuals:
             digits = min(digits, spare * 3 // 10 - 1)
         balance = Balance([self._reading(term, level) for term in terms], (), constant)
         says = f"{equation}, which the true law meets to {digits} digits {place}"
+        says += "; every term in F is moved to the left" * bool(equation.right)
         compared = partial(balance.approached, slack, offset, digits)
         return trial(self._point(equation, level), says, digits, compared)
 

@@ -44,7 +44,8 @@ class SmallChain:
         self.generator = self._matrix(self._chain)
         self.while_empty = self._matrix(self._chain.while_empty())
         self.while_full = self._matrix(self._chain.while_full())
-        self.is_numbered = self._own == list(self.states)
+        # Whether the arguments i, j and start are those places.
+        self.is_numbered = self._own in ([*self.states], [(j,) for j in self.states])
 
     @cached_property
     def signs(self) -> list[int] | None:

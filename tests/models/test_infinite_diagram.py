@@ -117,6 +117,7 @@ def test_a_low_cut_encloses_the_law_at_a_time():
         ("n=0..oo", "n->n+1:1;n->n-1:9", "Piecewise((-1,n==0),(3/n,True))"),
         ("n=0..oo", "n->n+1:2;n->n-1:n", "1-n"),
         ("n=0..oo", "n->n+1:n+1;n->n-1:3*n^2", "n^2-4"),
+        ("n=0..oo;p=0..1", "n->n+1:1+p;n->n-1:30;p->1-p:n+1", "p*n-1/2"),
         ("n=0..oo;p=0..1", "n->n+1,p->1-p:1;n->n-1,p->1-p:9", "2*p-1"),
     ],
 )

@@ -119,7 +119,21 @@ def _far_weights(chain: UnboundedChain, tilt: fmpq, ratio: fmpq, start: int) -> 
         return None
     if min(solution) <= 0:
         return None
-    weights, decay, settled = dict(zip(index, solution, strict=True)), 1 / max(solution) / 2, start
+    weights = dict(zip(index, solution, strict=True))
+    if found := _lasting(chain, rows, FarWeights(ratio, weights, 1 / max(solution) / 2, start)):
+        return found
+    # Where the kinds change into each other ever faster, only equal weights can last.
+    decay = min(sum(row, fmpq()) for row in matrix.tolist()) / 2
+    equal = FarWeights(ratio, dict.fromkeys(index, fmpq(1)), decay, start)
+    return _lasting(chain, rows, equal) if decay > 0 and len(index) > 1 else None
+
+
+def _lasting(
+    chain: UnboundedChain, rows: dict[Kind, dict[Kind, Rational]], trial: FarWeights
+) -> FarWeights | None:
+    """The trial with the height from which it holds, if there is one."""
+    ratio, weights, decay, start = trial
+    settled = start
     for kind, row in rows.items():
         excess = sum((entry * weights[other] for other, entry in row.items()), Rational(0))
         sign, since = (excess + decay * weights[kind]).eventual_sign(start)

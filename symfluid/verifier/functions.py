@@ -102,6 +102,9 @@ class Functions(Powers):
             with suppress(Rejected):
                 return self.reduced(self.value(definition))
         arguments = self.require_in_domain(call)
+        if by_recurrence and arguments and arguments[0] and arguments[0].terms[0][1] < 0:
+            for mirrored in self.instances("symmetries", call):
+                return self.value(mirrored)
         if by_recurrence and entries("recurrences", call.op):
             with suppress(Rejected):
                 return self._by_recurrence(call, *arguments)
@@ -110,8 +113,6 @@ class Functions(Powers):
     def _by_recurrence(self, call: Expr, n: Quotient, *others: Quotient) -> Quotient:
         """Steps from the first order seen, with a window of as many values as the row needs."""
         order, *rest = call.args
-        if call.op == "besseli" and self.kind(n) is Kind.WHOLE and n and n.terms[0][1] < 0:
-            order, n = -order, -n  # I_(−n) = I_n
         shift = self._in_family((call.op, others), n)[1]
         require(abs(shift) <= _LONGEST_SHIFT, "an order is too high")
 

@@ -1,7 +1,8 @@
 """Principal powers, exponentials and logarithms, as products of atoms.
 
 Only these laws are used, for b ≠ 0: b^(u + v) = b^u·b^v; (b^u)^n = b^(un) and (bc)^n = b^n·c^n for
-whole n; (pb)^u = p^u·b^u and (p^r)^u = p^(ru) for positive p and real r; and Euler's formula.
+whole n; (pb)^u = p^u·b^u and (p^r)^u = p^(ru) for positive p and real r; b^u = exp(u·log b);
+and Euler's formula.
 """
 
 import math
@@ -56,11 +57,18 @@ class Powers(Assumptions):
             if constant is None:
                 is_real = self.kind(base) and self.kind(exponent) is Kind.WHOLE
                 return self.atom(Atom("pow", (base, exponent)), Kind(bool(is_real)), key="or 0")
+        if self._divides_by_logarithm(exponent):
+            argument = self.canonical(exponent * self.logarithm(base))
+            if not self._divides_by_logarithm(argument):
+                return self.exponential(argument)
         result = UNIT
         for factor, count in self._factors(base, any_sign=self.kind(exponent) is Kind.WHOLE):
             if factor is not UNIT:
                 result *= self._simple_power(factor, Quotient(count) * exponent)
         return result
+
+    def _divides_by_logarithm(self, value: Quotient) -> bool:
+        return any(self.atoms[index].op == "log" for index in value.parts[1].variables)
 
     def _factors(self, value: Quotient, *, any_sign: bool) -> Iterator[tuple[Quotient, int]]:
         """Factors that are not negative, or of any sign, and then the rest as one."""
@@ -168,6 +176,11 @@ class Powers(Assumptions):
             if known := _KNOWN_TURNS.get((unit / pi).constant):
                 result *= self.power(self.value(parse(known)), Quotient(weight.numerator))
                 continue
+            inverse = next((self.atoms[i] for i in unit.variables if unit == variable(i)), None)
+            if inverse and inverse.op in ("asin", "atan"):
+                turn = self._inverse_turn(inverse.op, inverse.args[0], imaginary)
+                result *= self.power(turn, Quotient(weight.numerator))
+                continue
             kind = min(self.kind(unit), Kind.REAL)
             is_acute = kind and self.signs(unit) == self.signs(pi - unit) == POSITIVE
             cosine = self.atom(Atom("cos", (unit,)), kind)
@@ -178,6 +191,12 @@ class Powers(Assumptions):
             step = cosine + imaginary * sine if weight > 0 else cosine - imaginary * sine
             result = self.reduced(result * step ** abs(weight.numerator))
         return result
+
+    def _inverse_turn(self, function: str, z: Quotient, imaginary: Quotient) -> Quotient:
+        """exp(i·asin z) or exp(i·atan z), for a real z in the function's domain."""
+        if function == "asin":
+            return self.power(UNIT - z * z, Quotient(Fraction(1, 2))) + imaginary * z
+        return (UNIT + imaginary * z) * self.power(UNIT + z * z, Quotient(Fraction(-1, 2)))
 
     def logarithm(self, argument: Quotient) -> Quotient:
         self.require_sign(argument, NONZERO, "a logarithm may be taken of zero")

@@ -20,10 +20,12 @@ REAL = [
 JUMPS = 100
 
 
-def all_entries(section):
-    heads = dict.fromkeys(line.partition(":")[0].partition("(")[0] for line in lines(section))
-    found = [entry for head in heads for entry in entries(section, head)]
-    assert len(found) == len(lines(section))
+def all_entries(*sections):
+    found = []
+    for section in sections:
+        heads = dict.fromkeys(line.partition(":")[0].partition("(")[0] for line in lines(section))
+        found += [entry for head in heads for entry in entries(section, head)]
+    assert len(found) == sum(len(lines(section)) for section in sections)
     return pytest.mark.parametrize("entry", found, ids=[entry.head for entry in found])
 
 
@@ -59,7 +61,7 @@ def has_value(expr, point):
         return False
 
 
-@all_entries("values")
+@all_entries("values", "symmetries")
 def test_a_value_is_that_of_the_function(entry):
     call = parse(entry.head)
     tried = [p for p in points(entry, call.names, count=25) if has_value(entry.statement, p)]

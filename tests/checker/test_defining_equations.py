@@ -151,4 +151,4 @@ def test_a_wrong_closed_form_gives_no_proof_by_the_equations(monkeypatch):
     monkeypatch.setattr(
         Candidate, "closed_form", lambda _, measure, **__: wrong if measure == "psi" else None
     )
-    assert "not verified" in rests_on(OVERLOADED, "psi", 1)
+    assert not rests_on(OVERLOADED, "psi", 1)

@@ -96,7 +96,7 @@ def test_the_energy_model_has_claims_too():
             "joint law",
         ),
         (SOURCE, "laplace", 1 - BUSY * s / (s + DECAY), "from the joint law"),
-        (OnOff(1, 3, -1, 2), "busy_moment", None, "not verified"),
+        (MM1(2, 5, 2, 1), "moment", None, "not verified"),
     ],
 )
 def test_the_report_says_what_a_proof_rests_on(model, measure, candidate, rests_on):

@@ -33,6 +33,8 @@ _MOMENTS = "the chain's linear equations for the moments, which have it as their
 _LAW = "the definition of {} from the joint law, which was verified against its conditions"
 _CLOSED_FORM = "an exact identity with the built-in closed form, which is itself not verified"
 _EXACT_VALUE = "an exact identity with the model's exact value, which is itself not verified"
+# In other groups of measures, to equal the built-in closed form is no proof.
+_TRUSTED_CLOSED_FORMS = ("buffer", "delay", "energy")
 _HIGHEST_ORDER = 4
 _ORDERS = {"empty": 0, "mean": 1, "variance": 2}
 # These need no integral or limit of the law, so they can be stated from a series too.
@@ -56,7 +58,8 @@ def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
         yield from _from_moments(candidate)
         yield from _from_the_law(candidate)
         yield from _from_defining_equations(candidate)
-    yield from from_closed_form(candidate)
+    if MEASURES[candidate.measure].group in _TRUSTED_CLOSED_FORMS:
+        yield from from_closed_form(candidate)
     yield from _from_exact_values(candidate)
 
 

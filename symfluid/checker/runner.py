@@ -18,6 +18,7 @@ from symfluid.verifier.statement import Statement
 # Shares of the time limit: for all the proofs of a plan, for one of them, and so on.
 _FOR_PROOFS, _FOR_A_PROOF, _FOR_A_TRIAL, _FOR_A_CLOSER_LOOK = 0.5, 0.25, 0.2, 0.1
 _LEAST_FOR_A_TRIAL = _FOR_A_TRIAL / 32
+_MOST_WITHOUT_ANSWER = 2
 
 
 class Findings(NamedTuple):
@@ -154,7 +155,12 @@ class _Run(Generic[Place]):
         self._try(self._evidence[obligation.name], obligation.trials(place, progress))
 
     def _try(self, evidence: Evidence, trials: Iterable[Trial]) -> None:
-        for trial in trials:
+        earlier_points = evidence.points
+        for count, trial in enumerate(trials):
+            # Only a counterexample can settle it now, and another place is likelier to give one.
+            is_open = evidence.objection and not evidence.proofs
+            if is_open and count >= _MOST_WITHOUT_ANSWER and evidence.points == earlier_points:
+                return
             # Hard points must not use up the time in which the others would agree, so each
             # that runs out halves the share of the next.
             seconds = self._share(self._for_a_trial) if evidence.points else None

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from symfluid.checker.repairs import omissions, slips
 from symfluid.checker.repairs.edits import Edit
-from symfluid.checker.repairs.sites import Text
 from symfluid.checker.repairs.solving import Solver
+from symfluid.checker.repairs.subformulas import Text
 
 # Kinds of slip, in words, each with the changes that would undo it, place by place.
 Round: TypeAlias = list[tuple[str, Iterable[Iterable[Edit]]]]
@@ -19,7 +19,7 @@ def rounds(texts: Sequence[Text], solver: Solver) -> Iterator[Round]:
     """The likeliest and the least numerous first. A round that finds a repair is the last."""
 
     def everywhere(slip: slips.Slip) -> Iterator[Iterable[Edit]]:
-        return (slip(site) for text in texts for site in text.sites)
+        return (slip(subformula) for text in texts for subformula in text.subformulas)
 
     def solved(size: int) -> Round:
         ways = {_NUMBER: solver.numbers, _FACTOR: solver.factors, _TERM: solver.terms}

@@ -19,9 +19,9 @@ from symfluid.checker.repairs.omissions import multiplied
 from symfluid.checker.repairs.outcome import Repair, RepairSearch
 from symfluid.checker.repairs.probes import probe_at, some_points
 from symfluid.checker.repairs.screen import Screen, Trees
-from symfluid.checker.repairs.sites import Text
 from symfluid.checker.repairs.slips import TWO
 from symfluid.checker.repairs.solving import Solver
+from symfluid.checker.repairs.subformulas import Text
 from symfluid.checker.repairs.subject import LET, Claims, Subject
 from symfluid.checker.report import Report
 from symfluid.checker.runner import examine
@@ -190,7 +190,7 @@ class _Search:
 
     def _matters(self, text: Text) -> bool:
         """Whether a formula that fails is the text, or uses it."""
-        doubled = self._read(multiplied(text.sites[0], TWO)) if text.sites else None
+        doubled = self._read(multiplied(text.subformulas[0], TWO)) if text.subformulas else None
         return doubled is None or any(
             probe.formulas(doubled) != probe.formulas(self._original)
             for probe in self._screen.failures

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise, permutations
 
 from symfluid.checker.repairs.edits import Edit, Piece, Splice
-from symfluid.checker.repairs.sites import Site, Text, quotation
+from symfluid.checker.repairs.subformulas import Subformula, Text, quotation
 from symfluid.language.printing import SUM
 from symfluid.language.vocabulary import SPELLINGS
 
-Slip = Callable[[Site], Iterable[Edit]]
+Slip = Callable[[Subformula], Iterable[Edit]]
 ONE, TWO = Piece("1"), Piece("2")
 _SMALL_NUMBERS = (1, 2, 0, 3, 4, 6, 8)
 _RELATION = re.compile(r"\\[a-z]+|[<>=!]=?|.")
@@ -37,125 +37,142 @@ _ALIKE_IN_LATEX = (
 )
 
 
-def signs(site: Site) -> Iterator[Edit]:
-    node = site.node
+def signs(subformula: Subformula) -> Iterator[Edit]:
+    node = subformula.node
     if node.kind == "add":
-        for sign, mark, term in zip(node.words, node.marks, site.parts[1:], strict=True):
+        for sign, mark, term in zip(node.words, node.marks, subformula.parts[1:], strict=True):
             other = "-" if sign == "+" else "+"
             action = f"change {sign} to {other} before {term.quoted}"
-            yield site.spliced(mark, mark + 1, other, action)
+            yield subformula.spliced(mark, mark + 1, other, action)
     elif node.kind == "negate":
-        operand = site.parts[0]
-        yield site.replaced(operand.piece, f"remove the minus sign before {operand.quoted}")
-    if site.parent and site.within == "compare" and site.place < len(site.parent.node.words):
-        yield from _other_relations(site.parent, site.place)
-    opens_a_sum = site.within == "add" and site.place == 0
-    is_alone = site.within not in ("add", "negate", "multiply")
-    is_fixed_limit = node.kind == "number" and site.role.endswith("limit")
+        operand = subformula.parts[0]
+        yield subformula.replaced(operand.piece, f"remove the minus sign before {operand.quoted}")
+    if (
+        subformula.parent
+        and subformula.within == "compare"
+        and subformula.place < len(subformula.parent.node.words)
+    ):
+        yield from _other_relations(subformula.parent, subformula.place)
+    opens_a_sum = subformula.within == "add" and subformula.place == 0
+    is_alone = subformula.within not in ("add", "negate", "multiply")
+    is_fixed_limit = node.kind == "number" and subformula.role.endswith("limit")
     if node.kind != "negate" and (opens_a_sum or is_alone) and not is_fixed_limit:
-        action = f"put a minus sign before {site.described}"
-        yield site.replaced(site.style.negative(site.piece), action)
+        action = f"put a minus sign before {subformula.described}"
+        yield subformula.replaced(subformula.style.negative(subformula.piece), action)
 
 
-def off_by_one(site: Site) -> Iterator[Edit]:
-    if (value := _whole(site)) is not None:
-        yield from _constants(site, [value + 1, value - 1] if site.role or value else [1])
-    elif site.role and not _has_number(site):
-        yield from _shifts(site)
+def off_by_one(subformula: Subformula) -> Iterator[Edit]:
+    if (value := _whole(subformula)) is not None:
+        yield from _constants(
+            subformula, [value + 1, value - 1] if subformula.role or value else [1]
+        )
+    elif subformula.role and not _has_number(subformula):
+        yield from _shifts(subformula)
 
 
-def extras(site: Site) -> Iterator[Edit]:
-    node, parts = site.node, site.parts
+def extras(subformula: Subformula) -> Iterator[Edit]:
+    node, parts = subformula.node, subformula.parts
     if node.kind in ("add", "multiply"):
-        yield from (_without(site, part) for part in parts if _is_removable(site, part))
-        yield from _without_a_ratio(site)
+        yield from (_without(subformula, part) for part in parts if _is_removable(subformula, part))
+        yield from _without_a_ratio(subformula)
     elif node.kind == "power":
-        yield site.replaced(parts[0].piece, f"remove the exponent of {site.quoted}")
+        yield subformula.replaced(parts[0].piece, f"remove the exponent of {subformula.quoted}")
     elif node.kind == "call" and len(parts) == 1:
-        yield site.replaced(parts[0].piece, f"replace {site.quoted} by {parts[0].quoted}")
+        yield subformula.replaced(
+            parts[0].piece, f"replace {subformula.quoted} by {parts[0].quoted}"
+        )
 
 
-def symbols(site: Site) -> Iterator[Edit]:
-    if site.node.kind == "name":
-        others = (word for word in site.symbols if word != site.node.words[0])
-        yield from (substitution(site, site.text.symbol(word)) for word in others)
+def symbols(subformula: Subformula) -> Iterator[Edit]:
+    if subformula.node.kind == "name":
+        others = (word for word in subformula.symbols if word != subformula.node.words[0])
+        yield from (substitution(subformula, subformula.text.symbol(word)) for word in others)
 
 
-def constants(site: Site) -> Iterator[Edit]:
-    if (value := _whole(site)) is not None:
+def constants(subformula: Subformula) -> Iterator[Edit]:
+    if (value := _whole(subformula)) is not None:
         digits = str(value)
         swapped = (
             int(digits[:i] + b + a + digits[i + 2 :]) for i, (a, b) in enumerate(pairwise(digits))
         )
         near = [value + 2, abs(value - 2), 2 * value, value // 2, *swapped]
-        yield from _constants(site, dict.fromkeys([*near, *_SMALL_NUMBERS]))
+        yield from _constants(subformula, dict.fromkeys([*near, *_SMALL_NUMBERS]))
 
 
-def operations(site: Site) -> Iterator[Edit]:
-    node, parts, style = site.node, site.parts, site.style
+def operations(subformula: Subformula) -> Iterator[Edit]:
+    node, parts, style = subformula.node, subformula.parts, subformula.style
     if node.kind == "multiply" and node.words == ("/",):
         inverse = style.quotient(parts[1].piece, parts[0].piece)
-        yield site.replaced(inverse, f"turn the fraction {site.quoted} over")
-    if site.is_fraction:
-        yield substitution(site, style.product(parts[0].piece, parts[1].piece))
+        yield subformula.replaced(inverse, f"turn the fraction {subformula.quoted} over")
+    if subformula.is_fraction:
+        yield substitution(subformula, style.product(parts[0].piece, parts[1].piece))
     elif node.kind == "multiply":
         for sign, mark, factor in zip(node.words, node.marks, parts[1:], strict=True):
-            yield _inverted(site, sign, mark, factor)
+            yield _inverted(subformula, sign, mark, factor)
     elif node.kind == "call" and not node.indices():
         for first, second in pairwise(parts):
             there = first.replaced(second.piece, "").splices
             back = second.replaced(first.piece, "").splices
-            yield Edit((*there, *back), f"exchange {first.quoted} and {second.quoted}", site.quoted)
+            yield Edit(
+                (*there, *back), f"exchange {first.quoted} and {second.quoted}", subformula.quoted
+            )
     if node.kind == "call":
-        yield from _other_functions(site)
+        yield from _other_functions(subformula)
 
 
-def brackets(site: Site) -> Iterator[Edit]:
+def brackets(subformula: Subformula) -> Iterator[Edit]:
     """A bracket that closes too early or too late, or a pair that was lost or added."""
-    node, parts, style = site.node, site.parts, site.style
-    if node.kind == "add" and site.within in ("multiply", "negate", "add"):
-        yield site.replaced(Piece(site.piece.text), f"remove the brackets around {site.quoted}")
-    if node.kind in ("add", "multiply") and not site.is_fraction:
-        for first, last in _groups(site):
+    node, parts, style = subformula.node, subformula.parts, subformula.style
+    if node.kind == "add" and subformula.within in ("multiply", "negate", "add"):
+        yield subformula.replaced(
+            Piece(subformula.piece.text), f"remove the brackets around {subformula.quoted}"
+        )
+    if node.kind in ("add", "multiply") and not subformula.is_fraction:
+        for first, last in _groups(subformula):
             start, end = first.extent[0], last.extent[1]
-            group = Piece(site.source[start:end], SUM)
+            group = Piece(subformula.source[start:end], SUM)
             action = f"put brackets around {quotation(group.text)}"
-            yield site.spliced(start, end, style.at(SUM + 1, group), action)
+            yield subformula.spliced(start, end, style.at(SUM + 1, group), action)
     inner = parts[-1] if node.kind in ("call", "power") and not node.indices() else None
     if inner and inner.node.kind in ("add", "multiply") and not inner.is_fraction:
         start, end = inner.node.marks[-1], inner.node.end
-        kept = site.source[node.start : start].rstrip() + site.source[end : node.end]
-        moved = style.space * (inner.node.kind == "add") + site.source[start:end]
-        action = f"move {quotation(moved)} out of {site.quoted}"
-        yield site.replaced(Piece(kept + moved, inner.piece.binding), action)
+        kept = subformula.source[node.start : start].rstrip() + subformula.source[end : node.end]
+        moved = style.space * (inner.node.kind == "add") + subformula.source[start:end]
+        action = f"move {quotation(moved)} out of {subformula.quoted}"
+        yield subformula.replaced(Piece(kept + moved, inner.piece.binding), action)
 
 
-def symbols_and_numbers(site: Site) -> Iterator[Edit]:
+def symbols_and_numbers(subformula: Subformula) -> Iterator[Edit]:
     """Also an index that is off by one where it is not a whole argument."""
-    if site.node.kind == "number":
-        yield from (substitution(site, site.text.symbol(word)) for word in site.symbols)
-    elif site.node.kind == "name":
-        yield from (substitution(site, Piece(digit)) for digit in "102")
-        yield from _shifts(site)
+    if subformula.node.kind == "number":
+        yield from (
+            substitution(subformula, subformula.text.symbol(word)) for word in subformula.symbols
+        )
+    elif subformula.node.kind == "name":
+        yield from (substitution(subformula, Piece(digit)) for digit in "102")
+        yield from _shifts(subformula)
 
 
 def repeated(texts: Sequence[Text]) -> Iterator[Edit]:
     """One slip that was copied to every like place, or two symbols that changed places."""
-    sites = [site for text in texts for site in text.sites]
-    names: dict[str, list[Site]] = defaultdict(list)
-    for site in sites:
-        if site.node.kind == "name":
-            names[site.node.words[0]].append(site)
+    subformulas = [subformula for text in texts for subformula in text.subformulas]
+    names: dict[str, list[Subformula]] = defaultdict(list)
+    for subformula in subformulas:
+        if subformula.node.kind == "name":
+            names[subformula.node.words[0]].append(subformula)
 
     def renamed(old: str, new: str) -> Iterator[Splice]:
-        return (substitution(site, site.text.symbol(new)).splices[0] for site in names[old])
+        return (
+            substitution(subformula, subformula.text.symbol(new)).splices[0]
+            for subformula in names[old]
+        )
 
     for a, b in combinations(names, 2):
         action = f"exchange {names[a][0].quoted} and {names[b][0].quoted} throughout"
         yield Edit((*renamed(a, b), *renamed(b, a)), action)
     alike: dict[str, dict[Splice, None]] = defaultdict(dict)
     for slip in (signs, off_by_one, extras, symbols):
-        for edit in (edit for site in sites for edit in slip(site)):
+        for edit in (edit for subformula in subformulas for edit in slip(subformula)):
             alike[edit.action] |= dict.fromkeys(edit.splices)
     for action, splices in alike.items():
         overlap = any(
@@ -166,42 +183,54 @@ def repeated(texts: Sequence[Text]) -> Iterator[Edit]:
             yield Edit(tuple(splices), f"{action} in {places} places")
 
 
-def _whole(site: Site) -> int | None:
-    is_whole = site.node.kind == "number" and site.node.words[0].isdigit()
-    return int(site.node.words[0]) if is_whole and len(site.node.words[0]) < 100 else None
+def _whole(subformula: Subformula) -> int | None:
+    is_whole = subformula.node.kind == "number" and subformula.node.words[0].isdigit()
+    return (
+        int(subformula.node.words[0]) if is_whole and len(subformula.node.words[0]) < 100 else None
+    )
 
 
-def _has_number(site: Site) -> bool:
+def _has_number(subformula: Subformula) -> bool:
     """Whether it is a sum with a whole number among its terms, which can take up a shift."""
-    return site.node.kind == "add" and any(_whole(part) is not None for part in site.parts)
+    return subformula.node.kind == "add" and any(
+        _whole(part) is not None for part in subformula.parts
+    )
 
 
-def substitution(site: Site, piece: Piece) -> Edit:
-    return site.replaced(piece, f"replace {site.described} by {quotation(piece.text)}")
+def substitution(subformula: Subformula, piece: Piece) -> Edit:
+    return subformula.replaced(piece, f"replace {subformula.described} by {quotation(piece.text)}")
 
 
-def _constants(site: Site, values: Iterable[int]) -> Iterator[Edit]:
+def _constants(subformula: Subformula, values: Iterable[int]) -> Iterator[Edit]:
     for value in values:
         # To add 0, to multiply by 1 and to raise to 1 are shown as removals.
-        is_neutral = (value, site.within) in ((0, "add"), (1, "multiply"), (1, "power"))
-        if is_neutral and site.parent and site.within != "power":
-            yield from [_without(site.parent, site)] * _is_removable(site.parent, site)
-        elif is_neutral and site.parent and site.place:
-            yield from extras(site.parent)
-        elif value != _whole(site):
-            yield substitution(site, Piece(str(value), SUM) if value < 0 else Piece(str(value)))
+        is_neutral = (value, subformula.within) in ((0, "add"), (1, "multiply"), (1, "power"))
+        if is_neutral and subformula.parent and subformula.within != "power":
+            yield from [_without(subformula.parent, subformula)] * _is_removable(
+                subformula.parent, subformula
+            )
+        elif is_neutral and subformula.parent and subformula.place:
+            yield from extras(subformula.parent)
+        elif value != _whole(subformula):
+            yield substitution(
+                subformula, Piece(str(value), SUM) if value < 0 else Piece(str(value))
+            )
 
 
-def _shifts(site: Site) -> Iterator[Edit]:
-    yield site.replaced(site.style.sum(site.piece, "+", ONE), f"add 1 to {site.described}")
-    yield site.replaced(site.style.sum(site.piece, "-", ONE), f"subtract 1 from {site.described}")
+def _shifts(subformula: Subformula) -> Iterator[Edit]:
+    yield subformula.replaced(
+        subformula.style.sum(subformula.piece, "+", ONE), f"add 1 to {subformula.described}"
+    )
+    yield subformula.replaced(
+        subformula.style.sum(subformula.piece, "-", ONE), f"subtract 1 from {subformula.described}"
+    )
 
 
-def _is_removable(chain: Site, part: Site) -> bool:
+def _is_removable(chain: Subformula, part: Subformula) -> bool:
     return not (part.place == 0 and chain.node.words[0] == "/" and _whole(part) == 1)
 
 
-def _without(chain: Site, part: Site) -> Edit:
+def _without(chain: Subformula, part: Subformula) -> Edit:
     node, place = chain.node, part.place
     sign = node.words[max(place - 1, 0)]
     what = "term" if node.kind == "add" else "divisor" if place and sign == "/" else "factor"
@@ -220,7 +249,7 @@ def _without(chain: Site, part: Site) -> Edit:
     return chain.spliced(chain.parts[place - 1].extent[1], part.extent[1], "", action)
 
 
-def _without_a_ratio(chain: Site) -> Iterator[Edit]:
+def _without_a_ratio(chain: Subformula) -> Iterator[Edit]:
     """A factor such as a/b, which the syntax holds as two."""
     signs = ("*", *chain.node.words, "")
     for top, bottom in pairwise(chain.parts):
@@ -233,7 +262,7 @@ def _without_a_ratio(chain: Site) -> Iterator[Edit]:
                 yield chain.spliced(start, chain.parts[2].extent[0], "", action)
 
 
-def _inverted(product: Site, sign: str, mark: int, factor: Site) -> Edit:
+def _inverted(product: Subformula, sign: str, mark: int, factor: Subformula) -> Edit:
     action = f"{'divide' if sign == '*' else 'multiply'} by {factor.quoted} instead"
     if product.style.is_latex and sign == "*":
         return factor.replaced(product.style.quotient(ONE, factor.piece), action)
@@ -242,7 +271,7 @@ def _inverted(product: Site, sign: str, mark: int, factor: Site) -> Edit:
     return product.spliced(mark, mark + len(typed.rstrip()), other, action)
 
 
-def _other_functions(call: Site) -> Iterator[Edit]:
+def _other_functions(call: Subformula) -> Iterator[Edit]:
     head = re.match(r"\\?[A-Za-z]*", call.piece.text)
     typed, start = head[0] if head else "", call.node.start
     word = typed if call.style.is_latex else SPELLINGS.get(typed, typed)
@@ -254,7 +283,7 @@ def _other_functions(call: Site) -> Iterator[Edit]:
         yield substitution(call, Piece(call.piece.text.replace(old, new)))
 
 
-def _other_relations(comparison: Site, place: int) -> Iterator[Edit]:
+def _other_relations(comparison: Subformula, place: int) -> Iterator[Edit]:
     """In the condition of a case. That between the two sides is the claim itself."""
     if comparison.within in ("", "qualified"):
         return
@@ -266,7 +295,7 @@ def _other_relations(comparison: Site, place: int) -> Iterator[Edit]:
             yield comparison.spliced(mark, typed.end(), new, f"replace `{typed[0]}` by `{new}`")
 
 
-def _groups(chain: Site) -> Iterator[tuple[Site, Site]]:
+def _groups(chain: Subformula) -> Iterator[tuple[Subformula, Subformula]]:
     """The ends of each stretch that brackets could turn into one term, factor or divisor."""
     parts = chain.parts
     for first, last in combinations(parts, 2):
@@ -277,6 +306,6 @@ def _groups(chain: Site) -> Iterator[tuple[Site, Site]]:
             yield from ((a, b) for a in starts for b in ends if (a, b) != (first, last))
 
 
-def _factors(term: Site) -> list[Site]:
+def _factors(term: Subformula) -> list[Subformula]:
     is_bare = term.extent == (term.node.start, term.node.end)
     return term.parts if term.node.kind == "multiply" and is_bare and not term.is_fraction else []

@@ -15,8 +15,8 @@ from symfluid.checker.repairs.edits import Edit, Piece
 from symfluid.checker.repairs.guessing import TOLERANCE, Guesser, Known
 from symfluid.checker.repairs.omissions import added, divided, multiplied, takes_terms
 from symfluid.checker.repairs.screen import Answer, Probe, Screen, Trees
-from symfluid.checker.repairs.sites import Site, Text
 from symfluid.checker.repairs.slips import ONE, TWO, substitution
+from symfluid.checker.repairs.subformulas import Subformula, Text
 from symfluid.core.balls import ball
 from symfluid.core.errors import SymfluidError
 from symfluid.language.tree import Expr, name, number
@@ -44,21 +44,31 @@ class Solver:
         self._roots = cache(self._solved)
         self._guessers: dict[str, Guesser] = {}
 
-    def factors(self, size: int, site: Site) -> Iterator[Edit]:
-        roots = self._roots(multiplied(site, _STAND_IN), 1.0) if site.is_term else []
+    def factors(self, size: int, subformula: Subformula) -> Iterator[Edit]:
+        roots = self._roots(multiplied(subformula, _STAND_IN), 1.0) if subformula.is_term else []
         if all(roots):
             for change, values in ((multiplied, roots), (divided, [1 / root for root in roots])):
-                yield from (change(site, piece) for piece in self._guesses(site, values, size))
+                yield from (
+                    change(subformula, piece) for piece in self._guesses(subformula, values, size)
+                )
 
-    def terms(self, size: int, site: Site) -> Iterator[Edit]:
-        roots = self._roots(added(site, "+", _STAND_IN), 0.0) if takes_terms(site) else []
+    def terms(self, size: int, subformula: Subformula) -> Iterator[Edit]:
+        roots = (
+            self._roots(added(subformula, "+", _STAND_IN), 0.0) if takes_terms(subformula) else []
+        )
         for sign, values in (("+", roots), ("-", [-root for root in roots])):
-            yield from (added(site, sign, piece) for piece in self._guesses(site, values, size))
+            yield from (
+                added(subformula, sign, piece) for piece in self._guesses(subformula, values, size)
+            )
 
-    def numbers(self, size: int, site: Site) -> Iterator[Edit]:
-        if site.node.kind == "number":
-            roots = self._roots(substitution(site, _STAND_IN), float(site.node.words[0]))
-            yield from (substitution(site, piece) for piece in self._guesses(site, roots, size))
+    def numbers(self, size: int, subformula: Subformula) -> Iterator[Edit]:
+        if subformula.node.kind == "number":
+            roots = self._roots(
+                substitution(subformula, _STAND_IN), float(subformula.node.words[0])
+            )
+            yield from (
+                substitution(subformula, piece) for piece in self._guesses(subformula, roots, size)
+            )
 
     def _solved(self, edit: Edit, start: float) -> list[float]:
         """At each point, the value of the unknown at which the claim holds; or none at all."""
@@ -68,14 +78,20 @@ class Solver:
                 return [_secant(partial(_gap, probe, trees), start) for probe in self._probes]
         return []
 
-    def _guesses(self, site: Site, values: Sequence[float], size: int) -> Iterator[Piece]:
+    def _guesses(
+        self, subformula: Subformula, values: Sequence[float], size: int
+    ) -> Iterator[Piece]:
         if values:
-            text = site.text
+            text = subformula.text
             if text.label not in self._guessers:
                 self._guessers[text.label] = Guesser(text.style, list(self._parts(text)))
             guesses = self._guessers[text.label].guesses(values, size)
             # Any formula is "repaired" by cancelling what it has, and putting in something else.
-            own = [each.piece.text for each in (site, *site.parts) if size and each.node.parts]
+            own = [
+                each.piece.text
+                for each in (subformula, *subformula.parts)
+                if size and each.node.parts
+            ]
             fresh = (piece for piece in guesses if not any(part in piece.text for part in own))
             yield from islice(fresh, _MOST_GUESSES)
 
@@ -84,13 +100,15 @@ class Solver:
         names = [word for word in text.names if word not in text.formals]
         alike = (each for each in self._texts if each.style.is_latex == text.style.is_latex)
         written = [
-            site.piece
+            subformula.piece
             for each in alike
-            for site in each.sites
-            if site.node.parts and site.node.kind != "negate" and site.within not in _WHOLE
-            if not any(part.indices() for part in site.node.walk())
-            if site.node.free_names() <= {*names, "pi", "e"}
-            if len(site.piece.text) <= _LONGEST_PART
+            for subformula in each.subformulas
+            if subformula.node.parts
+            and subformula.node.kind != "negate"
+            and subformula.within not in _WHOLE
+            if not any(part.indices() for part in subformula.node.walk())
+            if subformula.node.free_names() <= {*names, "pi", "e"}
+            if len(subformula.piece.text) <= _LONGEST_PART
         ]
         written.sort(key=lambda piece: len(piece.text))
         pieces = dict.fromkeys([ONE, TWO, *map(text.symbol, (*names, "pi")), *written])
@@ -103,7 +121,7 @@ class Solver:
     def _tree(self, text: Text, piece: Piece) -> Expr | None:
         """What a piece means in a text. The stand-in marks it, so that it can be found again."""
         marked = text.style.quotient(piece, _STAND_IN)
-        trees = self._read(added(text.sites[0], "+", marked)) or ()
+        trees = self._read(added(text.subformulas[0], "+", marked)) or ()
         parts = (part for group in trees for tree in group for part in tree.walk())
         return next((p.args[0] for p in parts if p.op == "div" and _STAND_IN_TREE in p.args), None)
 

@@ -12,7 +12,7 @@ from symfluid.checker.file_input import candidates_in, identities_in
 from symfluid.checker.formula_file import FormulaFile
 from symfluid.checker.reading.entries import Written
 from symfluid.checker.repairs.screen import Trees
-from symfluid.checker.repairs.sites import Text, spellings
+from symfluid.checker.repairs.subformulas import Text, spellings
 from symfluid.core.errors import InputError
 from symfluid.language import printing
 from symfluid.language.definitions import Definitions, read_heading

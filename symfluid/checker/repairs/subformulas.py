@@ -49,10 +49,14 @@ class Text:
         )
 
     @cached_property
-    def sites(self) -> list["Site"]:
+    def subformulas(self) -> list["Subformula"]:
         """Those that stand for numbers, a whole before its parts."""
-        parts = Site(self, self.written.syntax, None, 0, ()).walk()
-        return [site for site in parts if site.node.kind in _NUMBERS and not site.is_infinite]
+        parts = Subformula(self, self.written.syntax, None, 0, ()).walk()
+        return [
+            subformula
+            for subformula in parts
+            if subformula.node.kind in _NUMBERS and not subformula.is_infinite
+        ]
 
 
 def spellings(written: Iterable[Written], *, in_latex: bool) -> dict[str, str]:
@@ -66,16 +70,16 @@ def spellings(written: Iterable[Written], *, in_latex: bool) -> dict[str, str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class Subformula:
     text: Text
     node: Node
-    parent: "Site | None"
+    parent: "Subformula | None"
     # Which of the parent's parts it is.
     place: int
     # The indices of the sums, products and integrals around it.
     indices: tuple[str, ...]
 
-    def walk(self) -> Iterator["Site"]:
+    def walk(self) -> Iterator["Subformula"]:
         yield self
         for part in self.parts:
             names_index = self.is_range and part.place == 0
@@ -84,12 +88,12 @@ class Site:
                 yield from part.walk()
 
     @cached_property
-    def parts(self) -> list["Site"]:
+    def parts(self) -> list["Subformula"]:
         found = []
         for place, part in enumerate(self.node.parts):
             # A range sees the indices of the ranges after it.
             outer = sorted(self.node._replace(parts=self.node.parts[place:]).indices())
-            found.append(Site(self.text, part, self, place, (*outer, *self.indices)))
+            found.append(Subformula(self.text, part, self, place, (*outer, *self.indices)))
         return found
 
     @property

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from symfluid.checker.candidate import Candidate, free_parameters, in_assumed_states
 from symfluid.checker.conditions.identity import Identity
-from symfluid.checker.formula_file import Formula, FormulaFile
+from symfluid.checker.formula_file import FormulaFile
+from symfluid.checker.reading.formulas import ReadFormula
 from symfluid.checker.statements import Wording
 from symfluid.checker.sympy_input import for_model
 from symfluid.core.errors import InputError
@@ -51,7 +52,7 @@ def candidates_in(
     return in_assumed_states(found)
 
 
-def _wording(file: FormulaFile, formulas: Sequence[Formula]) -> Wording:
+def _wording(file: FormulaFile, formulas: Sequence[ReadFormula]) -> Wording:
     """A formula in the author's own arguments is an abbreviation, into which ours are put."""
     texts, let, typed = {}, list(file.let), [*formulas, *file.assume]
     for formula in formulas:

@@ -15,8 +15,8 @@ from symfluid.checker.reading.entries import (
     read_entries,
     with_relations,
 )
-from symfluid.checker.reading.formulas import Formula as Formula
 from symfluid.checker.reading.formulas import Formulas, Read
+from symfluid.checker.reading.formulas import ReadFormula as ReadFormula
 from symfluid.checker.reading.model_names import ModelNames
 from symfluid.checker.reading.names import Names, in_order
 from symfluid.checker.reading.parameters import model_parameters
@@ -34,11 +34,11 @@ from symfluid.models.registry import named_model, with_matrices_read
 FORMULA_FILE_FORMAT = 1
 
 
-class Identity(NamedTuple):
-    left: Formula
+class IdentitySides(NamedTuple):
+    left: ReadFormula
     # "==", "<=" or ">=".
     relation: str
-    right: Formula
+    right: ReadFormula
 
 
 class MeasureClaim(NamedTuple):
@@ -46,7 +46,7 @@ class MeasureClaim(NamedTuple):
 
     measure: str
     relation: str
-    formulas: tuple[Formula, ...]
+    formulas: tuple[ReadFormula, ...]
     by_state: bool
 
 
@@ -61,12 +61,12 @@ class FormulaFile:
     model: type[Model] | None = None
     claims: tuple[MeasureClaim, ...] = ()
     # Two where a left side has both bounds.
-    identities: tuple[Identity, ...] = ()
+    identities: tuple[IdentitySides, ...] = ()
     # As `Model._build` takes them: Fractions, SymPy rational functions and lists of those.
     parameters: dict[str, Any] = field(default_factory=dict)
     # The values of the symbols that stand in for parameters such as sqrt(2).
     irrational: dict[str, Expr] = field(default_factory=dict)
-    assume: tuple[Formula, ...] = ()
+    assume: tuple[ReadFormula, ...] = ()
     integers: tuple[str, ...] = ()
     # The variables of the trees, other than a measure's arguments.
     free: tuple[str, ...] = ()
@@ -170,7 +170,7 @@ def _identity_file(entries: Mapping[str, Any], texts: Texts) -> FormulaFile:
     ):
         formulas.notes.append(r"i was read as a real variable. The imaginary unit is \mathrm{i}.")
     return FormulaFile(
-        identities=tuple(Identity(a.formula(), sign, b.formula()) for a, sign, b in stated),
+        identities=tuple(IdentitySides(a.formula(), sign, b.formula()) for a, sign, b in stated),
         assume=tuple(condition.formula() for condition in formulas.conditions),
         integers=tuple(names.integers),
         free=tuple(free),
@@ -246,7 +246,9 @@ def _model_file(
     free = [*(name for entry in numbers for name in sorted(entry.names)), *arguments.further]
     assume = [condition.formula(arguments.renaming) for condition in conditions]
     for whole in arguments.whole_conditions:
-        assume.append(Formula("assume", str(whole), whole, substituted(whole, arguments.renaming)))
+        assume.append(
+            ReadFormula("assume", str(whole), whole, substituted(whole, arguments.renaming))
+        )
     parameters, irrational = model_parameters(values, [*free, *ARGUMENTS])
     return FormulaFile(
         model=model,

@@ -42,7 +42,7 @@ class Trial(NamedTuple):
     only_refutes: bool = False
 
 
-class Argument(NamedTuple):
+class Reasoning(NamedTuple):
     """Statements that together imply an obligation, and why they do."""
 
     statements: Sequence[Statement]
@@ -50,7 +50,7 @@ class Argument(NamedTuple):
     reason: str = ""
 
 
-class Progress(NamedTuple):
+class RunState(NamedTuple):
     """What the runner knows when it asks for trials."""
 
     # How many places came before this one.
@@ -67,9 +67,9 @@ class Obligation(Generic[Place]):
 
     name: str
     statement: str
-    trials: Callable[[Place, Progress], Iterable[Trial]]
+    trials: Callable[[Place, RunState], Iterable[Trial]]
     # Alternatives, the best first.
-    arguments: Callable[[], Iterable[Argument]] = tuple
+    arguments: Callable[[], Iterable[Reasoning]] = tuple
 
 
 @dataclass(frozen=True)

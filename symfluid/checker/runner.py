@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple
 
 from symfluid.checker.deadline import OutOfTime, run_within
 from symfluid.checker.evidence import Evidence
-from symfluid.checker.plan import Obligation, Place, Plan, Progress, Trial, too_costly
+from symfluid.checker.plan import Obligation, Place, Plan, RunState, Trial, too_costly
 from symfluid.checker.verdicts import Condition, Verdict
 from symfluid.core.errors import CertificationError, InputError, LimitError
 from symfluid.numerics.region import Point
@@ -151,7 +151,7 @@ class _Run(Generic[Place]):
 
     def _try_at(self, place: Place, obligation: Obligation[Place]) -> None:
         proved = frozenset(name for name, evidence in self._evidence.items() if evidence.proofs)
-        progress = Progress(self._rank, proved, self.claim.failure if self.claim else None)
+        progress = RunState(self._rank, proved, self.claim.failure if self.claim else None)
         self._try(self._evidence[obligation.name], obligation.trials(place, progress))
 
     def _try(self, evidence: Evidence, trials: Iterable[Trial]) -> None:

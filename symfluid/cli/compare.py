@@ -25,7 +25,7 @@ from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, grade
 from symfluid.oracle.graded_table import GradedTable
 from symfluid.oracle.grid import input_names
 from symfluid.oracle.parallel import ordered_map, process_pool, shared_model
-from symfluid.oracle.plots import Digits, drawn
+from symfluid.oracle.plots import DigitsPlot, drawn
 from symfluid.oracle.progress import Progress
 from symfluid.oracle.suites import SuiteTally
 from symfluid.oracle.tables.column_names import all_inputs, known_name
@@ -89,7 +89,9 @@ def command(
     notes, tally = ReadingNotes(), SuiteTally()
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        picture = stack.enter_context(drawn(Digits(tolerance), plot)) if plot is not None else None
+        picture = (
+            stack.enter_context(drawn(DigitsPlot(tolerance), plot)) if plot is not None else None
+        )
         folder = options.matrix_folder(matrices, output)
         report = stack.enter_context(closing(GradedTable(tolerance, folder)))
         graded = stack.enter_context(closing(_graded(file, hints, given, tolerance, jobs, notes)))

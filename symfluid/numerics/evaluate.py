@@ -27,9 +27,9 @@ from symfluid.numerics.run import Run
 __all__ = [
     "NOT_REAL",
     "Diverges",
-    "Estimate",
     "Point",
     "TooMuchWork",
+    "UncertifiedBall",
     "Undefined",
     "enclose",
     "estimate",
@@ -41,7 +41,7 @@ NOT_REAL = "it is not a real number"
 _LARGEST_EXACT_EXPONENT = 10_000
 
 
-class Estimate(NamedTuple):
+class UncertifiedBall(NamedTuple):
     """A ball whose radius is a guess. It may support `agrees`, but never `refuted`."""
 
     ball: arb
@@ -69,11 +69,13 @@ def enclose(expression: Expr, point: Point, bits: int, *, continuous: bool = Fal
     return evaluated(expression, point, bits, may_estimate=False, continuous=continuous).value
 
 
-def estimate(expression: Expr, point: Point, bits: int, *, continuous: bool = False) -> Estimate:
+def estimate(
+    expression: Expr, point: Point, bits: int, *, continuous: bool = False
+) -> UncertifiedBall:
     """Like `enclose`, but sums and integrals that have no tight bound are extrapolated."""
     value = evaluated(expression, point, bits, may_estimate=True, continuous=continuous).value
     with working_precision(bits):
-        return Estimate(ball(value))
+        return UncertifiedBall(ball(value))
 
 
 def evaluated(

@@ -15,7 +15,7 @@ from symfluid.language.tree import Expr
 from symfluid.numerics.cost import has_limit
 from symfluid.numerics.evaluate import Point, TooMuchWork, Undefined, enclose
 from symfluid.numerics.normal_form import normal
-from symfluid.numerics.quotients import NotRational, Quotient, as_quotient
+from symfluid.numerics.quotients import NoQuotient, UnreducedQuotient, as_quotient
 
 _BITS = 128
 _BISECTIONS = 50
@@ -92,14 +92,14 @@ def is_rational(expression: Expr, name: str, point: Point) -> bool:
     return not has_limit(expression) and _quotient(expression, name, point) is not None
 
 
-def _quotient(expression: Expr, name: str, point: Point) -> Quotient | None:
+def _quotient(expression: Expr, name: str, point: Point) -> UnreducedQuotient | None:
     def constant(part: Expr) -> Any:
         value = exact_value(part, point)
         return None if value is None else to_fmpq(value)
 
     try:
         return as_quotient(normal(expression), name, constant)
-    except NotRational:
+    except NoQuotient:
         return None
 
 

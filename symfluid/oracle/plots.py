@@ -97,7 +97,7 @@ class _Dot(NamedTuple):
     status: str
 
 
-class Digits:
+class DigitsPlot:
     """Correct digits against the arguments that vary, a panel each, or else against the row."""
 
     def __init__(self, tolerance: Tolerance) -> None:
@@ -154,7 +154,7 @@ class Digits:
         _finish(panel, is_log, False, sum(map(math.isnan, places)))
 
 
-Picture = TypeVar("Picture", Curves, Digits)
+Picture = TypeVar("Picture", Curves, DigitsPlot)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.quotient import Quotient, variable
 from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.signs import NEGATIVE, NIL, POSITIVE, UNIT, Kind, SignSet
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 
 _RELATION_OF = {signs: relation for relation, signs in RELATIONS.items()}
 _NARROW_RANGE = 8
@@ -268,7 +268,7 @@ def generic(view: View, wanted: frozenset[str]) -> Iterator[Move]:
     names = []
     for each in view.reals if wanted.intersection(view.reals) - view.goal.generic else ():
         with suppress(Rejected):
-            smoothed(view.expr, [each], view.goal.algebra(), Grade.MEROMORPHIC)
+            smoothed(view.expr, [each], view.goal.algebra(), Regularity.MEROMORPHIC)
             names.append(each)
     if wanted.intersection(names) - view.goal.generic:
         yield move("generic", names=[name(each) for each in names])

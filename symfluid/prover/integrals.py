@@ -20,7 +20,7 @@ from symfluid.language.tree import (
 from symfluid.prover import proposals
 from symfluid.prover.cases import asked
 from symfluid.prover.gosper import Formal
-from symfluid.prover.modes import Mode, entry, modes, partial_fractions
+from symfluid.prover.modes import TermShape, entry, modes, partial_fractions
 from symfluid.prover.trees import as_tree, atoms_with, by_monomial, position
 from symfluid.prover.view import Move, View
 from symfluid.verifier.algebra import Algebra
@@ -99,7 +99,7 @@ def _by_modes(view: View, inner: View) -> Iterator[Move]:
     yield view.move("integrate", loop=inner.number, antiderivative=antiderivative)
 
 
-def _tabulated(mode: Mode, high: Expr, y: Expr, algebra: Algebra) -> dict[str, Any]:
+def _tabulated(mode: TermShape, high: Expr, y: Expr, algebra: Algebra) -> dict[str, Any]:
     if high is not INFINITY:
         require(mode.has_only("power", "rest"), "this is not in the textbook")
         return entry("Euler's beta integral", mode.weight, a=mode.power + 1, b=mode.rest + 1)
@@ -115,7 +115,7 @@ def _tabulated(mode: Mode, high: Expr, y: Expr, algebra: Algebra) -> dict[str, A
     return entry(theorem, mode.weight, **values)
 
 
-def _antiderivative(mode: Mode, y: Expr, view: View) -> Expr:
+def _antiderivative(mode: TermShape, y: Expr, view: View) -> Expr:
     require(mode.has_only("power", "shift", "rate"), "there is no plain antiderivative")
     algebra, rate = view.algebra, mode.rate
     n, raised = algebra.value(mode.power).constant, as_tree(algebra.value(mode.power + 1), algebra)

@@ -8,7 +8,7 @@ from symfluid.language.structure import with_loop_replaced
 from symfluid.language.tree import ONE, ZERO, Expr, node, number, substituted
 from symfluid.prover.cases import asked
 from symfluid.prover.gosper import Formal, term_ratio
-from symfluid.prover.modes import Mode, entry, modes
+from symfluid.prover.modes import TermShape, entry, modes
 from symfluid.prover.trees import as_tree, atoms_with, by_monomial, position
 from symfluid.prover.view import Move, View
 from symfluid.verifier.algebra import Algebra
@@ -37,7 +37,7 @@ def _by_modes(view: View, inner: View) -> Iterator[Move]:
     yield view.move("table", loop=inner.number, terms=[_of_mode(m, low, x, algebra) for m in found])
 
 
-def _of_mode(mode: Mode, low: Expr, x: Expr, algebra: Algebra) -> dict[str, Any]:
+def _of_mode(mode: TermShape, low: Expr, x: Expr, algebra: Algebra) -> dict[str, Any]:
     if mode.special is not None:
         *orders, argument = mode.special.args
         b, a = (as_tree(part, algebra) for part in argument.in_powers_of(position(x, algebra)))

@@ -11,7 +11,7 @@ from symfluid.verifier.rejected import require
 from symfluid.verifier.signs import UNIT, Atom
 
 
-class Mode(NamedTuple):
+class TermShape(NamedTuple):
     """weight·(x + shift)^power·(1 − x)^rest·exp(−rate·x − spread·x²)·base^x, times `special`,
     and times cos^cosines·sin^sines, both of frequency·x."""
 
@@ -37,7 +37,7 @@ def entry(theorem: str, weight: Expr, **values: Expr) -> dict[str, Any]:
     return {"theorem": theorem, "weight": weight, "values": values}
 
 
-def modes(expr: Expr, x: Expr, algebra: Algebra) -> list[Mode]:
+def modes(expr: Expr, x: Expr, algebra: Algebra) -> list[TermShape]:
     value, index, found = algebra.reduced(algebra.value(expr)), position(x, algebra), []
     for kernel, coefficient in by_monomial(value, atoms_with(x, value, algebra)).items():
         mode = _of_kernel(kernel, x, algebra)
@@ -60,8 +60,8 @@ def modes(expr: Expr, x: Expr, algebra: Algebra) -> list[Mode]:
     return found
 
 
-def _of_kernel(kernel: Quotient, x: Expr, algebra: Algebra) -> Mode:
-    mode, exponent, index = Mode(ONE), Quotient(0), position(x, algebra)
+def _of_kernel(kernel: Quotient, x: Expr, algebra: Algebra) -> TermShape:
+    mode, exponent, index = TermShape(ONE), Quotient(0), position(x, algebra)
     for factor, count in kernel.factored[1]:
         atom = algebra.atoms[factor.variables[0]]
         require(factor is variable(factor.variables[0]), "this is not a mode")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import sympy
 
 
-class State(NamedTuple):
+class MovingState(NamedTuple):
     number: int
     # The rate at which it is left.
     exit: Any
@@ -19,7 +19,14 @@ class State(NamedTuple):
 
 
 def bounded_moment(
-    towards: State, away: State, own: State, distance: Any, room: Any, n: int, *, critical: bool
+    towards: MovingState,
+    away: MovingState,
+    own: MovingState,
+    distance: Any,
+    room: Any,
+    n: int,
+    *,
+    critical: bool,
 ) -> Any:
     """E[Tⁿ] from the state `own`. `critical` says that the drift is zero.
 

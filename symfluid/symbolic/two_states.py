@@ -9,7 +9,7 @@ from symfluid.core.errors import InputError
 from symfluid.symbolic.busy_period import queue_busy_period
 from symfluid.symbolic.finite_law import SmallChain
 from symfluid.symbolic.finite_measures import for_each_state
-from symfluid.symbolic.passage_moments import State, bounded_moment
+from symfluid.symbolic.passage_moments import MovingState, bounded_moment
 
 MAX_ORDER_WITH_CAPACITY = 3
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
@@ -93,7 +93,9 @@ class _Source:
         return _moment(off, on, on, _ZERO, self.capacity, n)
 
     def passage_mean(self, x: Any, start: Any, level: Any) -> Any:
-        def mean(first: State, second: State, own: State, distance: Any, room: Any) -> Any:
+        def mean(
+            first: MovingState, second: MovingState, own: MovingState, distance: Any, room: Any
+        ) -> Any:
             if second.heading < 0:
                 return _moment(first, second, own, distance, room, 1)
             if second.heading == 0:
@@ -108,7 +110,9 @@ class _Source:
         return self._both_ways(x, start, level, mean, at_once=0, never=sympy.oo)
 
     def passage_laplace(self, x: Any, start: Any, level: Any, s: Any) -> Any:
-        def transform(first: State, second: State, own: State, distance: Any, room: Any) -> Any:
+        def transform(
+            first: MovingState, second: MovingState, own: MovingState, distance: Any, room: Any
+        ) -> Any:
             if second.heading >= 0:
                 return _monotone_transform(first, second, own, distance, s)
             ever = _ONE if room is not None else _ever(first, second, own, distance)
@@ -118,7 +122,7 @@ class _Source:
         return self._both_ways(x, start, level, transform, at_once=1, never=0)
 
     def hit_probability(self, x: Any, start: Any, level: Any) -> Any:
-        def upward(first: State, second: State, own: State, *_: Any) -> Any:
+        def upward(first: MovingState, second: MovingState, own: MovingState, *_: Any) -> Any:
             if second.heading >= 0:
                 return sympy.Piecewise((own.heading, sympy.Eq(level, 0)), (1, True))
 
@@ -163,27 +167,29 @@ class _Source:
             cases.append((value, True if rising else x < level))
         return sympy.Piecewise(*cases)
 
-    def _states(self, *, rising: bool) -> list[State]:
+    def _states(self, *, rising: bool) -> list[MovingState]:
         chain = self.chain
         states = [
-            State(i, -chain.generator[i, i], chain.rates[i] * sign, sign if rising else -sign)
+            MovingState(i, -chain.generator[i, i], chain.rates[i] * sign, sign if rising else -sign)
             for i, sign in enumerate(chain.signs)
         ]
         return sorted(states, key=lambda state: -state.heading)
 
 
-def _flow(towards: State, away: State) -> Any:
+def _flow(towards: MovingState, away: MovingState) -> Any:
     """It has the sign of the drift towards the target."""
     return sympy.expand(away.exit * towards.speed - towards.exit * away.speed)
 
 
-def _ever(towards: State, away: State, own: State, distance: Any) -> Any:
+def _ever(towards: MovingState, away: MovingState, own: MovingState, distance: Any) -> Any:
     returning = away.turning / towards.turning if own is away else 1
     escaping = returning * sympy.exp(sympy.factor(away.turning - towards.turning) * distance)
     return sympy.Piecewise((1, _flow(towards, away) >= 0), (escaping, True))
 
 
-def _transform(towards: State, away: State, own: State, distance: Any, room: Any, s: Any) -> Any:
+def _transform(
+    towards: MovingState, away: MovingState, own: MovingState, distance: Any, room: Any, s: Any
+) -> Any:
     """One solution of R·g′ + (Q − s)·g = 0 falls away from the target, and one from the end."""
     a, b = ((state.exit + s) / state.speed for state in (away, towards))
     root = sympy.sqrt((a + b) ** 2 - 4 * away.turning * towards.turning)
@@ -197,7 +203,9 @@ def _transform(towards: State, away: State, own: State, distance: Any, room: Any
     return falling * start / (1 + mirrored * echo * sympy.exp(-root * distance))
 
 
-def _monotone_transform(first: State, second: State, own: State, distance: Any, s: Any) -> Any:
+def _monotone_transform(
+    first: MovingState, second: MovingState, own: MovingState, distance: Any, s: Any
+) -> Any:
     """A row sum of exp(T·distance), where no state moves away from the target."""
     if second.heading == 0:
         paused = second.exit / (second.exit + s)
@@ -210,7 +218,9 @@ def _monotone_transform(first: State, second: State, own: State, distance: Any, 
     return ((1 + share) * slow + (1 - share) * fast) / 2
 
 
-def _moment(towards: State, away: State, own: State, distance: Any, room: Any, n: Any) -> Any:
+def _moment(
+    towards: MovingState, away: MovingState, own: MovingState, distance: Any, room: Any, n: Any
+) -> Any:
     flow = _flow(towards, away)
     if room is None:  # only the mean is asked for here, and it follows from Wald's identity
         climb = (towards.speed + away.speed) if own is away else 0

@@ -10,7 +10,7 @@ from symfluid.verifier.growth import require_convergence
 from symfluid.verifier.quotient import Quotient
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import ANY, NONZERO, POSITIVE, UNIT, Atom, Kind
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 
 _LONGEST_WRITTEN_OUT = 120
 
@@ -118,7 +118,7 @@ class Algebra(Functions):
             require(loop.op == "Sum", f"an infinite {loop.op.lower()} is not worked out")
             require_convergence(loop, self)
         elif loop.op == "Integral":
-            smoothed(body, index.names, self.opened(loop, closed=True)[0], Grade.CONTINUOUS)
+            smoothed(body, index.names, self.opened(loop, closed=True)[0], Regularity.CONTINUOUS)
         ends = map(self.value, (loop.args[2], last_point(loop))[: 2 - is_endless(loop)])
         signs = inner.signs(term) if loop.op == "Product" else ANY
         signs = POSITIVE if signs == POSITIVE else ANY if 0 in signs else NONZERO

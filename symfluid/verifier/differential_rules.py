@@ -8,7 +8,7 @@ from symfluid.language.structure import is_endless
 from symfluid.language.tree import ONE, ZERO, Expr, node, number, substituted, total
 from symfluid.verifier.goals import Goal, Rewriting, rule
 from symfluid.verifier.rejected import require
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 
 _LATEST_START = 6
 
@@ -74,7 +74,7 @@ def series(goal: Goal, loop: Expr, top: list[Expr], bottom: list[Expr], **named:
     if not algebra.holds(within("<", z)):
         raabe = node(">", total(bottom[1:2]) / bottom[0] - total(top[1:2]) / top[0], 1)
         algebra.require_true("the series may diverge", within("<=", z), raabe)
-        smoothed(f, w.names, path.given(within("<=", w)).algebra(), Grade.CONTINUOUS)
+        smoothed(f, w.names, path.given(within("<=", w)).algebra(), Regularity.CONTINUOUS)
     path = path.given(within("<", w))
     smoothed(f, w.names, path.algebra())
     leading, following = (substituted(term, {n.value: index}) for index in (number(first), n + 1))

@@ -10,7 +10,7 @@ from symfluid.verifier.powers import Powers
 from symfluid.verifier.quotient import Quotient, monomial_value
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import NEGATIVE, NIL, NONZERO, POSITIVE, UNIT, Atom, Kind
-from symfluid.verifier.textbook import Entry, entries, parse
+from symfluid.verifier.textbook import Fact, entries, parse
 
 _LONGEST_SHIFT, _LARGEST_FACTORIAL = 200, 20_000
 
@@ -67,7 +67,7 @@ class Functions(Powers):
         self._bases[family] = (*self._bases.get(family, ()), member)
         return member, 0
 
-    def meets(self, entry: Entry, values: Mapping[str, Expr]) -> bool:
+    def meets(self, entry: Fact, values: Mapping[str, Expr]) -> bool:
         asked, is_met = len(self.questions), False
         with suppress(Rejected):
             found = {name: self.real(value) for name, value in values.items()}

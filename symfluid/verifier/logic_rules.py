@@ -11,7 +11,7 @@ from symfluid.verifier.goals import Goal, Rewriting, divisors, rule
 from symfluid.verifier.matrices import words
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import Kind
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 
 _LARGEST_MODULUS = 12
 
@@ -71,7 +71,7 @@ def generic(goal: Goal, names: list[Expr]) -> list[Goal]:
     require(moving.isdisjoint(goal.integers), "an integer is never generic")
     if not goal.where_defined:
         algebra.value(goal.expr)
-    smoothed(goal.expr, moving, algebra, Grade.MEROMORPHIC)
+    smoothed(goal.expr, moving, algebra, Regularity.MEROMORPHIC)
     facts = [fact for fact in goal.facts if fact.names.isdisjoint(moving)]
     for fact in (f for f in goal.facts if f.names & moving and f.op in ("<", ">", "!=")):
         with suppress(Rejected):

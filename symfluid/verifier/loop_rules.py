@@ -10,7 +10,7 @@ from symfluid.verifier.goals import Goal, Rewriting, linear_parts, rule
 from symfluid.verifier.growth import require_convergence
 from symfluid.verifier.rejected import Rejected, require
 from symfluid.verifier.signs import Kind
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 from symfluid.verifier.textbook import entries
 
 
@@ -96,7 +96,7 @@ def telescope(goal: Goal, loop: Expr, antidifference: Expr) -> Rewriting:
 def integrate(goal: Goal, loop: Expr, antiderivative: Expr) -> Rewriting:
     require(loop.op == "Integral", "this is not an integral")
     (inner, y), (closed, _) = goal.inside(loop), goal.inside(loop, closed=True)
-    smoothed(antiderivative, y.names, closed.algebra(), Grade.CONTINUOUS)
+    smoothed(antiderivative, y.names, closed.algebra(), Regularity.CONTINUOUS)
     limit = node("Limit", antiderivative, y, *loop.args[2:])
     first, last = (body_at(limit, end) for end in loop.args[2:])
     slope = node("diff", antiderivative, y, y)

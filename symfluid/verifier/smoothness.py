@@ -19,14 +19,14 @@ _MEROMORPHIC = ("exp", "sin", "cos", "sinh", "cosh", "factorial")
 _RATIONAL_IN_THE_FIRST = ("binomial", "ballot", "rf", "ff")
 
 
-class Grade(Enum):
+class Regularity(Enum):
     """A MEROMORPHIC formula is analytic near each point at which it has a value."""
 
     ANALYTIC, CONTINUOUS, MEROMORPHIC = range(3)
 
 
 def smoothed(
-    expr: Expr, names: Iterable[str], algebra: Functions, grade: Grade = Grade.ANALYTIC
+    expr: Expr, names: Iterable[str], algebra: Functions, grade: Regularity = Regularity.ANALYTIC
 ) -> Expr:
     """With its derivatives worked out. Rejected unless it is of this grade in the names."""
     near = _Neighbourhood(algebra, {}, grade)
@@ -42,7 +42,7 @@ class _Neighbourhood:
 
     algebra: Functions
     points: dict[str, Expr]
-    grade: Grade
+    grade: Regularity
     # REAL asks that each part be real at the point. The whole is then real nearby too.
     kind: Kind = Kind.COMPLEX
     _done: dict[Expr, Expr] = field(default_factory=dict, init=False)
@@ -58,7 +58,7 @@ class _Neighbourhood:
         return any(not part.names.isdisjoint(self.points) for part in parts)
 
     def _require_value(self, expr: Expr) -> None:
-        if self.points and (self.kind or self.grade is not Grade.MEROMORPHIC):
+        if self.points and (self.kind or self.grade is not Regularity.MEROMORPHIC):
             self.algebra.real(self.at(expr), self.kind)
 
     def visit(self, expr: Expr) -> Expr:
@@ -73,7 +73,7 @@ class _Neighbourhood:
         op, args, moves = expr.op, expr.args, self._moves(expr)
         if op == "diff":
             self.algebra.real(self.at(point := self.visit(args[2])))
-            near, moving = replace(self, grade=Grade.ANALYTIC).around(point, expr)
+            near, moving = replace(self, grade=Regularity.ANALYTIC).around(point, expr)
             body = substituted(near.visit(body_at(expr, moving)), {moving.value: args[1]})
             return without_derivatives(node("diff", body, args[1], point))
         if op in (*LOOPS, "Piecewise"):
@@ -106,7 +106,7 @@ class _Neighbourhood:
         elif op == "pow" and not moves[1] and algebra.kind(algebra.value(args[1])) is Kind.WHOLE:
             return
         elif op in ("pow", "log"):
-            is_root = op == "pow" and self.grade is Grade.CONTINUOUS
+            is_root = op == "pow" and self.grade is Regularity.CONTINUOUS
             may_vanish = is_root and algebra.holds(node(">", args[1], 0))
             signs = POSITIVE | NIL if may_vanish else POSITIVE
             algebra.require_sign(algebra.real(args[0]), signs, "a root or a logarithm may branch")
@@ -139,7 +139,7 @@ class _Neighbourhood:
         is_series = self._moves(loop) and is_endless(loop)
         require(is_integral or not self._moves(*ends), "the limits of a sum may jump")
         require(not is_series or loop.op == "Sum", "a limit may not be uniform")
-        if self.grade is Grade.MEROMORPHIC:
+        if self.grade is Regularity.MEROMORPHIC:
             require(not (is_integral or is_series), "poles may accumulate")
         loop = loop.with_args([body, variable, *ends])
         algebra, _, index = self.algebra.opened(self.at(loop), closed=is_integral)

@@ -10,7 +10,7 @@ from symfluid.language.tree import Expr
 parse = cache(Definitions(functions=["row"]).parse)
 
 
-class Entry(NamedTuple):
+class Fact(NamedTuple):
     head: str
     statement: Expr
     conditions: tuple[Expr, ...]
@@ -26,7 +26,7 @@ def lines(section: str) -> list[str]:
 
 
 @cache
-def entries(section: str, start: str) -> tuple[Entry, ...]:
+def entries(section: str, start: str) -> tuple[Fact, ...]:
     """Those whose head is `start`, or a call of it."""
     found = []
     for head, _, rest in (line.partition(": ") for line in lines(section)):
@@ -35,5 +35,5 @@ def entries(section: str, start: str) -> tuple[Entry, ...]:
             kinds = {part[:5]: tuple(part.split()[1:]) for part in parts}
             conditions = tuple(parse(part) for part in parts if part[:5] not in ("whole", "fixed"))
             whole, fixed = kinds.get("whole", ()), kinds.get("fixed", ())
-            found.append(Entry(head, parse(statement), conditions, whole + fixed, fixed))
+            found.append(Fact(head, parse(statement), conditions, whole + fixed, fixed))
     return tuple(found)

@@ -10,7 +10,7 @@ import pytest
 from symfluid import MM1, InfiniteBirthDeath, LimitError, Markov, OnOff
 from symfluid.core.balls import ball, working_precision
 from symfluid.enclosure.transient import transform
-from symfluid.enclosure.transient.contour import Contour
+from symfluid.enclosure.transient.contour import TimeContour
 from symfluid.enclosure.transient.law import Target
 from tests.finite_cases import FOUR_STATES, random_generator
 
@@ -27,7 +27,7 @@ def contour_of(model, start=0):
     chain = model._chain()
     pace = model._transient_law(BITS)._started_in(start).rate
     boundary = chain.boundary_generator or chain.generator
-    return Contour(chain.generator, boundary, chain.rates, start, pace, BITS), pace
+    return TimeContour(chain.generator, boundary, chain.rates, start, pace, BITS), pace
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -10,7 +10,7 @@ from symfluid.language.parser import parse
 from symfluid.language.tree import node
 from symfluid.numerics.compiler import compiled
 from symfluid.numerics.evaluate import enclose
-from symfluid.numerics.expansions.algebra import Algebra
+from symfluid.numerics.expansions.algebra import ExpansionAlgebra
 from symfluid.numerics.expansions.expand import Expander
 from symfluid.numerics.expansions.remainders import integral_tail, series_tail
 from symfluid.numerics.expansions.taylor import Scale
@@ -67,7 +67,9 @@ def test_random_expansions_hold_their_values(count=150, seed=1):
         text = random_term(generator, AT_ZERO if end else f"{AT_INFINITY}; {AT_WHOLE_NUMBERS}")
         start, length = generator.choice((8, 32, 256)), generator.randint(1, 6)
         with working_precision(100):
-            algebra = Algebra(Scale(1 / arb(start), length), Run({}, compiled), end is None)
+            algebra = ExpansionAlgebra(
+                Scale(1 / arb(start), length), Run({}, compiled), end is None
+            )
             try:
                 terms = Expander(algebra, "y", 1, end).of(normal(parse(text)))
             except (NoBound, Undefined):

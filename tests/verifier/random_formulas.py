@@ -10,7 +10,7 @@ from symfluid.numerics.evaluate import TooMuchWork, Undefined, enclose, holds
 from symfluid.verifier.algebra import Algebra
 from symfluid.verifier.rejected import Rejected
 from symfluid.verifier.signs import Kind
-from symfluid.verifier.smoothness import Grade, smoothed
+from symfluid.verifier.smoothness import Regularity, smoothed
 from symfluid.verifier.textbook import parse
 
 WHOLE = [Fraction(n) for n in (-3, -2, -1, 0, 1, 2, 3, 4)]
@@ -107,10 +107,10 @@ def _claims_of_slope(expr, algebra, point):
 
 def _claims_of_continuity(expr, algebra, point):
     """A formula equals its form for almost all x, wherever both have a value."""
-    smoothed(expr, "x", algebra, Grade.MEROMORPHIC)
+    smoothed(expr, "x", algebra, Regularity.MEROMORPHIC)
     generic = Algebra(algebra.integers, frozenset("x"), frozenset())
     form = as_tree(generic.value(expr), generic)
-    smoothed(form, "x", algebra, Grade.MEROMORPHIC)
+    smoothed(form, "x", algebra, Regularity.MEROMORPHIC)
     with suppress(Undefined):
         yield "the generic form", _agree(expr, form, point)
 

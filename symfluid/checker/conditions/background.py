@@ -1,6 +1,6 @@
 """The states of a chain in groups, and its own stationary law: what the equations are written on.
 
-A new kind of chain needs a subclass of `Background`, and a line in `equations.background_of`.
+A new kind of chain needs a subclass of `SymbolicBackground`, and a line in `background_of`.
 """
 
 from abc import ABC, abstractmethod
@@ -49,7 +49,7 @@ class Moments(NamedTuple):
     parts: Sequence[Mapping[State, Expr]] = ()
 
 
-class Background(ABC):
+class SymbolicBackground(ABC):
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
 

@@ -15,13 +15,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symfluid.checker.candidate import LEVEL
-from symfluid.checker.conditions.from_the_law import Case
+from symfluid.checker.conditions.from_the_law import MeasureCase
 from symfluid.checker.conditions.proposals import (
     emptying_moments,
     linear_solution,
     with_exponentials_merged,
 )
-from symfluid.checker.conditions.small_chain import Derivation, Lemma, SmallChain, dot, is_positive
+from symfluid.checker.conditions.small_chain import (
+    DerivedCases,
+    Lemma,
+    NumberedChain,
+    dot,
+    is_positive,
+)
 from symfluid.checker.shapes import case_at, folded, is_smooth_in
 from symfluid.checker.statements import Equality
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, number, substituted, total
@@ -36,7 +42,7 @@ _Where = tuple[Expr, ...]
 class _Passage(NamedTuple):
     """To a target, in the direction `heading`, which is 1 or −1."""
 
-    chain: SmallChain
+    chain: NumberedChain
     heading: int
     target: Expr = LEVEL
 
@@ -88,24 +94,24 @@ class _Passage(NamedTuple):
         return found if all(is_smooth_in(part, "level") for part in found) else None
 
 
-def passage_derivations(chain: SmallChain) -> Iterator[Derivation]:
+def passage_derivations(chain: NumberedChain) -> Iterator[DerivedCases]:
     if chain.signs is None or not chain.is_numbered or not chain.with_sign(1, -1):
         return
     measure, top = chain.candidate.measure, chain.candidate.capacity
     inside = () if top is None else (node("<=", _FROM, top),)
     at_once, never = (ZERO, INFINITY) if measure == "passage_mean" else (ONE, ZERO)
-    plain = [Case(at_once, (node("==", _FROM, LEVEL), *inside))]
-    plain += [] if top is None else [Case(never, (node(">", LEVEL, top), *inside))]
+    plain = [MeasureCase(at_once, (node("==", _FROM, LEVEL), *inside))]
+    plain += [] if top is None else [MeasureCase(never, (node(">", LEVEL, top), *inside))]
     for formula in _proposals(chain):
         cases, lemmas = list(plain), [chain.facts()]
         for heading in (1, -1):
             for own, lemma in _on_one_side(_Passage(chain, heading), formula):
                 cases += [case._replace(where=(*case.where, *inside)) for case in own]
                 lemmas.append(lemma)
-        yield Derivation(_BACKWARD, cases, lemmas)
+        yield DerivedCases(_BACKWARD, cases, lemmas)
 
 
-def _proposals(chain: SmallChain) -> Iterator[Expr]:
+def _proposals(chain: NumberedChain) -> Iterator[Expr]:
     candidate = chain.candidate
     yield from chain.proposals(candidate.measure)
     is_linear = candidate.capacity is None and len(chain.with_sign(-1)) == 1
@@ -115,7 +121,7 @@ def _proposals(chain: SmallChain) -> Iterator[Expr]:
         yield node("Piecewise", *(part for case in cases for part in case))
 
 
-def _on_one_side(passage: _Passage, formula: Expr) -> Iterator[tuple[list[Case], Lemma]]:
+def _on_one_side(passage: _Passage, formula: Expr) -> Iterator[tuple[list[MeasureCase], Lemma]]:
     candidate, top = passage.chain.candidate, passage.chain.candidate.capacity
     side = node("<" if passage.heading > 0 else ">", _FROM, LEVEL)
     targets = (node(">=", LEVEL, 0), *(() if top is None else (node("<=", LEVEL, top),)))
@@ -124,11 +130,13 @@ def _on_one_side(passage: _Passage, formula: Expr) -> Iterator[tuple[list[Case],
     g = None if claimed.is_empty() else passage.pieces(formula)
     if g is None:
         # This is proved only if the assumptions leave the side out.
-        yield [Case(lambda _: [(ONE, ZERO)], (side, *targets))], Lemma([])
+        yield [MeasureCase(lambda _: [(ONE, ZERO)], (side, *targets))], Lemma([])
         return
     for where, values, equations in _by_case(passage, g):
         starts = (node("==", _START, j) for j in passage.chain.states)
-        cases = [Case(v, (j, side, *targets, *where)) for j, v in zip(starts, values, strict=True)]
+        cases = [
+            MeasureCase(v, (j, side, *targets, *where)) for j, v in zip(starts, values, strict=True)
+        ]
         yield cases, Lemma(equations, (*targets, *where))
 
 
@@ -176,7 +184,7 @@ def _leaves_the_end(passage: _Passage) -> list[Equality]:
     return [*((dot(row, times), -ONE) for row in rows), *map(is_positive, times)]
 
 
-def busy_derivations(chain: SmallChain, order: int | None) -> Iterator[Derivation]:
+def busy_derivations(chain: NumberedChain, order: int | None) -> Iterator[DerivedCases]:
     """A busy period is the passage to 0 from just above it, in the state that starts it."""
     shares, measure = _starts(chain), chain.candidate.measure
     # A parameter may bear the name of an argument of the passage time.
@@ -190,15 +198,15 @@ def busy_derivations(chain: SmallChain, order: int | None) -> Iterator[Derivatio
     if measure == "busy_laplace":
         for g in filter(None, map(passage.pieces, chain.proposals("passage_laplace"))):
             positive = (node(">", _S, 0),)
-            cases = [Case(ONE, (node("==", _S, 0),)), Case(at_start(g), positive)]
+            cases = [MeasureCase(ONE, (node("==", _S, 0),)), MeasureCase(at_start(g), positive)]
             lemmas = [facts, Lemma(passage.transform(g, _S), positive)]
-            yield Derivation(_BACKWARD, cases, lemmas)
+            yield DerivedCases(_BACKWARD, cases, lemmas)
     elif measure == "busy_moment" and order and (by_order := _proposed_moments(chain, order)):
         lemmas = [facts, Lemma(passage.moments(by_order))]
-        yield Derivation(_BACKWARD, [Case(at_start(by_order[-1]))], lemmas)
+        yield DerivedCases(_BACKWARD, [MeasureCase(at_start(by_order[-1]))], lemmas)
 
 
-def _starts(chain: SmallChain) -> list[Expr] | None:
+def _starts(chain: NumberedChain) -> list[Expr] | None:
     """The law of the state that starts a busy period, where it needs no atoms to be known."""
     up, others = chain.with_sign(1), chain.with_sign(0, -1)
     if not (up and chain.with_sign(-1)):
@@ -211,7 +219,7 @@ def _starts(chain: SmallChain) -> list[Expr] | None:
     return [moves[j] / -moves[others[0]] if j in up else ZERO for j in chain.states]
 
 
-def _proposed_moments(chain: SmallChain, order: int) -> list[list[Expr]]:
+def _proposed_moments(chain: NumberedChain, order: int) -> list[list[Expr]]:
     """Of the time to empty, for each order and start. There are none unless they are smooth."""
     down, top, found = chain.with_sign(-1), chain.candidate.capacity, []
     is_plain_source = len(chain.states) == 2 and chain.while_full == chain.generator
@@ -227,7 +235,7 @@ def _smoothed(piece: Expr) -> Expr:
     return piece if is_smooth_in(piece, "level") else with_exponentials_merged(piece)
 
 
-def _polynomial_moments(chain: SmallChain, order: int) -> list[list[Expr]]:
+def _polynomial_moments(chain: NumberedChain, order: int) -> list[list[Expr]]:
     """A proposal: with one draining state, E[Tⁿ] is a polynomial of degree n in the level."""
     size, (drain,) = len(chain.states), chain.with_sign(-1)
     before, found = [ONE] * size, []

@@ -7,11 +7,11 @@ from typing import Any
 
 from symfluid.checker.candidate import STATE
 from symfluid.checker.conditions.background import (
-    Background,
     Group,
     Law,
     Mass,
     Moments,
+    SymbolicBackground,
 )
 from symfluid.checker.shapes import folded
 from symfluid.checker.states import entry_tree
@@ -20,7 +20,7 @@ from symfluid.models.chain import BirthDeathChain, State
 from symfluid.symbolic.trees import to_sympy
 
 
-class BirthDeathBackground(Background):
+class BirthDeathBackground(SymbolicBackground):
     """Its law is that of detailed balance, which is geometric from some state on."""
 
     chain: BirthDeathChain

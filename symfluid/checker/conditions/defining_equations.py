@@ -7,11 +7,11 @@ from symfluid.checker.conditions.backward_equations import busy_derivations, pas
 from symfluid.checker.conditions.birth_death_background import BirthDeathBackground
 from symfluid.checker.conditions.matrix_equations import bandwidth_derivations, riccati_derivations
 from symfluid.checker.conditions.queue_transforms import queue_derivations
-from symfluid.checker.conditions.small_chain import MOST_STATES, Derivation, SmallChain
+from symfluid.checker.conditions.small_chain import MOST_STATES, DerivedCases, NumberedChain
 from symfluid.models.measures import MEASURES
 
 
-def derivations(candidate: Candidate, order: int | None) -> Iterator[Derivation]:
+def derivations(candidate: Candidate, order: int | None) -> Iterator[DerivedCases]:
     """`order` is that of a moment, where the claim is about just one."""
     chain, group = candidate.model._chain(), MEASURES[candidate.measure].group
     if (queue := chain.as_birth_death()) is not None:
@@ -19,10 +19,10 @@ def derivations(candidate: Candidate, order: int | None) -> Iterator[Derivation]
     elif not 0 < (chain.state_count or 0) <= MOST_STATES:
         return
     elif group == "busy":
-        yield from busy_derivations(SmallChain(candidate), order)
+        yield from busy_derivations(NumberedChain(candidate), order)
     elif group == "passage":
-        yield from passage_derivations(SmallChain(candidate))
+        yield from passage_derivations(NumberedChain(candidate))
     elif group == "bandwidth":
-        yield from bandwidth_derivations(SmallChain(candidate))
+        yield from bandwidth_derivations(NumberedChain(candidate))
     elif group == "riccati":
-        yield from riccati_derivations(SmallChain(candidate))
+        yield from riccati_derivations(NumberedChain(candidate))

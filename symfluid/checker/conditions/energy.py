@@ -11,7 +11,7 @@ from functools import cache, partial
 from flint import fmpq_mat
 
 from symfluid.checker.conditions.balances import Balance, Reading, Slope, trial
-from symfluid.checker.plan import Obligation, Plan, Progress, Trial
+from symfluid.checker.plan import Obligation, Plan, RunState, Trial
 from symfluid.core.balls import Enclosure, times, working_precision
 from symfluid.core.errors import InputError
 from symfluid.core.exact import rational, to_fmpq, to_fraction
@@ -32,7 +32,7 @@ def energy_plan(model: EnergyQueue, digits: int) -> Plan["_Law"]:
     model._require_stable()
 
     def trials(
-        says: str, balances: Callable[[_Law], _Balances], law: _Law, _: Progress
+        says: str, balances: Callable[[_Law], _Balances], law: _Law, _: RunState
     ) -> Iterator[Trial]:
         for point, balance in balances(law):
             yield trial(point, says, digits, partial(balance.compared, digits))

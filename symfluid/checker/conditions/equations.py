@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from symfluid.checker.candidate import LEVEL
-from symfluid.checker.conditions.background import Background, Group
+from symfluid.checker.conditions.background import Group, SymbolicBackground
 from symfluid.checker.conditions.birth_death_background import BirthDeathBackground
 from symfluid.checker.conditions.finite_background import FiniteBackground
 from symfluid.checker.shapes import folded
@@ -39,7 +39,7 @@ STATEMENTS = {
 }
 
 
-class Term(NamedTuple):
+class EquationTerm(NamedTuple):
     """A weight times a derivative of F in a state. Any level but x and 0 is a limit from below."""
 
     weight: Expr
@@ -50,7 +50,7 @@ class Term(NamedTuple):
     regime: int | None = None
     place: str = ""
 
-    def negated(self) -> "Term":
+    def negated(self) -> "EquationTerm":
         return self._replace(weight=folded(-self.weight))
 
     def __str__(self) -> str:
@@ -71,8 +71,8 @@ class Equation:
     """left = Σ right + constant. Equations that share a `name` form one condition."""
 
     name: str
-    left: Term
-    right: tuple[Term, ...] = ()
+    left: EquationTerm
+    right: tuple[EquationTerm, ...] = ()
     constant: Expr = ZERO
     # The states, and the signs of the free rates, for which it is meant.
     states: tuple[Expr, ...] = ()
@@ -81,7 +81,7 @@ class Equation:
     checks: Callable[[], Sequence[Equality]] = tuple
 
     @property
-    def terms(self) -> tuple[Term, ...]:
+    def terms(self) -> tuple[EquationTerm, ...]:
         return self.left, *self.right
 
     def __str__(self) -> str:
@@ -92,12 +92,12 @@ class Equation:
         return ", ".join([text, *map(str, self.states)])
 
 
-def background_of(chain: Chain) -> Background:
+def background_of(chain: Chain) -> SymbolicBackground:
     queue = chain.as_birth_death()
     return FiniteBackground(chain) if queue is None else BirthDeathBackground(queue)
 
 
-def stationary_equations(background: Background) -> list[Equation]:
+def stationary_equations(background: SymbolicBackground) -> list[Equation]:
     """All the conditions on the law, but for those that a rate's plain sign rules out."""
     fills, stays_empty = background.fills(), background.stays_empty()
     equations: list[Equation] = []
@@ -109,21 +109,21 @@ def stationary_equations(background: Background) -> list[Equation]:
 
 
 def settled(
-    background: Background, name: str, signs: tuple[Expr, ...], *, stays_empty: bool = False
+    background: SymbolicBackground, name: str, signs: tuple[Expr, ...], *, stays_empty: bool = False
 ) -> Iterator[Equation]:
     """F_j(x) = P(X = j), as at every level of an empty buffer, and from the capacity on."""
     for group in background.by_mass():
         yield _reaches_mass(background, name, group, LEVEL, signs, stays_empty=stays_empty)
 
 
-def _filling(background: Background, fills: tuple[Expr, ...]) -> Iterator[Equation]:
+def _filling(background: SymbolicBackground, fills: tuple[Expr, ...]) -> Iterator[Equation]:
     chain = background.chain
     for rank, group in enumerate(background.by_moves()):
         is_idle = rank == 0 and not chain.is_finite
         yield _balance(background, "idle equation" if is_idle else "equations", group, fills)
     for state, where in background.by_rate():
         if (sign := background.sign(state, ">")) is not FALSE:
-            term = Term(ONE, entry_tree(state), ZERO)
+            term = EquationTerm(ONE, entry_tree(state), ZERO)
             yield Equation("boundary at 0", term, states=where, signs=tuple(conjuncts(sign)))
     if chain.capacity is not None:
         for group in background.by_rate():
@@ -133,25 +133,27 @@ def _filling(background: Background, fills: tuple[Expr, ...]) -> Iterator[Equati
                 yield _reaches_mass(background, "boundary at B", group, top, signs)
         return
     if (atom := background.atom()) is not None:
-        term = Term(ONE, entry_tree(atom[0]), ZERO)
+        term = EquationTerm(ONE, entry_tree(atom[0]), ZERO)
         yield Equation("flow balance", term, constant=atom[1], signs=fills)
     for group in background.by_mass():
         yield _reaches_mass(background, "limit", group, INFINITY, fills)
 
 
-def _balance(background: Background, name: str, group: Group, fills: tuple[Expr, ...]) -> Equation:
+def _balance(
+    background: SymbolicBackground, name: str, group: Group, fills: tuple[Expr, ...]
+) -> Equation:
     state, rate = entry_tree(group.state), background.rate(group.state)
-    right = {i: Term(q, entry_tree(i)) for i, q in background.column(group.state).items()}
+    right = {i: EquationTerm(q, entry_tree(i)) for i, q in background.column(group.state).items()}
     # With rate 0 the equation is algebraic: what leaves the state equals what enters.
-    left = right.pop(group.state).negated() if rate is ZERO else Term(rate, state, order=1)
+    left = right.pop(group.state).negated() if rate is ZERO else EquationTerm(rate, state, order=1)
     changes = background.changes_while_empty(group.state).items()
-    at_zero = (Term(change, entry_tree(i), ZERO) for i, change in changes)
+    at_zero = (EquationTerm(change, entry_tree(i), ZERO) for i, change in changes)
     terms = _nonzero([*right.values(), *at_zero])
     return Equation(name, left, terms, states=group.where, signs=fills)
 
 
 def _reaches_mass(
-    background: Background,
+    background: SymbolicBackground,
     name: str,
     group: Group,
     level: Expr,
@@ -160,12 +162,12 @@ def _reaches_mass(
     stays_empty: bool = False,
 ) -> Equation:
     constant, shifts, checks = background.mass(group.state, stays_empty=stays_empty)
-    right = _nonzero(Term(weight, entry_tree(i), ZERO) for weight, i in shifts)
-    left = Term(ONE, entry_tree(group.state), level)
+    right = _nonzero(EquationTerm(weight, entry_tree(i), ZERO) for weight, i in shifts)
+    left = EquationTerm(ONE, entry_tree(group.state), level)
     return Equation(name, left, right, constant, group.where, signs, checks)
 
 
-def _nonzero(terms: Iterable[Term]) -> tuple[Term, ...]:
+def _nonzero(terms: Iterable[EquationTerm]) -> tuple[EquationTerm, ...]:
     return tuple(term for term in terms if term.weight is not ZERO)
 
 

@@ -3,7 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from symfluid.checker.conditions.background import Background, Group, Mass, Moments, column_of
+from symfluid.checker.conditions.background import (
+    Group,
+    Mass,
+    Moments,
+    SymbolicBackground,
+    column_of,
+)
 from symfluid.checker.conditions.proposals import balanced_rows
 from symfluid.checker.statements import Equality
 from symfluid.checker.states import entry_tree
@@ -13,7 +19,7 @@ from symfluid.models.chain import Chain, State
 _MOST_STATES_FOR_MOMENTS = 30
 
 
-class FiniteBackground(Background):
+class FiniteBackground(SymbolicBackground):
     def __init__(self, chain: Chain) -> None:
         super().__init__(chain)
         self._states = list(chain.states())

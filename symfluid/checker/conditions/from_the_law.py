@@ -12,7 +12,7 @@ from symfluid.checker.states import entry_tree
 from symfluid.language.tree import INFINITY, ONE, ZERO, Expr, name, node, total
 
 
-class Case(NamedTuple):
+class MeasureCase(NamedTuple):
     """Part of a claim's region, with the measure's value there or the equations that fix it."""
 
     value: Expr | Callable[[Expr], Sequence[Equality]]
@@ -24,14 +24,14 @@ class Case(NamedTuple):
     checks: Sequence[Equality] = ()
 
 
-def cases_from_the_law(law: StatedLaw, candidate: Candidate, writer: Writer) -> list[Case]:
+def cases_from_the_law(law: StatedLaw, candidate: Candidate, writer: Writer) -> list[MeasureCase]:
     """They cover the region; there are none for a measure that the law does not define."""
     background, level = law.background, writer.variable("y")
     measure = candidate.measure.removeprefix("delay_")
     if not hasattr(_Measures, measure):
         return []
 
-    def cases(cdf: Expr, mass: Expr = ONE, speed: Expr = ONE) -> Iterator[Case]:
+    def cases(cdf: Expr, mass: Expr = ONE, speed: Expr = ONE) -> Iterator[MeasureCase]:
         measures = _Measures(law, writer.define("C", cdf, "x"), mass, level, speed)
         yield from getattr(measures, measure)()
 
@@ -44,13 +44,13 @@ def cases_from_the_law(law: StatedLaw, candidate: Candidate, writer: Writer) -> 
     for state, where in background.by_mass():
         j, mass = entry_tree(state), background.mass(state)
         for case in cases(law.at(j, LEVEL), law.mass(mass)):
-            found.append(Case(case.value, (*where, *case.where), j, checks=mass.checks()))
+            found.append(MeasureCase(case.value, (*where, *case.where), j, checks=mass.checks()))
     return found
 
 
 def _delay_cases(
-    law: StatedLaw, candidate: Candidate, cases: Callable[..., Iterator[Case]]
-) -> Iterator[Case]:
+    law: StatedLaw, candidate: Candidate, cases: Callable[..., Iterator[MeasureCase]]
+) -> Iterator[MeasureCase]:
     """With one outflow c for all states, a drop waits for the level that it finds, over c.
 
     Drops enter at the state's inflow below the capacity, and at the rate c when the buffer is full.
@@ -86,26 +86,26 @@ class _Measures:
         self._top, self._speed = law.capacity, speed
         self._at = LEVEL if speed is ONE else speed * LEVEL
 
-    def cdf(self) -> Iterator[Case]:
+    def cdf(self) -> Iterator[MeasureCase]:
         return self._in_level(self._cdf(self._at), self._mass)
 
     joint = cdf
 
-    def tail(self) -> Iterator[Case]:
+    def tail(self) -> Iterator[MeasureCase]:
         return self._in_level(self._mass - self._cdf(self._at), ZERO)
 
-    def pdf(self) -> Iterator[Case]:
+    def pdf(self) -> Iterator[MeasureCase]:
         """At the capacity it is the limit from inside."""
         return self._in_level(node("diff", self._cdf(LEVEL), LEVEL, LEVEL), ZERO, "<=", ">")
 
-    def empty(self) -> Iterator[Case]:
-        yield Case(self._cdf(0))
+    def empty(self) -> Iterator[MeasureCase]:
+        yield MeasureCase(self._cdf(0))
 
-    def overflow(self) -> Iterator[Case]:
+    def overflow(self) -> Iterator[MeasureCase]:
         if self._top is not None:
-            yield Case(self._mass - self._cdf(self._top))
+            yield MeasureCase(self._mass - self._cdf(self._top))
 
-    def loss_rate(self) -> Iterator[Case]:
+    def loss_rate(self) -> Iterator[MeasureCase]:
         """Each state's net rate, times its atom at the capacity."""
         law, background = self._law, self._law.background
         if self._top is None:
@@ -117,29 +117,31 @@ class _Measures:
             atom = law.mass(mass) - background.group_law(group, law.at, self._top)
             losses.append(background.rate(group.state) * atom)
             checks |= dict.fromkeys(mass.checks())
-        yield Case(total(losses), checks=list(checks))
+        yield MeasureCase(total(losses), checks=list(checks))
 
-    def mean(self) -> Iterator[Case]:
-        yield Case(self._against_the_tail(ONE))
+    def mean(self) -> Iterator[MeasureCase]:
+        yield MeasureCase(self._against_the_tail(ONE))
 
-    def variance(self) -> Iterator[Case]:
-        yield Case(self._against_the_tail(2 * self._level) - self._against_the_tail(ONE) ** 2)
+    def variance(self) -> Iterator[MeasureCase]:
+        yield MeasureCase(
+            self._against_the_tail(2 * self._level) - self._against_the_tail(ONE) ** 2
+        )
 
-    def moment(self) -> Iterator[Case]:
+    def moment(self) -> Iterator[MeasureCase]:
         moment = self._against_the_tail(ORDER * self._level ** (ORDER - 1))
-        yield Case(moment if self._speed is ONE else moment / self._speed**ORDER)
+        yield MeasureCase(moment if self._speed is ONE else moment / self._speed**ORDER)
 
-    def laplace(self) -> Iterator[Case]:
+    def laplace(self) -> Iterator[MeasureCase]:
         s = name("s")
-        yield Case(self._mass - s * self._against_the_tail(node("exp", -(s * self._level))))
+        yield MeasureCase(self._mass - s * self._against_the_tail(node("exp", -(s * self._level))))
 
-    def quantile(self) -> Iterator[Case]:
+    def quantile(self) -> Iterator[MeasureCase]:
         return self._inverse(name("p"))
 
-    def tail_quantile(self) -> Iterator[Case]:
+    def tail_quantile(self) -> Iterator[MeasureCase]:
         return self._inverse(1 - name("p"))
 
-    def decay_rate(self) -> Iterator[Case]:
+    def decay_rate(self) -> Iterator[MeasureCase]:
         """The rate d at which exp(d·x)·P(Q > x) has a positive limit, where the buffer fills."""
 
         def has_limit(rate: Expr) -> list[Equality]:
@@ -148,16 +150,16 @@ class _Measures:
             return [(node("sign", node("Limit", scaled, level, 0, INFINITY)), ONE)]
 
         if self._top is None:
-            yield Case(has_limit, (self._law.background.fills(),))
+            yield MeasureCase(has_limit, (self._law.background.fills(),))
 
     def _in_level(
         self, inside: Expr, beyond: Expr, below: str = "<", above: str = ">="
-    ) -> Iterator[Case]:
+    ) -> Iterator[MeasureCase]:
         if self._top is None:
-            yield Case(inside)
+            yield MeasureCase(inside)
         else:
-            yield Case(inside, (node(below, self._at, self._top),))
-            yield Case(beyond, (node(above, self._at, self._top),))
+            yield MeasureCase(inside, (node(below, self._at, self._top),))
+            yield MeasureCase(beyond, (node(above, self._at, self._top),))
 
     def _against_the_tail(self, slope: Expr) -> Expr:
         """E[g(Q)] − g(0), for the function g that has this slope."""
@@ -165,7 +167,7 @@ class _Measures:
         integrand = tail if slope is ONE else slope * tail
         return node("Integral", integrand, self._level, 0, self._top or INFINITY)
 
-    def _inverse(self, share: Expr) -> Iterator[Case]:
+    def _inverse(self, share: Expr) -> Iterator[MeasureCase]:
         """The least level at which the cdf reaches a share.
 
         Off the atoms it is where the smooth cdf equals that share, as that is shown to rise on
@@ -173,9 +175,9 @@ class _Measures:
         """
         level, top = self._level, self._top
         rises = node("sign", node("diff", self._cdf(level), level, level)), ONE
-        yield Case(ZERO, (node("<=", share, self._cdf(0)),))
+        yield MeasureCase(ZERO, (node("<=", share, self._cdf(0)),))
         inside = [node(">", share, self._cdf(0))]
         if top is not None:
-            yield Case(top, (*inside, node(">", share, self._cdf(top))))
+            yield MeasureCase(top, (*inside, node(">", share, self._cdf(top))))
             inside.append(node("<=", share, self._cdf(top)))
-        yield Case(lambda found: [(self._cdf(found), share)], tuple(inside), checks=[rises])
+        yield MeasureCase(lambda found: [(self._cdf(found), share)], tuple(inside), checks=[rises])

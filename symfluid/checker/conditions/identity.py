@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from symfluid.checker.conditions.comparisons import SIGNS, as_equality
 from symfluid.checker.conditions.first_points import simplest_points
 from symfluid.checker.conditions.tightest import tightest_points
-from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Result, Trial
+from symfluid.checker.plan import Obligation, Plan, Reasoning, Result, RunState, Trial
 from symfluid.checker.statements import Wording, Writer
 from symfluid.core.balls import Enclosure
 from symfluid.language.tree import Expr, node, total
@@ -70,15 +70,15 @@ class _Sides:
         )
         return [point for point in points if point not in self.first_points]
 
-    def arguments(self) -> Iterator[Argument]:
+    def arguments(self) -> Iterator[Reasoning]:
         identity = self._identity
         writer = Writer(identity.region, identity.wording, self._both)
         left, right = self._both
         if identity.relation != "==":
             left, right = writer.define("left", left)(), writer.define("right", right)()
-        yield Argument([writer.statement([as_equality(left, identity.relation, right)])])
+        yield Reasoning([writer.statement([as_equality(left, identity.relation, right)])])
 
-    def trials(self, point: Point, _progress: Progress) -> Iterator[Trial]:
+    def trials(self, point: Point, _progress: RunState) -> Iterator[Trial]:
         yield self._trial(*self._both, point, self._digits)
 
     def closer_look(self, agreeing: Sequence[Point]) -> Iterator[Trial]:

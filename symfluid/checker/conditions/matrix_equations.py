@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import product
 
-from symfluid.checker.conditions.from_the_law import Case
+from symfluid.checker.conditions.from_the_law import MeasureCase
 from symfluid.checker.conditions.proposals import linear_solution
 from symfluid.checker.conditions.small_chain import (
-    Derivation,
+    DerivedCases,
     Lemma,
     Matrix,
-    SmallChain,
+    NumberedChain,
     dot,
     is_nonnegative,
     is_positive,
@@ -24,7 +24,7 @@ _RICCATI = "the Riccati equation, with the sums that single out its minimal solu
 _S, _I = name("s"), name("i")
 
 
-def bandwidth_derivations(chain: SmallChain) -> Iterator[Derivation]:
+def bandwidth_derivations(chain: NumberedChain) -> Iterator[DerivedCases]:
     """By Perron and Frobenius, only the largest eigenvalue has a positive eigenvector v.
 
     Summed with the weights π, the equations say that it is the mean of the rates under π·v. That
@@ -40,7 +40,7 @@ def bandwidth_derivations(chain: SmallChain) -> Iterator[Derivation]:
         equations = [*((dot(row, vector), ZERO) for row in matrix), *map(is_positive, vector)]
         weighted = [share * part for share, part in zip(chain.law, vector, strict=True)]
         lemma = Lemma([*equations, (dot(weighted, excess), ZERO)], (node(">=", _S, 0),))
-        yield Derivation(_EIGENVALUE, [Case(value)], [lemma, chain.facts()])
+        yield DerivedCases(_EIGENVALUE, [MeasureCase(value)], [lemma, chain.facts()])
 
 
 def _last_cofactors(matrix: Matrix) -> list[Expr]:
@@ -59,7 +59,7 @@ def _last_cofactors(matrix: Matrix) -> list[Expr]:
     return [-each if (size + k) % 2 == 0 else each for k, each in enumerate(minors)]
 
 
-def riccati_derivations(chain: SmallChain) -> Iterator[Derivation]:
+def riccati_derivations(chain: NumberedChain) -> Iterator[DerivedCases]:
     """Every nonnegative solution is at least the minimal one, entry by entry (Guo, 2001).
 
     The minimal one has Ψ1 = 1 if the drift is at most 0, and else ξ₊Ψ = ξ₋ for ξ = π·|r|. So a
@@ -84,11 +84,11 @@ def riccati_derivations(chain: SmallChain) -> Iterator[Derivation]:
             Lemma([*equations, *columns], (folded(node(">", chain.drift, 0)),)),
         ]
         entries = {"psi": psi, "k": k, "u": u}[chain.candidate.measure].items()
-        cases = [Case(value, (node("==", _I, i),), number(j)) for (i, j), value in entries]
-        yield Derivation(_RICCATI, cases, [*lemmas, Lemma(censoring), chain.facts()])
+        cases = [MeasureCase(value, (node("==", _I, i),), number(j)) for (i, j), value in entries]
+        yield DerivedCases(_RICCATI, cases, [*lemmas, Lemma(censoring), chain.facts()])
 
 
-def _proposals(chain: SmallChain) -> Iterator[dict[tuple[int, int], Expr]]:
+def _proposals(chain: NumberedChain) -> Iterator[dict[tuple[int, int], Expr]]:
     up, down = chain.with_sign(1), chain.with_sign(-1)
     places, (column,) = list(product(up, down)), chain.candidate.state_variables
     for formula in chain.proposals("psi"):
@@ -97,7 +97,7 @@ def _proposals(chain: SmallChain) -> Iterator[dict[tuple[int, int], Expr]]:
         yield dict.fromkeys(places, ONE)
 
 
-def _per_distance(chain: SmallChain) -> tuple[dict[tuple[int, int], Expr], list[Equality]]:
+def _per_distance(chain: NumberedChain) -> tuple[dict[tuple[int, int], Expr], list[Equality]]:
     """T = |R|⁻¹Q with the states of rate 0 censored, and the equations that verify it."""
     q, still, moving = chain.generator, chain.with_sign(0), chain.with_sign(1, -1)
     rates, checks = {}, []

@@ -9,9 +9,9 @@ from symfluid.checker.candidate import LEVEL, ORDER, Candidate
 from symfluid.checker.conditions.comparisons import as_equality
 from symfluid.checker.conditions.defining_equations import derivations
 from symfluid.checker.conditions.equations import background_of
-from symfluid.checker.conditions.from_the_law import Case, cases_from_the_law
+from symfluid.checker.conditions.from_the_law import MeasureCase, cases_from_the_law
 from symfluid.checker.conditions.stated_law import StatedLaw
-from symfluid.checker.plan import Argument
+from symfluid.checker.plan import Reasoning
 from symfluid.checker.shapes import folded, without_infinity
 from symfluid.checker.statements import Equality, Wording
 from symfluid.checker.states import (
@@ -51,9 +51,9 @@ _POINTWISE = (
 )
 
 
-def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
+def measure_arguments(candidate: Candidate) -> Iterator[Reasoning]:
     if candidate.capacity is None and candidate.measure in ("overflow", "loss_rate"):
-        yield Argument(_Claimed(candidate).statements([Case(ZERO)]), _NO_CAPACITY)
+        yield Reasoning(_Claimed(candidate).statements([MeasureCase(ZERO)]), _NO_CAPACITY)
     if not is_open_diagram(candidate.model):
         yield from _from_moments(candidate)
         yield from _from_the_law(candidate)
@@ -63,7 +63,7 @@ def measure_arguments(candidate: Candidate) -> Iterator[Argument]:
     yield from _from_exact_values(candidate)
 
 
-def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iterator[Argument]:
+def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iterator[Reasoning]:
     """With a `region` of its own, the formula is a transient one."""
     known = candidate.closed_form(candidate.measure, transient=region is not None)
     if known is None or _is_out_of_reach(candidate, known):
@@ -72,11 +72,11 @@ def from_closed_form(candidate: Candidate, region: Region | None = None) -> Iter
         return
     states = _states(candidate) or [None]
     cases = [
-        Case(substituted(value, _at_state(candidate, state)), where, state)
+        MeasureCase(substituted(value, _at_state(candidate, state)), where, state)
         for value, where in _cases(known)
         for state in states
     ]
-    yield Argument(_Claimed(candidate, known, region=region).statements(cases), _CLOSED_FORM)
+    yield Reasoning(_Claimed(candidate, known, region=region).statements(cases), _CLOSED_FORM)
 
 
 def _order(candidate: Candidate) -> int | None:
@@ -87,7 +87,7 @@ def _order(candidate: Candidate) -> int | None:
     return next(fixed, None)
 
 
-def _from_moments(candidate: Candidate) -> Iterator[Argument]:
+def _from_moments(candidate: Candidate) -> Iterator[Reasoning]:
     chain, order = candidate.model._chain(), _order(candidate)
     if order is None or candidate.measure == "busy_moment" or chain.capacity is not None:
         return
@@ -104,19 +104,21 @@ def _from_moments(candidate: Candidate) -> Iterator[Argument]:
         )
 
     if "j" not in candidate.arguments:
-        cases = [Case(value([moments.empty, *moments.totals[1:]]))]
+        cases = [MeasureCase(value([moments.empty, *moments.totals[1:]]))]
     elif moments.parts:
         states = moments.parts[0]
-        cases = [Case(value([p[j] for p in moments.parts]), state=entry_tree(j)) for j in states]
+        cases = [
+            MeasureCase(value([p[j] for p in moments.parts]), state=entry_tree(j)) for j in states
+        ]
     else:
         return
     fills, stays_empty = background.fills(), background.stays_empty()
     filling = [case._replace(where=(fills,), given=moments.given) for case in cases]
     empty = [case._replace(value=ZERO if order else ONE, where=stays_empty) for case in cases]
-    yield Argument(claimed.statements([*filling, *empty]), _MOMENTS)
+    yield Reasoning(claimed.statements([*filling, *empty]), _MOMENTS)
 
 
-def _from_the_law(candidate: Candidate) -> Iterator[Argument]:
+def _from_the_law(candidate: Candidate) -> Iterator[Reasoning]:
     joint = candidate.closed_form("joint")
     if joint is None or _is_out_of_reach(candidate, joint):
         return
@@ -132,10 +134,10 @@ def _from_the_law(candidate: Candidate) -> Iterator[Argument]:
     if (is_explicit or candidate.relation == "==") and (stated := claimed.statements(cases)):
         # Stated apart from the user's formula, these are the same for every measure.
         conditions = StatedLaw(own, own.writer(region=candidate.region())).statements_inside()
-        yield Argument([*stated, *conditions], _LAW.format(candidate.measure))
+        yield Reasoning([*stated, *conditions], _LAW.format(candidate.measure))
 
 
-def _from_defining_equations(candidate: Candidate) -> Iterator[Argument]:
+def _from_defining_equations(candidate: Candidate) -> Iterator[Reasoning]:
     for reason, cases, lemmas in derivations(candidate, _order(candidate)):
         claimed = _Claimed(candidate, *(c.value for c in cases if isinstance(c.value, Expr)))
         # What is assumed of the target or of s holds in a lemma, as it stays fixed there.
@@ -147,10 +149,10 @@ def _from_defining_equations(candidate: Candidate) -> Iterator[Argument]:
             if equations and FALSE not in where
         ]
         if stated := claimed.statements(cases):
-            yield Argument([*stated, *shown], reason)
+            yield Reasoning([*stated, *shown], reason)
 
 
-def _from_exact_values(candidate: Candidate) -> Iterator[Argument]:
+def _from_exact_values(candidate: Candidate) -> Iterator[Reasoning]:
     """For a claim of finitely many numbers."""
     model, states = candidate.model, _states(candidate)
     if model._is_symbolic or candidate.arguments != (("j",) if states else ()):
@@ -164,10 +166,10 @@ def _from_exact_values(candidate: Candidate) -> Iterator[Argument]:
             exact = model._certify(model._query(candidate.measure, arguments), 1).exact
             if exact is None:
                 return
-            cases.append(Case(candidate.from_model(exact), state=state))
+            cases.append(MeasureCase(candidate.from_model(exact), state=state))
         except SymfluidError:
             return
-    yield Argument(_Claimed(candidate).statements(cases), _EXACT_VALUE)
+    yield Reasoning(_Claimed(candidate).statements(cases), _EXACT_VALUE)
 
 
 def _is_out_of_reach(candidate: Candidate, known: Expr) -> bool:
@@ -212,7 +214,7 @@ class _Claimed:
         self._names = [*candidate.arguments, *(["t"] if region else [])]
         self._defined = cache(self._define)
 
-    def statements(self, cases: Iterable[Case]) -> list[Statement]:
+    def statements(self, cases: Iterable[MeasureCase]) -> list[Statement]:
         found = []
         for case in filter(None, map(self._finite, cases)):
             at_state = _at_state(self._candidate, case.state)
@@ -226,7 +228,7 @@ class _Claimed:
                 )
         return found
 
-    def _finite(self, case: Case) -> Case | None:
+    def _finite(self, case: MeasureCase) -> MeasureCase | None:
         """A formula for an infinite mean is wrong, so there the statement must have no points.
 
         It is right if it is oo too, or a lower bound. An infinite decay rate means no tail.
@@ -237,7 +239,7 @@ class _Claimed:
         if candidate.measure == "decay_rate" or candidate.relation == ">=":
             return None
         where = (*case.where, *_where_finite(candidate.formulas[0]))
-        return Case(lambda _: [(ZERO, ONE)], where, case.state)
+        return MeasureCase(lambda _: [(ZERO, ONE)], where, case.state)
 
     def _whole(self) -> set[str]:
         whole = {each for each in self._names if each == "n" or ARGUMENTS[each].is_state}
@@ -258,7 +260,7 @@ class _Claimed:
             yield node("<", LEVEL, candidate.capacity)
         yield from candidate.on_arguments
 
-    def _equations(self, case: Case) -> list[Equality]:
+    def _equations(self, case: MeasureCase) -> list[Equality]:
         formula = self._formula(case.state)
         if isinstance(case.value, Expr):
             return [as_equality(case.value, self._candidate.relation, formula)]

@@ -17,7 +17,7 @@ from symfluid.checker.conditions.diagram_equations import DiagramEquations
 from symfluid.checker.conditions.equations import STATEMENTS
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
-from symfluid.checker.plan import Argument, Obligation, Progress, Trial
+from symfluid.checker.plan import Obligation, Reasoning, RunState, Trial
 from symfluid.checker.shapes import is_smooth_in
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError, LimitError
@@ -119,14 +119,14 @@ class DiagramConditions:
             for name in ("equations", "boundary at 0", end, "empty buffer")
         ]
 
-    def _proof(self, name: str) -> Iterator[Argument]:
+    def _proof(self, name: str) -> Iterator[Reasoning]:
         law = self._candidate
         if len(law.formulas) == 1 and is_smooth_in(law.formulas[0], "x") and not law.irrational:
             equations = DiagramEquations(law, cast(Diagram, law.model))
             if name in ("equations", "boundary at 0"):
-                yield Argument(equations.balance() if name == "equations" else equations.at_zero())
+                yield Reasoning(equations.balance() if name == "equations" else equations.at_zero())
 
-    def _trials(self, name: str, at: StationaryInstance, progress: Progress) -> Iterable[Trial]:
+    def _trials(self, name: str, at: StationaryInstance, progress: RunState) -> Iterable[Trial]:
         law, failure = self._candidate, progress.failure
         if law.irrational or (law.is_series and progress.rank and not failure):
             return ()

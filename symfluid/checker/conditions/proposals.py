@@ -13,7 +13,7 @@ from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.language.tree import ZERO, Expr, node
 from symfluid.models.chain import Matrix
 from symfluid.symbolic.finite_chain import solve
-from symfluid.symbolic.passage_moments import State, bounded_moment
+from symfluid.symbolic.passage_moments import MovingState, bounded_moment
 from symfluid.symbolic.trees import from_sympy, to_sympy
 
 
@@ -70,12 +70,13 @@ def emptying_moments(
     level = sympy.Symbol("level")
     headings = [1 if j == drain else -1 for j in range(2)]
     states = [
-        State(j, to_sympy(exits[j]), -h * to_sympy(rates[j]), h) for j, h in enumerate(headings)
+        MovingState(j, to_sympy(exits[j]), -h * to_sympy(rates[j]), h)
+        for j, h in enumerate(headings)
     ]
     towards, away, room = states[drain], states[1 - drain], to_sympy(capacity) - level
     is_critical = sympy.Eq(away.exit * towards.speed, towards.exit * away.speed)
 
-    def moment(own: State, n: int) -> Expr:
+    def moment(own: MovingState, n: int) -> Expr:
         cases = (
             (bounded_moment(towards, away, own, level, room, n, critical=critical), holds)
             for critical, holds in ((True, is_critical), (False, ~is_critical))

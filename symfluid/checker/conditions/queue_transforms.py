@@ -9,8 +9,8 @@ from math import factorial
 
 from symfluid.checker.candidate import STATE, Candidate
 from symfluid.checker.conditions.birth_death_background import BirthDeathBackground
-from symfluid.checker.conditions.from_the_law import Case
-from symfluid.checker.conditions.small_chain import Derivation, Lemma, is_positive
+from symfluid.checker.conditions.from_the_law import MeasureCase
+from symfluid.checker.conditions.small_chain import DerivedCases, Lemma, is_positive
 from symfluid.language.tree import ONE, ZERO, Expr, name, node, total
 
 _FORWARD = "the transformed equations of the law, and their one summable solution"
@@ -22,7 +22,7 @@ _S = name("s")
 
 def queue_derivations(
     candidate: Candidate, background: BirthDeathBackground, order: int | None
-) -> Iterator[Derivation]:
+) -> Iterator[DerivedCases]:
     states = background.chain.typical_states()
     if len({(background.birth(j), background.death(j + 1)) for j in states}) > 1:
         return
@@ -49,7 +49,7 @@ class _Queue:
         self._slowed = self._mu * self._r0 / (self._r0 - self._r)
         self._spectral_gap = self._lam + self._mu - 2 * node("sqrt", self._lam * self._mu)
 
-    def content(self, *, by_state: bool) -> Derivation:
+    def content(self, *, by_state: bool) -> DerivedCases:
         """L_j = E[exp(−sQ); X = j] obeys s·r·L_j = λL_{j−1} − (λ + μ)L_j + μL_{j+1} for j >= 1.
 
         The characteristic polynomial is positive at 0 and not at 1, and its roots multiply to
@@ -62,10 +62,10 @@ class _Queue:
         filling, empty = r0 * self._background.atom()[1] / (r0 * (1 - z) + r * z), ONE
         if by_state:
             filling, empty = filling * (1 - z) * z**STATE, (1 - lam / mu) * (lam / mu) ** STATE
-        cases = [Case(filling, fills), Case(empty, self._background.stays_empty())]
-        return Derivation(_FORWARD, cases, [lemma])
+        cases = [MeasureCase(filling, fills), MeasureCase(empty, self._background.stays_empty())]
+        return DerivedCases(_FORWARD, cases, [lemma])
 
-    def decay_rate(self) -> Derivation:
+    def decay_rate(self) -> DerivedCases:
         """By Landau's theorem, the transform of `content` is first singular at minus that rate.
 
         As s falls from 0, z rises from λ/μ until it is the double root √(λ/μ). The transform has a
@@ -80,12 +80,12 @@ class _Queue:
             is_positive(mu * z - lam),
         ]
         cases = [
-            Case(at_pole, (self._fills, node("<", mu * z**2, lam))),
-            Case(at_branch, (self._fills, node(">=", mu * z**2, lam))),
+            MeasureCase(at_pole, (self._fills, node("<", mu * z**2, lam))),
+            MeasureCase(at_branch, (self._fills, node(">=", mu * z**2, lam))),
         ]
-        return Derivation(_SINGULARITY, cases, [Lemma(equations, (self._fills,))])
+        return DerivedCases(_SINGULARITY, cases, [Lemma(equations, (self._fills,))])
 
-    def bandwidth(self) -> Derivation:
+    def bandwidth(self) -> DerivedCases:
         """The vector z⁻ʲ solves the eigenvalue equation, and counts if Σ π_j·z⁻²ʲ is finite.
 
         Else no eigenvalue lies above the spectrum of the equations far from state 0.
@@ -98,11 +98,11 @@ class _Queue:
         edge = node("sqrt", lam * mu)
         counts = (node(">", mu * z, edge),)
         beyond = node("<=", mu * z, edge), node(">", _S, 0)
-        cases = [Case(value, counts), Case(r - self._spectral_gap / _S, beyond)]
+        cases = [MeasureCase(value, counts), MeasureCase(r - self._spectral_gap / _S, beyond)]
         lemmas = [Lemma(equations, counts), Lemma([is_positive(mu - lam), is_positive(r - r0)])]
-        return Derivation(_SPECTRUM, cases, lemmas)
+        return DerivedCases(_SPECTRUM, cases, lemmas)
 
-    def busy_period(self) -> Derivation:
+    def busy_period(self) -> DerivedCases:
         """From state j and level y, the time to empty has the transform zʲ·exp(−ηy).
 
         The backward equation of state 0 gives η = (s + λ(1 − z))/|r0|, and the others then become
@@ -113,17 +113,17 @@ class _Queue:
         z = _smaller_root(lam, lam + slowed + _S, slowed)
         equations = [(slowed * (1 - z), z * (_S + lam * (1 - z))), *map(is_positive, (z, 1 - z))]
         positive = self._fills, node(">", _S, 0)
-        cases = [Case(z, positive), Case(ONE, (self._fills, node("==", _S, 0)))]
-        return Derivation(_BACKWARD, cases, [Lemma(equations, positive)])
+        cases = [MeasureCase(z, positive), MeasureCase(ONE, (self._fills, node("==", _S, 0)))]
+        return DerivedCases(_BACKWARD, cases, [Lemma(equations, positive)])
 
-    def busy_moment(self, order: int) -> Derivation:
+    def busy_moment(self, order: int) -> DerivedCases:
         """The equation of `busy_period` gives the coefficients of 1 − z in powers of s in turn."""
         lam, gap = self._lam, self._slowed - self._lam
         w = [ZERO, 1 / gap]
         for n in range(2, order + 1):
             w.append(-(w[-1] + lam * total(w[i] * w[n - i] for i in range(1, n))) / gap)
         moment = (-1) ** (order + 1) * factorial(order) * w[order]
-        return Derivation(_BACKWARD, [Case(moment, (self._fills,))], [])
+        return DerivedCases(_BACKWARD, [MeasureCase(moment, (self._fills,))], [])
 
     def _characteristic(self, z: Expr, s: Expr) -> Expr:
         return self._mu * z**2 - (self._lam + self._mu + s * self._r) * z + self._lam

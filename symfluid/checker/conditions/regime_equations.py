@@ -25,7 +25,7 @@ from typing import NamedTuple
 from flint import fmpq_mat
 
 from symfluid.checker.conditions.background import column_of
-from symfluid.checker.conditions.equations import Equation, Term
+from symfluid.checker.conditions.equations import Equation, EquationTerm
 from symfluid.checker.conditions.proposals import right_inverse
 from symfluid.checker.shapes import divisors, folded
 from symfluid.checker.statements import Equality
@@ -52,7 +52,7 @@ _Signs = tuple[Expr, ...]
 class _Linear(NamedTuple):
     """Σ terms + constant."""
 
-    terms: tuple[Term, ...]
+    terms: tuple[EquationTerm, ...]
     constant: Expr = ZERO
 
 
@@ -80,16 +80,16 @@ class RegimeEquations:
             for j in self._states:
                 below = _Linear((self._end(j, self._last),))
                 mass = _combined([(ONE, below), (ONE, atoms.get(j, _Linear(())))])
-                yield Equation("", Term(ONE, entry_tree(j)), *mass, signs=signs)
+                yield Equation("", EquationTerm(ONE, entry_tree(j)), *mass, signs=signs)
 
     def _balances(self) -> Iterator[Equation]:
         for k, regime in enumerate(self._regimes):
             for j in self._states:
-                here = Term(ONE, entry_tree(j), regime=k)
+                here = EquationTerm(ONE, entry_tree(j), regime=k)
                 rate, variance = entry_tree(regime.net_rate(j)), entry_tree(regime.variance(j))
                 flow = [here._replace(weight=rate, order=1)]
                 flow.append(here._replace(weight=folded(-variance / 2), order=2))
-                jumps = self._jumps(j, k, lambda i, k: Term(ONE, entry_tree(i), regime=k))
+                jumps = self._jumps(j, k, lambda i, k: EquationTerm(ONE, entry_tree(i), regime=k))
                 balance = _Linear((*flow, *(term.negated() for term in jumps)))
                 yield from _equation("equations", balance, j, ())
 
@@ -164,12 +164,14 @@ class RegimeEquations:
             for place, i in enumerate(states)
         }
 
-    def _jumps(self, j: State, k: int, at: Callable[[State, int], Term]) -> tuple[Term, ...]:
+    def _jumps(
+        self, j: State, k: int, at: Callable[[State, int], EquationTerm]
+    ) -> tuple[EquationTerm, ...]:
         """Φ_j at a level of regime k, at which `at` gives F."""
         column = column_of(self._regimes[k], j).items()
         return *(at(i, k)._replace(weight=rate) for i, rate in column), *self._changes(j, k)
 
-    def _changes(self, j: State, last: int) -> tuple[Term, ...]:
+    def _changes(self, j: State, last: int) -> tuple[EquationTerm, ...]:
         """What the generators below a regime add to Φ_j, by differing from the one above them."""
         in_force = [self._chain.while_empty(), *self._regimes[: last + 1]]
         found = []
@@ -179,15 +181,17 @@ class RegimeEquations:
                     found.append(self._start(i, k)._replace(weight=folded(old - new)))
         return tuple(found)
 
-    def _start(self, state: State, k: int) -> Term:
+    def _start(self, state: State, k: int) -> EquationTerm:
         """F at the lower end of a regime, with the atom there."""
-        return Term(ONE, entry_tree(state), self.borders[k], regime=k, place=str(self.borders[k]))
+        return EquationTerm(
+            ONE, entry_tree(state), self.borders[k], regime=k, place=str(self.borders[k])
+        )
 
-    def _end(self, state: State, k: int) -> Term:
+    def _end(self, state: State, k: int) -> EquationTerm:
         """The limit of F at the upper end."""
         level = self.borders[k + 1]
         place = f"{level}-" if k < self._last else ""
-        return Term(ONE, entry_tree(state), level, regime=k, place=place)
+        return EquationTerm(ONE, entry_tree(state), level, regime=k, place=place)
 
     def _sign(self, k: int, state: State, relation: str) -> Expr:
         return folded(node(relation, entry_tree(self._regimes[k].net_rate(state)), 0))
@@ -202,7 +206,7 @@ class RegimeEquations:
 
 def _combined(parts: Iterable[tuple[Expr, _Linear]]) -> _Linear:
     """A weighted sum, with like terms collected."""
-    weights: dict[Term, list[Expr]] = {}
+    weights: dict[EquationTerm, list[Expr]] = {}
     constants = []
     for factor, (terms, constant) in (part for part in parts if part[0] is not ZERO):
         constants += [] if constant is ZERO else [factor * constant]
@@ -223,7 +227,9 @@ def _equation(
     terms, constant = _combined([(ONE, vanishing)])
     own = None if state is None else entry_tree(state)
     if terms or constant is not ZERO:
-        left, *others = sorted(terms, key=lambda t: t.state is not own) or [Term(ZERO, ZERO, ZERO)]
+        left, *others = sorted(terms, key=lambda t: t.state is not own) or [
+            EquationTerm(ZERO, ZERO, ZERO)
+        ]
         right = tuple(term.negated() for term in others)
         yield Equation(name, left, right, folded(-constant), signs=signs, checks=checks)
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from symfluid.checker.candidate import LEVEL
 from symfluid.checker.conditions.background import Law
-from symfluid.checker.conditions.equations import Equation, Term
+from symfluid.checker.conditions.equations import Equation, EquationTerm
 from symfluid.checker.conditions.regime_equations import REGIME_STATEMENTS, RegimeEquations
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.shapes import case_at, is_smooth_in
@@ -48,7 +48,7 @@ class StatedRegimeLaw(StatedLaw):
                 same = [(self._whole(j, LEVEL), piece(j, LEVEL)) for j in states]
                 yield self._statement(same, [node(">=", LEVEL, low), *below, *claimed])
 
-    def _term(self, term: Term, law: Law) -> Expr:
+    def _term(self, term: EquationTerm, law: Law) -> Expr:
         return super()._term(term, law if term.regime is None else self._laws[term.regime])
 
     @cached_property

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from symfluid.checker.candidate import LEVEL
 from symfluid.checker.conditions.balances import Reading, Slope
-from symfluid.checker.conditions.equations import Equation, Term
+from symfluid.checker.conditions.equations import Equation, EquationTerm
 from symfluid.checker.conditions.regime_equations import RegimeEquations
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.plan import Trial
@@ -65,15 +65,15 @@ class RegimeResiduals(Residuals):
         )
         return found._replace(point=self._point(equation, end))
 
-    def _is_limit(self, term: Term) -> bool:
+    def _is_limit(self, term: EquationTerm) -> bool:
         return term.level is INFINITY or term.level.value != self._borders[term.regime or 0]
 
-    def _level(self, term: Term) -> Fraction:
+    def _level(self, term: EquationTerm) -> Fraction:
         if term.level is INFINITY:
             return self._borders[-1]
         return Fraction(term.level.value - self._gap * self._is_limit(term))
 
-    def _reading(self, term: Term, level: Fraction) -> Reading:
+    def _reading(self, term: EquationTerm, level: Fraction) -> Reading:
         slope, stiffness = None, self.instance.stiffness
         if term.order:
             room = min(1 / stiffness, *(abs(level - border) for border in self._borders))

@@ -9,7 +9,7 @@ from symfluid.checker.candidate import LEVEL
 from symfluid.checker.conditions.balances import Balance, Reading, Slope, trial
 from symfluid.checker.conditions.equations import (
     Equation,
-    Term,
+    EquationTerm,
     background_of,
     stationary_equations,
 )
@@ -90,7 +90,7 @@ class Residuals:
                     found.append(_in_state(equation, state))
         return found
 
-    def _reading(self, term: Term, level: Fraction) -> Reading:
+    def _reading(self, term: EquationTerm, level: Fraction) -> Reading:
         slope = None
         if term.order:
             stiffness, capacity = self.instance.stiffness, self.instance.chain.capacity
@@ -102,7 +102,7 @@ class Residuals:
     def _point(self, equation: Equation, level: Fraction) -> Point:
         return self.instance.parameters | dict(self._arguments(equation.left, level))
 
-    def _arguments(self, term: Term, level: Fraction) -> Point:
+    def _arguments(self, term: EquationTerm, level: Fraction) -> Point:
         return {**self.instance.at_state(term.state), "x": level}
 
     def _at(self, equation: Equation, level: Fraction) -> Trial:

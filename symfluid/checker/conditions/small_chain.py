@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.background import column_of
 from symfluid.checker.conditions.finite_background import FiniteBackground
-from symfluid.checker.conditions.from_the_law import Case
+from symfluid.checker.conditions.from_the_law import MeasureCase
 from symfluid.checker.shapes import folded, without_infinity
 from symfluid.checker.statements import Equality
 from symfluid.checker.states import entry_tree
@@ -25,15 +25,15 @@ class Lemma(NamedTuple):
     where: tuple[Expr, ...] = ()
 
 
-class Derivation(NamedTuple):
+class DerivedCases(NamedTuple):
     """The cases cover the claim, and the lemmas show that their values are the measure's."""
 
     reason: str
-    cases: Sequence[Case]
+    cases: Sequence[MeasureCase]
     lemmas: Sequence[Lemma]
 
 
-class SmallChain:
+class NumberedChain:
     """The states are numbered by their places in the chain's own order."""
 
     def __init__(self, candidate: Candidate) -> None:

@@ -9,7 +9,7 @@ from symfluid.checker.conditions.background import Law, Mass
 from symfluid.checker.conditions.equations import (
     STATEMENTS,
     Equation,
-    Term,
+    EquationTerm,
     background_of,
     settled,
     stationary_equations,
@@ -131,7 +131,7 @@ class StatedLaw:
         where = [part for part in where if part.names.isdisjoint(variables - names)]
         return self._writer.statement(equations, where, integers=variables & names)
 
-    def _term(self, term: Term, law: Law) -> Expr:
+    def _term(self, term: EquationTerm, law: Law) -> Expr:
         if term.level is INFINITY:
             value = node("Limit", law(term.state, LEVEL), LEVEL, 0, INFINITY)
         else:

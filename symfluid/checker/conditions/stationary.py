@@ -16,7 +16,7 @@ from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
 from symfluid.checker.conditions.tightest import tightest_points
 from symfluid.checker.conditions.values import value_trial
-from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Trial, too_costly
+from symfluid.checker.plan import Obligation, Plan, Reasoning, RunState, Trial, too_costly
 from symfluid.checker.states import is_open_diagram
 from symfluid.core.balls import Enclosure
 from symfluid.core.errors import SymfluidError
@@ -41,7 +41,7 @@ def stationary_plan(
         candidate.model._require_stable()
     check = _Check(candidate, digits, general)
     supports = check.supports
-    uniqueness: Callable[[], Iterable[Argument]] = check.uniqueness
+    uniqueness: Callable[[], Iterable[Reasoning]] = check.uniqueness
     if is_open_diagram(candidate.model):
         check.instances = DiagramInstances(candidate, digits)
         supports, uniqueness = DiagramConditions(candidate, digits).supports, tuple
@@ -87,11 +87,11 @@ class _Check:
                 found.append(Obligation(name, self._own(equations) or words, trials, arguments))
         return found
 
-    def uniqueness(self) -> Iterator[Argument]:
+    def uniqueness(self) -> Iterator[Reasoning]:
         if self._is_worth_proving:
-            yield Argument([*self._law.all_statements(), *self._law.has_all_states()], _UNIQUENESS)
+            yield Reasoning([*self._law.all_statements(), *self._law.has_all_states()], _UNIQUENESS)
 
-    def values(self, instance: StationaryInstance, progress: Progress) -> Iterator[Trial]:
+    def values(self, instance: StationaryInstance, progress: RunState) -> Iterator[Trial]:
         digits, is_proved = self._digits, self._is_proved(progress)
         if is_proved and self._candidate.is_series:
             digits = min(digits, _MOST_DIGITS_OF_PROVED_SERIES)
@@ -142,14 +142,14 @@ class _Check:
                         return False
         return True
 
-    def _is_proved(self, progress: Progress) -> bool:
+    def _is_proved(self, progress: RunState) -> bool:
         return not progress.proved.isdisjoint(("law", self._candidate.measure))
 
-    def _arguments(self, name: str) -> Iterator[Argument]:
+    def _arguments(self, name: str) -> Iterator[Reasoning]:
         if self._is_worth_proving:
-            yield Argument(self._law.statements(name))
+            yield Reasoning(self._law.statements(name))
 
-    def _trials(self, name: str, at: StationaryInstance, progress: Progress) -> Iterator[Trial]:
+    def _trials(self, name: str, at: StationaryInstance, progress: RunState) -> Iterator[Trial]:
         # A proved law and the certified values are the same function, and the values are quicker.
         of_formula = self._candidate.formula is not None and not self._is_proved(progress)
         failure = progress.failure

@@ -11,7 +11,7 @@ from symfluid.checker.conditions.forward_equations import ForwardEquations
 from symfluid.checker.conditions.measure_proofs import from_closed_form
 from symfluid.checker.conditions.transient_points import TransientInstance, transient_instances
 from symfluid.checker.conditions.values import value_trial
-from symfluid.checker.plan import Argument, Obligation, Plan, Progress, Result, Trial, too_costly
+from symfluid.checker.plan import Obligation, Plan, Reasoning, Result, RunState, Trial, too_costly
 from symfluid.checker.states import is_open_diagram
 from symfluid.core.errors import InputError, LimitError
 from symfluid.models.diagram import Diagram
@@ -92,14 +92,14 @@ def _has_unbounded_variable(model: Model) -> bool:
     return isinstance(model, Diagram) and any(v.high is None for v in model._description.variables)
 
 
-def _arguments(candidate: Candidate) -> Iterator[Argument]:
+def _arguments(candidate: Candidate) -> Iterator[Reasoning]:
     """A law at time t needs no stability, so only a family that has none keeps that region."""
     is_needed = not candidate.model._has_stationary_law
     return from_closed_form(candidate, candidate.region(None if is_needed else candidate.stated))
 
 
 def _law_trials(
-    trials: _Trials, digits: int, instance: TransientInstance, progress: Progress
+    trials: _Trials, digits: int, instance: TransientInstance, progress: RunState
 ) -> Iterator[Trial]:
     is_series = instance.candidate.is_series
     # The equations cost a series several sums a point, and the values settle its truth.
@@ -108,7 +108,7 @@ def _law_trials(
         yield from trials(ForwardEquations(instance, digits, times))
 
 
-def _values(digits: int, instance: TransientInstance, _progress: Progress) -> Iterator[Trial]:
+def _values(digits: int, instance: TransientInstance, _progress: RunState) -> Iterator[Trial]:
     for arguments in instance.arguments():
         trial = value_trial(instance, arguments, digits)
         yield trial._replace(run=partial(_result, trial, instance.is_interior(arguments)))

@@ -16,7 +16,7 @@ from symfluid.language.tree import Expr, substituted
 from symfluid.numerics.evaluate import TooMuchWork, Undefined, holds
 
 
-class Formula(NamedTuple):
+class ReadFormula(NamedTuple):
     """`as_read` is in the author's names, with [let] and the given parameters written out.
 
     `tree` is the same with a measure's arguments under our names, and is what gets evaluated.
@@ -39,8 +39,8 @@ class Read(NamedTuple):
         assert isinstance(self.parsed.value, Expr)
         return self.parsed.value
 
-    def formula(self, renaming: Mapping[str, Expr] = {}) -> Formula:
-        return Formula(self.label, self.text, self.value, substituted(self.value, renaming))
+    def formula(self, renaming: Mapping[str, Expr] = {}) -> ReadFormula:
+        return ReadFormula(self.label, self.text, self.value, substituted(self.value, renaming))
 
 
 class Formulas:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from symfluid.checker.repairs.outcome import Entry
+from symfluid.checker.repairs.outcome import RepairedText
 from symfluid.language.latex.tokens import is_latex
 from symfluid.language.printing import ATOM, POWER, PRODUCT, SUM
 
@@ -36,7 +36,7 @@ class Edit(NamedTuple):
         growth = (_operands(e.text) - _operands(texts[e.label]) for e in self.applied(texts))
         return max(sum(growth), 0)
 
-    def applied(self, texts: Mapping[str, str]) -> Iterator[Entry]:
+    def applied(self, texts: Mapping[str, str]) -> Iterator[RepairedText]:
         for label in dict.fromkeys(splice.label for splice in self.splices):
             old, text, changed, done = texts[label], "", [], 0
             for _, start, end, new in sorted(s for s in self.splices if s.label == label):
@@ -47,7 +47,7 @@ class Edit(NamedTuple):
             text += old[done:]
             if is_latex(old) and not is_latex(text):  # its last backslash has gone
                 text, changed = f"${text}$", [(start + 1, end + 1) for start, end in changed]
-            yield Entry(label, text, tuple(changed))
+            yield RepairedText(label, text, tuple(changed))
 
 
 def _operands(text: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from symfluid.checker.verdicts import Verdict
 
 
-class Entry(NamedTuple):
+class RepairedText(NamedTuple):
     """A repaired text, with the stretches of it that are new. A removal leaves an empty one."""
 
     label: str
@@ -32,7 +32,7 @@ class Repair:
 
     change: str
     verdict: Verdict
-    _entries: tuple[Entry, ...] = field(repr=False)
+    _entries: tuple[RepairedText, ...] = field(repr=False)
 
     @property
     def entries(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.identity import Identity
 from symfluid.checker.conditions.instance import Instance
-from symfluid.checker.plan import Plan, Progress
+from symfluid.checker.plan import Plan, RunState
 from symfluid.checker.repairs.screen import Probe
 from symfluid.numerics.region import Point
 
@@ -39,7 +39,7 @@ def some_points(claim: Candidate | Identity, plan: Plan[Any]) -> Iterator[Point]
         yield from _spread(list(islice(places, _PLACES_OF_AN_IDENTITY)), _OF_AN_IDENTITY)
         return
     for rank, place in enumerate(islice(places, _PLACES_OF_A_MODEL)):
-        points = [trial.point for trial in plan.claim.trials(place, Progress(0, frozenset()))]
+        points = [trial.point for trial in plan.claim.trials(place, RunState(0, frozenset()))]
         # A trial that is too costly to make has no arguments.
         whole = [
             point for point in points if len(point) >= len({*claim.parameters, *claim.arguments})

@@ -21,7 +21,7 @@ _OCTAVE_VARIABLE = re.compile(
 )
 
 
-class Variable(NamedTuple):
+class StoredArray(NamedTuple):
     """`read` gives text, or nested lists of it. It waits, since a file may hold much else."""
 
     shape: tuple[int, ...]
@@ -44,7 +44,7 @@ def holds_variables(head: bytes) -> bool:
     return _reader(head) is not None
 
 
-def read_variables(data: bytes) -> dict[str, Variable]:
+def read_variables(data: bytes) -> dict[str, StoredArray]:
     reader = _reader(data[:4096])
     assert reader is not None
     try:
@@ -56,7 +56,7 @@ def read_variables(data: bytes) -> dict[str, Variable]:
         raise InputError(f"it is damaged, or holds more than numbers ({error})") from None
 
 
-def contents(variable: Variable) -> Any:
+def contents(variable: StoredArray) -> Any:
     if math.prod(variable.shape) > MAX_POINTS:
         raise LimitError(f"an array is past the limit of {MAX_POINTS:,} entries")
     try:
@@ -67,7 +67,7 @@ def contents(variable: Variable) -> Any:
         raise InputError("it is damaged: its entries do not fit its stated size") from None
 
 
-def _reader(head: bytes) -> Callable[[bytes], Iterator[tuple[str, Variable]]] | None:
+def _reader(head: bytes) -> Callable[[bytes], Iterator[tuple[str, StoredArray]]] | None:
     is_npz = head.startswith(b"PK\x03\x04") and b".npy" in head[30:300]
     if head.startswith(b"\x93NUMPY") or is_npz:
         return _numpy_variables
@@ -87,7 +87,7 @@ def _library(name: str) -> Any:
         ) from None
 
 
-def _numpy_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
+def _numpy_variables(data: bytes) -> Iterator[tuple[str, StoredArray]]:
     if data.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED_BYTES:
@@ -98,7 +98,7 @@ def _numpy_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
     return _unpacked("", dict(loaded) if hasattr(loaded, "files") else loaded)
 
 
-def _matlab_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
+def _matlab_variables(data: bytes) -> Iterator[tuple[str, StoredArray]]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("it is a MAT-file of version 7.3; save it with -v7")
     loaded = _library("scipy.io").loadmat(io.BytesIO(data), simplify_cells=True)
@@ -111,7 +111,7 @@ def _matlab_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
     return _unpacked("", variables)
 
 
-def _unpacked(name: str, item: Any) -> Iterator[tuple[str, Variable]]:
+def _unpacked(name: str, item: Any) -> Iterator[tuple[str, StoredArray]]:
     """Each field of a struct or of a record array is a variable of its own."""
     if type(item) is list and item and all(isinstance(each, dict) for each in item):
         item = {field: [each.get(field) for each in item] for field in item[0]}
@@ -121,7 +121,7 @@ def _unpacked(name: str, item: Any) -> Iterator[tuple[str, Variable]]:
         for field, inner in item.items():
             yield from _unpacked(f"{name}.{field}".lstrip("."), inner)
     else:
-        yield name, Variable(getattr(item, "shape", ()), partial(_texts, item))
+        yield name, StoredArray(getattr(item, "shape", ()), partial(_texts, item))
 
 
 def _texts(item: Any) -> Any:
@@ -133,7 +133,7 @@ def _texts(item: Any) -> Any:
     return item.decode("latin-1") if isinstance(item, bytes) else str(item)
 
 
-def _octave_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
+def _octave_variables(data: bytes) -> Iterator[tuple[str, StoredArray]]:
     text = data.decode("utf-8", "replace").replace("\r\n", "\n")
     # A struct's fields follow it as variables. The elements of a cell array follow it too.
     blocks = re.split(r"(?m)^(?=# name: (?!<cell-element>))", text)[1:]
@@ -142,23 +142,23 @@ def _octave_variables(data: bytes) -> Iterator[tuple[str, Variable]]:
         name, kind, variable = _octave_variable(first)
         if kind == "cell":
             parts = [_octave_variable(element)[2] for element in elements]
-            yield name, Variable((len(parts),), partial(_each, parts))
+            yield name, StoredArray((len(parts),), partial(_each, parts))
         elif "struct" not in kind:
             yield name, variable
 
 
-def _each(variables: list[Variable]) -> list[Any]:
+def _each(variables: list[StoredArray]) -> list[Any]:
     return list(map(contents, variables))
 
 
-def _octave_variable(block: str) -> tuple[str, str, Variable]:
+def _octave_variable(block: str) -> tuple[str, str, StoredArray]:
     header = _OCTAVE_VARIABLE.match(block)
     if header is None:
         raise ValueError("a variable has no type")
     name, kind, body = header[1], header[2], block[header.end() :]
     sizes = dict(re.findall(r"# (\w+): (\d+)", header[3]))
     shape = (int(sizes["rows"]), int(sizes["columns"])) if "rows" in sizes else ()
-    return name, kind, Variable(shape, partial(_octave_contents, kind, shape, body))
+    return name, kind, StoredArray(shape, partial(_octave_contents, kind, shape, body))
 
 
 def _octave_contents(kind: str, shape: tuple[int, ...], body: str) -> Any:
@@ -185,7 +185,7 @@ def _octave_contents(kind: str, shape: tuple[int, ...], body: str) -> Any:
     return rows
 
 
-def _matrix_market(data: bytes) -> Iterator[tuple[str, Variable]]:
+def _matrix_market(data: bytes) -> Iterator[tuple[str, StoredArray]]:
     """Read here, since SciPy would round its decimals to floats."""
     banner, *lines = data.decode("utf-8-sig", "replace").lower().splitlines()
     _, _, layout, field, symmetry = banner.split()
@@ -206,7 +206,7 @@ def _matrix_market(data: bytes) -> Iterator[tuple[str, Variable]]:
         mirrored = [(j, i, entry) for i, j, entry in entries if i != j and symmetry == "symmetric"]
         return _filled(shape, entries + mirrored)
 
-    yield "", Variable(shape, read)
+    yield "", StoredArray(shape, read)
 
 
 def _filled(shape: tuple[int, ...], entries: list[tuple[int, int, str]]) -> list[list[str]]:

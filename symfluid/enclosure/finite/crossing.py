@@ -31,7 +31,7 @@ from symfluid.enclosure.finite.reducible import ReducibleBoundary
 from symfluid.enclosure.finite.system import System
 
 
-class Crossing:
+class TwoWayRegime:
     """A regime with both rising and falling states. Without a capacity it has no top.
 
     If its generator has several closed classes, none of them has zero drift.

@@ -13,7 +13,7 @@ from symfluid.enclosure.finite.matrices import Mat, norm, sojourn, widened
 from symfluid.enclosure.finite.matrix_series import MatrixSeries
 from symfluid.enclosure.finite.motion import Motion, Return
 from symfluid.enclosure.finite.riccati import Blocks, killed_solution
-from symfluid.enclosure.finite.strip import Outcome, strip
+from symfluid.enclosure.finite.strip import StripExits, strip
 
 
 class Excursions:
@@ -29,13 +29,13 @@ class Excursions:
         self.away, self.back = (system.down, system.up) if below else (system.up, system.down)
         self._wall = system.boundary if below else system.full
 
-    def within(self, room: Fraction) -> Outcome:
+    def within(self, room: Fraction) -> StripExits:
         """With the end of the buffer at the distance `room`."""
         arrivals = self.rebound.block(self.away, range(len(self.back)))
         is_certain = self.s == 0 and self.trapping.isdisjoint(self.away)
-        return self.before(Outcome.at_an_end(arrivals, is_certain=is_certain), room)
+        return self.before(StripExits.at_an_end(arrivals, is_certain=is_certain), room)
 
-    def before(self, end: Outcome, room: Fraction) -> Outcome:
+    def before(self, end: StripExits, room: Fraction) -> StripExits:
         if room == 0 or not self.away:
             return end
         between = strip(self.motion, self.away, self.back, room, is_certain=not self.s)

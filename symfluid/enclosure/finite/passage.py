@@ -12,7 +12,7 @@ from symfluid.enclosure.finite.excursions import Excursions
 from symfluid.enclosure.finite.exponential import Exponential, Orbit
 from symfluid.enclosure.finite.matrices import Number, identity, ones
 from symfluid.enclosure.finite.matrix_series import MatrixSeries
-from symfluid.enclosure.finite.strip import Outcome, from_between, strip
+from symfluid.enclosure.finite.strip import StripExits, from_between, strip
 
 _ZERO = Fraction(0)
 
@@ -66,7 +66,7 @@ class Passage(NamedTuple):
             return 1
         behind = self._behind(_ZERO, order=0)
         never = behind.motion.generator.constant(fmpq_mat(len(system.down), len(system.up)))
-        end = Outcome.at_an_end(never, is_certain=False)
+        end = StripExits.at_an_end(never, is_certain=False)
         return self._bounded(behind, behind.before(end, self.level))[0][0, 0]
 
     @property
@@ -98,7 +98,7 @@ class Passage(NamedTuple):
             return None
         return f"the buffer may stay {'empty' if self.x > self.level else 'full'} for good"
 
-    def _bounded(self, behind: Excursions, returns: Outcome) -> MatrixSeries:
+    def _bounded(self, behind: Excursions, returns: StripExits) -> MatrixSeries:
         distance = abs(self.x - self.level)
         ahead = strip(behind.motion, behind.back, behind.away, distance, is_certain=not behind.s)
         arrivals = from_between(ahead.forward, returns).through

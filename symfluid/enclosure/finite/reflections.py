@@ -34,7 +34,7 @@ MAX_TERMS = 2_048
 _MAX_WORK = 10**7
 
 
-class Plan(NamedTuple):
+class ReflectionPlan(NamedTuple):
     """The terms of each series, a bound on the rest, and the times of round trips, in order."""
 
     length: int
@@ -42,7 +42,7 @@ class Plan(NamedTuple):
     delays: list[Fraction]
 
 
-class Parts(NamedTuple):
+class ReflectionParts(NamedTuple):
     """E′ME by its delays, Ψ′, and I − ΨΨ′."""
 
     trips: dict[Fraction, MatrixSeries]
@@ -68,7 +68,7 @@ class Reflections:
         self._trips = sorted({self.capacity * (a + b) for a, b in product(*self._slownesses)})
         gaps = ((b - a) / (b + a) for side in self._slownesses for a, b in pairwise(side))
         self._radius = min(gaps, default=Fraction(1)) * 3 / 4
-        self._parts: dict[int, Parts] = {}
+        self._parts: dict[int, ReflectionParts] = {}
 
     def gain(self, first_state: Mat, x: Fraction) -> arb:
         """P(T <= x), less what it would be with no capacity."""
@@ -93,10 +93,10 @@ class Reflections:
             total += mixture(self.pace * (x - delay), list(sums)) * ball(-self.pace * delay).exp()
         return total
 
-    def plan(self, x: Fraction) -> Plan:
+    def plan(self, x: Fraction) -> ReflectionPlan:
         """It refuses what is past the limit on work."""
         if x <= self._trips[0]:
-            return Plan(0, arb(), [])
+            return ReflectionPlan(0, arb(), [])
         length = 8
         while not self.truncation_error(x, length) < arb(2) ** -self._wanted_bits():
             length = round_up(length + 1, 3)
@@ -115,7 +115,7 @@ class Reflections:
                     if later not in rounds:
                         heapq.heappush(waiting, later)
                     rounds[later] = min(rounds.get(later, length), rounds[delay] + 1)
-        return Plan(length, self.truncation_error(x, length), delays[1:])
+        return ReflectionPlan(length, self.truncation_error(x, length), delays[1:])
 
     def truncation_error(self, x: Fraction, length: int) -> arb:
         """A bound on all the terms with n >= length, by Cauchy's estimate on |z| = ρ.
@@ -143,7 +143,7 @@ class Reflections:
         """The bound is generous, and the working precision has bits to spare."""
         return int(ctx.prec * 2 // 3)
 
-    def _expanded(self, length: int) -> Parts:
+    def _expanded(self, length: int) -> ReflectionParts:
         system, motion = self.system, Motion.uniformized(self.system, self.pace, length + 1)
         up, down = system.up, system.down
         above, below = stepwise_return(motion, up, down), stepwise_return(motion, down, up)
@@ -155,7 +155,7 @@ class Reflections:
         for (first, rise), (second, fall) in product(self._crossings(below.u, up), falls):
             trip, delay = rise * fall, first + second
             trips[delay] = trips[delay] + trip if delay in trips else trip
-        return Parts(trips, below.psi, unit - above.psi * below.psi)
+        return ReflectionParts(trips, below.psi, unit - above.psi * below.psi)
 
     def _crossings(self, u: MatrixSeries, states: States) -> list[tuple[Fraction, MatrixSeries]]:
         """exp(wBU), as pairs of a delay and a series. Dividing U by z costs it its last term."""

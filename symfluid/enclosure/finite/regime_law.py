@@ -13,7 +13,7 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import brief, to_fmpq, to_fraction
 from symfluid.core.query import Query
 from symfluid.core.split import Split
-from symfluid.enclosure.finite.crossing import Crossing
+from symfluid.enclosure.finite.crossing import TwoWayRegime
 from symfluid.enclosure.finite.large_buffer import SplitFlows, is_splittable
 from symfluid.enclosure.finite.matrices import (
     Mat,
@@ -32,7 +32,7 @@ from symfluid.enclosure.law import StationaryLaw
 _ZERO = Fraction(0)
 
 
-class Parts(NamedTuple):
+class LawParts(NamedTuple):
     """Rows by state, for the levels that the buffer takes in the long run."""
 
     # By level.
@@ -48,7 +48,7 @@ class RegimeLaw(StationaryLaw):
         (self._visits,) = system.closed_classes
         entered = {system.entered(visit) for visit in self._visits}
         self._crossings = {
-            k: Crossing(each, flows or ModeFlows())
+            k: TwoWayRegime(each, flows or ModeFlows())
             for k, each in enumerate(system.regimes)
             if k in entered
         }
@@ -173,7 +173,7 @@ class RegimeLaw(StationaryLaw):
         return rows
 
     @cached_property
-    def _parts(self) -> Parts:
+    def _parts(self) -> LawParts:
         """Let a visit from which the level moves last one unit of time. Then its stationary
         weight is the flux that leaves there, and that of any other visit is its probability."""
         system, weights = self.system, self._weights
@@ -192,7 +192,7 @@ class RegimeLaw(StationaryLaw):
             densities[system.borders[k]] = crossing.profile(from_rows([fluxes]), self._visited(k))
         masses = [*atoms.values(), *(inside.inside(_ZERO) for inside in densities.values())]
         factor = 1 / sum(sum(masses, fmpq_mat(1, system.size)).entries(), fmpq())
-        return Parts(
+        return LawParts(
             {level: scaled(row, factor) for level, row in atoms.items()},
             {low: inside.times(factor) for low, inside in densities.items()},
         )

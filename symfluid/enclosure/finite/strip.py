@@ -29,7 +29,7 @@ from symfluid.enclosure.finite.matrix_series import MatrixSeries
 from symfluid.enclosure.finite.motion import Motion, States
 
 
-class Outcome(NamedTuple):
+class StripExits(NamedTuple):
     """For each state that enters a part of the buffer, the transforms of the ways to leave it.
 
     The rows of `lost` and of the two constant terms together sum to one.
@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
     lost: Mat
 
     @classmethod
-    def at_an_end(cls, turned: MatrixSeries, *, is_certain: bool) -> "Outcome":
+    def at_an_end(cls, turned: MatrixSeries, *, is_certain: bool) -> "StripExits":
         through = turned.constant(fmpq_mat(turned.rows, 0))
         return cls(through, turned, _lost(through, turned, is_certain))
 
@@ -51,12 +51,12 @@ class Outcome(NamedTuple):
 class Strip(NamedTuple):
     """The outcomes for the states that enter from one side, and from the other."""
 
-    forward: Outcome
-    backward: Outcome
+    forward: StripExits
+    backward: StripExits
 
-    def followed_by(self, beyond: Outcome) -> Outcome:
+    def followed_by(self, beyond: StripExits) -> StripExits:
         first, onward = self.forward, from_between(beyond, self.backward)
-        return Outcome(
+        return StripExits(
             first.through * onward.through,
             first.turned + first.through * onward.turned,
             first.lost + first.through[0] * onward.lost,
@@ -67,13 +67,13 @@ class Strip(NamedTuple):
         return Strip(self.followed_by(self.forward), mirrored.followed_by(self.backward))
 
 
-def from_between(ahead: Outcome, behind: Outcome) -> Outcome:
+def from_between(ahead: StripExits, behind: StripExits) -> StripExits:
     """The outcome in two parts together, from the level between them and towards `ahead`."""
     loop = ahead.turned * behind.turned
     lost = ahead.lost + ahead.turned[0] * behind.lost
     leak = lost + _sums(ahead.through) + ahead.turned[0] * _sums(behind.through)
     visits = (loop.constant(identity(loop.rows)) - loop).inverse(mean_visits(loop[0], leak))
-    return Outcome(
+    return StripExits(
         visits * ahead.through, visits * (ahead.turned * behind.through), visits[0] * lost
     )
 
@@ -122,7 +122,7 @@ def strip(
         (across.block(f, f) + across.block(f, b) * rebounds, across.block(f, b) * comes),
         (comes, rebounds),
     )
-    found = Strip(*(Outcome(*pair, _lost(*pair, is_certain)) for pair in pairs))
+    found = Strip(*(StripExits(*pair, _lost(*pair, is_certain)) for pair in pairs))
     for _ in range(doublings):
         found = found.doubled()
     return found

@@ -9,7 +9,7 @@ from flint import arb, fmpq
 
 from symfluid.core.graphs import closure
 from symfluid.enclosure.finite.matrices import largest
-from symfluid.enclosure.infinite.rational import Envelope, Rational
+from symfluid.enclosure.infinite.rational import GrowthBound, Rational
 
 State: TypeAlias = tuple[int, ...]
 # What the states beyond the border that share one pattern have in common.
@@ -112,16 +112,16 @@ class UnboundedChain(ABC):
         rates = map(self.net_rate, self.states_up_to(top))
         return {sign for sign, _ in far} | {(r > less) - (r < less) for r in rates}
 
-    def envelope(self, near: Callable[[State], Any], far: Iterable[Rational]) -> Envelope:
+    def envelope(self, near: Callable[[State], Any], far: Iterable[Rational]) -> GrowthBound:
         """A bound on a function that is `near` in every state, and one of `far` past the border."""
         functions = list(far)
         start = max(function.eventual_sign(self.border + 1)[1] for function in functions)
         bounds = [function.envelope(start) for function in functions]
-        growth = Envelope(arb(1), max(bound.degree for bound in bounds))
+        growth = GrowthBound(arb(1), max(bound.degree for bound in bounds))
         scales = [abs(near(j)) / growth(self.height(j)) for j in self.states_up_to(start - 1)]
-        return Envelope(largest([*scales, *(bound.scale for bound in bounds)]), growth.degree)
+        return GrowthBound(largest([*scales, *(bound.scale for bound in bounds)]), growth.degree)
 
     @cached_property
-    def speed(self) -> Envelope:
+    def speed(self) -> GrowthBound:
         """A bound on the size of the net rate."""
         return self.envelope(self.net_rate, (p.net_rate for p in self.patterns.values()))

@@ -14,12 +14,12 @@ from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.infinite import sparse
 from symfluid.enclosure.infinite.chain import MAX_LISTED, State, UnboundedChain
 from symfluid.enclosure.infinite.lyapunov import FarWeights, Lyapunov, far_weights, lyapunov
-from symfluid.enclosure.infinite.rational import Envelope
+from symfluid.enclosure.infinite.rational import GrowthBound
 
 # docs/limits.md states it for users.
 MAX_CUT_STATES = 1_000
 BOUND_BITS = 64
-TIME = Envelope(arb(1))
+TIME = GrowthBound(arb(1))
 # A drift that is smaller than this, beside the mean speed, is not told from zero.
 _SMALLEST_DRIFT = fmpq(1, 10**60)
 

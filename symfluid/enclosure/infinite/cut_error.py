@@ -26,9 +26,9 @@ from symfluid.enclosure.finite.matrices import Mat
 from symfluid.enclosure.finite.profile import Profile
 from symfluid.enclosure.infinite.chain import State
 from symfluid.enclosure.infinite.cut import TIME, Cut, Cuts
-from symfluid.enclosure.infinite.rational import Envelope, Rational
+from symfluid.enclosure.infinite.rational import GrowthBound, Rational
 
-_TWICE = Envelope(arb(2))
+_TWICE = GrowthBound(arb(2))
 
 
 class CutError:
@@ -65,7 +65,7 @@ class CutError:
             lambda state: 1 / (chain.net_rate(state) or fmpq(1)),
             (1 / p.net_rate if p.net_rate.top else Rational(0) for p in patterns),
         )
-        pause = self._bounds.time_home if counts_pauses else Envelope(arb())
+        pause = self._bounds.time_home if counts_pauses else GrowthBound(arb())
         phi = (TIME + leaving * pause.after(chain.rise) if counts_pauses else TIME) * slowness
         error = self._weighted(_TWICE * leaving * phi.after(chain.rise))
         error += cut.across(lambda k: phi(chain.height(k)) + phi(chain.height(cut.home)))
@@ -85,7 +85,7 @@ class CutError:
     def _probability(self) -> arb:
         return self._weighted(TIME)
 
-    def _weighted(self, weight: Envelope) -> arb:
+    def _weighted(self, weight: GrowthBound) -> arb:
         """For |f| <= weight. By Wald's identity the second integral is Eν times one cycle's."""
         bounds, speed = self._bounds, self._chain.speed
         cycle = 2 * bounds.cycle(weight, 1)

@@ -11,7 +11,7 @@ from symfluid.core.balls import dyadic, working_precision
 from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.infinite import sparse
 from symfluid.enclosure.infinite.chain import Kind, Pattern, State, UnboundedChain
-from symfluid.enclosure.infinite.rational import HEIGHT, Envelope, Rational
+from symfluid.enclosure.infinite.rational import HEIGHT, GrowthBound, Rational
 
 _RATIOS = [1 + fmpq(2) ** octave * step for octave in range(-9, 6) for step in (1, fmpq(3, 2))]
 # Near the decay rate, only a narrow range of ratios may serve.
@@ -57,7 +57,7 @@ class Lyapunov:
     def __call__(self, state: State) -> fmpq:
         return _value(self.chain, self.far, self.flat, self.near, state)
 
-    def until_home(self, start: State, weight: Envelope, order: int) -> arb:
+    def until_home(self, start: State, weight: GrowthBound, order: int) -> arb:
         """The norm of that order of ∫ weight dt until σ. It is at most σ·weight(M)."""
         size = arb(self(start) / self.least).log()
         if not weight.degree:
@@ -65,17 +65,17 @@ class Lyapunov:
         height = self.flat + (size + 2 * order * weight.degree) / arb(self.far.ratio).log()
         return weight(height) * (size + 2 * order) / self.decay
 
-    def cycle(self, weight: Envelope, order: int) -> arb:
+    def cycle(self, weight: GrowthBound, order: int) -> arb:
         """The same over one cycle: a stay at home, and the way back there."""
         chain, home = self.chain, self.home
         stay = weight(chain.height(home)) * order / chain.exit_rate(home)
         return stay + self.until_home(max(chain.moves(home), key=self), weight, order)
 
     @property
-    def time_home(self) -> Envelope:
+    def time_home(self) -> GrowthBound:
         """A bound on the mean of σ in every state."""
         size = arb(self.most / self.least * self.far.ratio).log()
-        return Envelope((size + 1) / self.decay, 1)
+        return GrowthBound((size + 1) / self.decay, 1)
 
 
 def far_weights(chain: UnboundedChain, tilt: fmpq = _NO_TILT) -> Iterator[FarWeights]:

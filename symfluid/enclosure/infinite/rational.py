@@ -38,7 +38,7 @@ class Rational:
         sign = (leading > 0) - (leading < 0)
         return sign, max(_settled(part, start) for part in (self.top, self.bottom))
 
-    def envelope(self, start: int) -> "Envelope":
+    def envelope(self, start: int) -> "GrowthBound":
         """A bound from `start` >= 0 on, where the denominator must have settled.
 
         With u = height − start, the numerator is at most the sum of its coefficients' sizes times
@@ -49,7 +49,7 @@ class Rational:
         assert _has_one_sign(bottom)
         least = min(bottom[0], bottom[bottom.degree()]) / 2 ** bottom.degree()
         scale = sum(map(abs, top.coeffs()), fmpq()) / least
-        return Envelope(arb(scale).upper(), max(0, top.degree() - bottom.degree()))
+        return GrowthBound(arb(scale).upper(), max(0, top.degree() - bottom.degree()))
 
     def __add__(self, other: Any) -> "Rational":
         other = Rational.of(other)
@@ -87,7 +87,7 @@ HEIGHT = Rational([0, 1])
 
 
 @dataclass(frozen=True)
-class Envelope:
+class GrowthBound:
     """The bound scale·(1 + max(height, 0))^degree on the size of a function of the state."""
 
     scale: arb
@@ -96,15 +96,15 @@ class Envelope:
     def __call__(self, height: int | arb) -> arb:
         return self.scale * (1 + arb(height).max(arb())) ** self.degree
 
-    def __add__(self, other: "Envelope") -> "Envelope":
-        return Envelope(self.scale + other.scale, max(self.degree, other.degree))
+    def __add__(self, other: "GrowthBound") -> "GrowthBound":
+        return GrowthBound(self.scale + other.scale, max(self.degree, other.degree))
 
-    def __mul__(self, other: "Envelope") -> "Envelope":
-        return Envelope(self.scale * other.scale, self.degree + other.degree)
+    def __mul__(self, other: "GrowthBound") -> "GrowthBound":
+        return GrowthBound(self.scale * other.scale, self.degree + other.degree)
 
-    def after(self, rise: int) -> "Envelope":
+    def after(self, rise: int) -> "GrowthBound":
         """A bound on the function in any state that is at most `rise` higher."""
-        return Envelope(self.scale * (1 + rise) ** self.degree, self.degree)
+        return GrowthBound(self.scale * (1 + rise) ** self.degree, self.degree)
 
 
 def _shifted(polynomial: fmpq_poly, start: int) -> fmpq_poly:

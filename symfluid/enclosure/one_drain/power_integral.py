@@ -14,7 +14,7 @@ from symfluid.core.balls import plus_or_minus, working_precision
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.trapezoid import (
     NoPlanError,
-    Plan,
+    TrapezoidPlan,
     ceiling,
     clear_of_poles,
     exponentials,
@@ -45,7 +45,7 @@ def power_integral(integrand: Integrand, order: int, end: fmpq, bits: int) -> ar
 
 def _plan(
     integrand: Integrand, radius: arb, weigh: Callable[[arb], arb], sharpness: int, bits: int
-) -> Plan:
+) -> TrapezoidPlan:
     """The bounds of `trapezoid.py` hold at every x, so they too are integrated against xⁿ.
 
     The integrand changes over angles of about 1 or, in a large buffer, 2^(−sharpness).
@@ -76,7 +76,7 @@ def _plan(
             error += dropped
             break
         kept = min(2 * kept, half)
-    return Plan(2 * half, kept, chosen[0][1], chosen[1][1], error)
+    return TrapezoidPlan(2 * half, kept, chosen[0][1], chosen[1][1], error)
 
 
 def _weighed(order: int, end: arb, rate: arb) -> arb:

@@ -25,7 +25,7 @@ from symfluid.enclosure.power_series import PowerSeries
 _TURNS = 16
 
 
-class Plan(NamedTuple):
+class TrapezoidPlan(NamedTuple):
     nodes: int
     # How many nodes of the upper half circle are summed.
     kept: int
@@ -40,7 +40,7 @@ class NoPlanError(ArithmeticError):
     """The balls are too wide to plan with at this precision."""
 
 
-def plan_rule(integrand: Integrand, contour: Contour) -> Plan:
+def plan_rule(integrand: Integrand, contour: Contour) -> TrapezoidPlan:
     radius, centre = contour.radius, integrand.exponent(contour.radius)
     # This δ about minimises N = (nats + sharpness·(cosh δ − 1))/δ.
     ratio = contour.nats / contour.sharpness
@@ -61,7 +61,7 @@ def plan_rule(integrand: Integrand, contour: Contour) -> Plan:
     kept, dropped = _nodes_to_keep(integrand, contour, nodes)
     if not (dropped + error).is_finite():
         raise NoPlanError
-    return Plan(nodes, kept, circles[0], circles[1], dropped + error)
+    return TrapezoidPlan(nodes, kept, circles[0], circles[1], dropped + error)
 
 
 def clear_of_poles(integrand: Integrand, radius: arb, width: arb) -> arb:
@@ -100,7 +100,7 @@ def ceiling(number: arb) -> int:
     return max(1, int(dyadic(number.upper().ceil())))
 
 
-def _nodes(radius: arb, plan: Plan) -> list[acb]:
+def _nodes(radius: arb, plan: TrapezoidPlan) -> list[acb]:
     """Turning a node is cheaper than a sine but widens its ball, so runs of turns are short."""
 
     def unit(half_turns: fmpq) -> acb:
@@ -115,7 +115,7 @@ def _nodes(radius: arb, plan: Plan) -> list[acb]:
 
 
 def exponentials(
-    integrand: Integrand, plan: Plan, radius: arb, *, on_cut: bool
+    integrand: Integrand, plan: TrapezoidPlan, radius: arb, *, on_cut: bool
 ) -> list[tuple[Any, Any]]:
     """The (weight, rate) of each node and pole. At a multiple pole they are power series."""
     nodes = _nodes(radius, plan)
@@ -149,7 +149,7 @@ def _residue(integrand: Integrand, pole: Pole, radius: arb, nodes: int) -> tuple
 class TrapezoidRule:
     """f as a sum of exponentials, valid for every level of one contour."""
 
-    def __init__(self, integrand: Integrand, contour: Contour, plan: Plan) -> None:
+    def __init__(self, integrand: Integrand, contour: Contour, plan: TrapezoidPlan) -> None:
         radius = arb(integrand.up / integrand.down).sqrt() if contour.on_cut else contour.radius
         self._centre = integrand.exponent(radius)
         self._error = plus_or_minus(plan.error)

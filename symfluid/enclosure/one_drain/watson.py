@@ -21,7 +21,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
 from symfluid.core.balls import magnitude, plus_or_minus, working_precision
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand
-from symfluid.enclosure.one_drain.trapezoid import Plan, TrapezoidRule
+from symfluid.enclosure.one_drain.trapezoid import TrapezoidPlan, TrapezoidRule
 
 # Of the numerator, with its shift. Past it, forming A costs more than the other methods do.
 _MOST_DEGREE = 24
@@ -74,7 +74,9 @@ class WatsonExpansion:
         self, integrand: Integrand, contour: Contour, terms: int, bound: Remainder
     ) -> None:
         radius = arb(integrand.up / integrand.down).sqrt()
-        self._residues = TrapezoidRule(integrand, contour, Plan(2, 0, radius, radius, arb()))
+        self._residues = TrapezoidRule(
+            integrand, contour, TrapezoidPlan(2, 0, radius, radius, arb())
+        )
         self._centre, self._slope = integrand.exponent(radius), 2 * radius * integrand.down
         self._terms, self._bound, self._bound_bits = terms, bound, contour.bits
         top, bottom = _real_part(integrand)

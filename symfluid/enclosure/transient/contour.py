@@ -31,7 +31,7 @@ from symfluid.enclosure.transient.law import Target, weighted
 from symfluid.enclosure.transient.paths import Matrix, Vector
 from symfluid.enclosure.transient.poisson import round_up
 from symfluid.enclosure.transient.store import Store
-from symfluid.enclosure.transient.transform import Circle, Point, Transform
+from symfluid.enclosure.transient.transform import Circle, Point, TimeTransform
 
 # Entries of matrices kept for the later points of a grid, at about 200 bytes each.
 _KEPT_ENTRIES = 500_000
@@ -40,7 +40,7 @@ _NODE_WORK = 350
 _MOST_RADII = 64
 
 
-class Rule(NamedTuple):
+class QuadratureRule(NamedTuple):
     inner: Fraction
     radius: Fraction
     outer: Fraction
@@ -49,7 +49,7 @@ class Rule(NamedTuple):
     kept: int
 
 
-class Contour:
+class TimeContour:
     def __init__(
         self,
         generator: Matrix,
@@ -81,7 +81,7 @@ class Contour:
             return None
         return partial(self.integral, target, t, rule)
 
-    def integral(self, target: Target, t: Fraction, rule: Rule) -> arb:
+    def integral(self, target: Target, t: Fraction, rule: QuadratureRule) -> arb:
         with working_precision(self._precision):
             points = self._points(rule.radius, rule.nodes, rule.kept + 1)
             nodes = (self._g(target, t, point)[0].real for point in points)
@@ -93,7 +93,7 @@ class Contour:
             left_out = middle * (-ball(rule.radius * (t - target.x / self._slowest)) * fall).exp()
             return total / rule.nodes + plus_or_minus(added + left_out)
 
-    def rule(self, target: Target, t: Fraction) -> Rule | None:
+    def rule(self, target: Target, t: Fraction) -> QuadratureRule | None:
         """The rule with the fewest nodes. It only steers: `integral` bounds the error of any.
 
         The radii come from a ladder, so that nearby times and levels share their nodes.
@@ -120,12 +120,12 @@ class Contour:
             fall = Fraction(excess[radius]) / (radius * (t - target.x / self._slowest))
             if fall < 1 and logs[radius] <= least + digits and count >= 8:
                 kept = math.ceil(math.asin(math.sqrt(fall / 2)) * count / math.pi)
-                rules.append(Rule(inner, radius, outer, count, kept))
+                rules.append(QuadratureRule(inner, radius, outer, count, kept))
         return min(rules, key=lambda rule: rule.kept, default=None)
 
     @cached_property
-    def _transform(self) -> Transform:
-        return Transform(*self._chain)
+    def _transform(self) -> TimeTransform:
+        return TimeTransform(*self._chain)
 
     def _points(self, radius: Fraction, count: int, wanted: int) -> Iterator[Point]:
         entries = self._size * (self._up + 4)

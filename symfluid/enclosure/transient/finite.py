@@ -16,7 +16,7 @@ from symfluid.core.split import Split
 from symfluid.enclosure.finite.deviation import Deviation
 from symfluid.enclosure.finite.matrices import from_rows
 from symfluid.enclosure.transient import poisson
-from symfluid.enclosure.transient.contour import Contour
+from symfluid.enclosure.transient.contour import TimeContour
 from symfluid.enclosure.transient.law import Sequence, Target, Uniformized
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
 from symfluid.enclosure.transient.recurrence import Coefficients, Recurrence, padded, total
@@ -49,7 +49,7 @@ class UniformizedFinite(Uniformized):
         self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
         self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
         self._curves: dict[Event, list[Bands]] = {}
-        self._contours: dict[int, Contour] = {}
+        self._contours: dict[int, TimeContour] = {}
 
     def work(self, steps: int) -> int:
         states, bands = len(self._rates), len({r for r in self._rates if r > 0})
@@ -96,7 +96,7 @@ class UniformizedFinite(Uniformized):
             return None
         if bits not in self._contours:
             chain = self._generator, self._boundary, self._rates, self._start, self.rate
-            self._contours[bits] = Contour(*chain, bits)
+            self._contours[bits] = TimeContour(*chain, bits)
         return self._contours[bits].route(target, t, most_work)
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:

@@ -36,7 +36,7 @@ class Point(NamedTuple):
     spread: Complex
 
 
-class Transform:
+class TimeTransform:
     def __init__(
         self, generator: Matrix, boundary: Matrix, rates: Vector, start: int, pace: Fraction
     ) -> None:
@@ -89,7 +89,7 @@ class Circle:
     subtracting the equations gives L|Ψ − X| <= |residual of X|, so |Ψ − X| <= Z·max |residual|.
     """
 
-    def __init__(self, transform: Transform, radius: Fraction, count: int, room: int) -> None:
+    def __init__(self, transform: TimeTransform, radius: Fraction, count: int, room: int) -> None:
         self._transform, self._radius, self._count = transform, ball(radius), count
         blocks, _ = transform.blocks(acb(self._radius))
         self._first = _newton(blocks, 0 * blocks.turn)

@@ -36,7 +36,7 @@ class SteepExponent(NoBound):
         self.degree = degree
 
 
-class Term(NamedTuple):
+class ExpansionTerm(NamedTuple):
     series: Taylor
     # A real number.
     order: Number = 0
@@ -44,11 +44,11 @@ class Term(NamedTuple):
     rate: Rate = _NO_RATE
 
 
-Expansion: TypeAlias = Sequence[Term]
+Expansion: TypeAlias = Sequence[ExpansionTerm]
 
 
 @dataclass(frozen=True)
-class Algebra:
+class ExpansionAlgebra:
     """Each result holds for all 0 < t ≤ width; what cannot be shown raises NoBound."""
 
     scale: Scale
@@ -59,14 +59,14 @@ class Algebra:
     def constant(self, value: Number) -> Expansion:
         if not ball(value).is_finite():
             raise NoBound
-        return self.total([Term(self.scale.polynomial(value))])
+        return self.total([ExpansionTerm(self.scale.polynomial(value))])
 
-    def growth(self, term: Term) -> Number:
+    def growth(self, term: ExpansionTerm) -> Number:
         return term.rate.value(self.run, at_whole_numbers=self.is_discrete)
 
-    def total(self, terms: Iterable[Term]) -> Expansion:
+    def total(self, terms: Iterable[ExpansionTerm]) -> Expansion:
         """With like terms joined, and each series starting at a coefficient not known to be 0."""
-        joined: list[Term] = []
+        joined: list[ExpansionTerm] = []
         for term in terms:
             for position, other in enumerate(joined):
                 gap = whole(term.order - other.order) if term.logs == other.logs else None
@@ -90,15 +90,15 @@ class Algebra:
             return rate.is_absent
         return is_zero(rate.value(self.run, at_whole_numbers=self.is_discrete))
 
-    def _tidied(self, term: Term) -> Term:
+    def _tidied(self, term: ExpansionTerm) -> ExpansionTerm:
         series, order, logs, rate = term
         while series.length and series.first.is_zero():
             series, order = series.lowered(), order + 1
-        return Term(series, order, logs, _NO_RATE if self._vanishes(rate) else rate)
+        return ExpansionTerm(series, order, logs, _NO_RATE if self._vanishes(rate) else rate)
 
     def product(self, first: Expansion, second: Expansion) -> Expansion:
         return self.total(
-            Term(a.series * b.series, a.order + b.order, a.logs + b.logs, a.rate + b.rate)
+            ExpansionTerm(a.series * b.series, a.order + b.order, a.logs + b.logs, a.rate + b.rate)
             for a in first
             for b in second
         )
@@ -106,7 +106,7 @@ class Algebra:
     def scaled(self, terms: Expansion, constant: Number) -> Expansion:
         return self.total(term._replace(series=term.series.times(constant)) for term in terms)
 
-    def dominant(self, terms: Expansion) -> Term:
+    def dominant(self, terms: Expansion) -> ExpansionTerm:
         """The term that outgrows each of the others as t falls."""
         for term in terms:
             if not term.series.first.contains(0) and all(
@@ -115,7 +115,7 @@ class Algebra:
                 return term
         raise NoBound
 
-    def _outgrows(self, a: Term, b: Term) -> bool:
+    def _outgrows(self, a: ExpansionTerm, b: ExpansionTerm) -> bool:
         rate = (
             0
             if a.rate is b.rate
@@ -129,15 +129,17 @@ class Algebra:
         )
         return bool(next((gap for gap in gaps if not gap.is_zero()), arb(0)) > 0)
 
-    def factored(self, terms: Expansion) -> tuple[Term, Expansion]:
+    def factored(self, terms: Expansion) -> tuple[ExpansionTerm, Expansion]:
         """The dominant term, and the expansion over that term's rate, power and logarithms."""
         main = self.dominant(terms)
         if any(t.logs < main.logs or not self._is_same(t.rate, main.rate) for t in terms):
             raise NoBound
         others = (
-            Term(t.series, t.order - main.order, t.logs - main.logs) for t in terms if t is not main
+            ExpansionTerm(t.series, t.order - main.order, t.logs - main.logs)
+            for t in terms
+            if t is not main
         )
-        return main, [Term(main.series), *others]
+        return main, [ExpansionTerm(main.series), *others]
 
     def split(self, terms: Expansion) -> tuple[Number, Expansion]:
         """The limit at t = 0, and the rest, in terms that all tend to 0."""
@@ -145,7 +147,7 @@ class Algebra:
         for term in terms:
             if term.rate.is_absent and is_zero(term.order) and not term.logs and term.series.length:
                 limit += term.series.first
-                small.append(Term(term.series.lowered(), 1))
+                small.append(ExpansionTerm(term.series.lowered(), 1))
             elif term.rate.is_absent and ball(term.order).real > 0:
                 small.append(term)
             else:
@@ -157,7 +159,7 @@ class Algebra:
         limit, small = self.split(terms)
         return limit + sum(hull([0, self._largest(term)]) * term.series.values for term in small)
 
-    def _largest(self, term: Term) -> arb:
+    def _largest(self, term: ExpansionTerm) -> arb:
         """t^a·log(1/t)^m rises with t until log(1/t) = m/a."""
         order, depth = ball(term.order).real, -self.scale.width.log()
         depth = depth.max(term.logs / order)
@@ -218,14 +220,14 @@ class Algebra:
                 raise NoBound
             rate = rate * to_fraction(fmpq(exponent))
         order = 0 if is_zero(main.order) else main.order * exponent
-        outside = Term(self.scale.polynomial(1), order, main.logs * (count or 0), rate)
+        outside = ExpansionTerm(self.scale.polynomial(1), order, main.logs * (count or 0), rate)
         return self.product([outside], self.composed(binomial_series(exponent), rest))
 
     def log(self, terms: Expansion) -> Expansion:
         main, rest = self.factored(terms)
         if main.logs or not main.rate.is_absent:
             raise NoBound
-        outside = Term(self.scale.polynomial(-main.order), logs=1)
+        outside = ExpansionTerm(self.scale.polynomial(-main.order), logs=1)
         return self.total([outside, *self.composed(logarithmic_series, rest)])
 
     def exp(self, terms: Expansion) -> Expansion:
@@ -245,5 +247,5 @@ class Algebra:
         if not (is_real(degree) and is_real(factorials) and factorials.is_exact()):
             raise NoBound
         rate = Rate(rest=parts.get((-1, 0), 0), factorials=Fraction(dyadic(factorials.real)))
-        outside = Term(self.scale.polynomial(1), -degree, 0, rate)
+        outside = ExpansionTerm(self.scale.polynomial(1), -degree, 0, rate)
         return self.product([outside], self.composed(exponential_series, self.total(bounded)))

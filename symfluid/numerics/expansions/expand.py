@@ -11,13 +11,13 @@ from symfluid.language import tree
 from symfluid.language.tree import ONE, RELATIONS, ZERO, Expr, fresh, node, number, substituted
 from symfluid.numerics.derivatives import slope_of, written_out
 from symfluid.numerics.expansions import identities, special_rules
-from symfluid.numerics.expansions.algebra import Algebra, Expansion, Term
+from symfluid.numerics.expansions.algebra import Expansion, ExpansionAlgebra, ExpansionTerm
 from symfluid.numerics.expansions.coefficients import circular_series, sampled_series
 from symfluid.numerics.expansions.large_arguments import is_large
 from symfluid.numerics.expansions.rates import Rate, logarithm_of, rate_of
 from symfluid.numerics.normal_form import linear_parts, minus, plus, terms_of, times
 from symfluid.numerics.numbers import NoBound, Number, Undefined, ball, unknown, whole
-from symfluid.numerics.quotients import NotRational, as_quotient
+from symfluid.numerics.quotients import NoQuotient, as_quotient
 from symfluid.numerics.vanishing import Approach
 
 _MOST_DERIVATIVES = 4
@@ -28,7 +28,12 @@ class Expander:
     """The variable is direction/s or, if there is an `end`, end + direction·s; s^degree = t."""
 
     def __init__(
-        self, algebra: Algebra, name: str, direction: int, end: Expr | None, degree: int = 1
+        self,
+        algebra: ExpansionAlgebra,
+        name: str,
+        direction: int,
+        end: Expr | None,
+        degree: int = 1,
     ) -> None:
         self.algebra, self.run = algebra, algebra.run
         self.name, self.direction, self.end, self.degree = name, direction, end, degree
@@ -66,7 +71,7 @@ class Expander:
         return self._of_any_function(expr) if found is None else found
 
     def _of_name(self) -> Expansion:
-        step = Term(self.algebra.scale.polynomial(self.direction), fmpq(1, self.degree))
+        step = ExpansionTerm(self.algebra.scale.polynomial(self.direction), fmpq(1, self.degree))
         if self.end is None:
             return [step._replace(order=-step.order)]
         return self.algebra.total([*self.algebra.constant(self.run.value(self.end)), step])
@@ -95,7 +100,7 @@ class Expander:
                 rate, others = rate + rate_of(slope, self.run), [*others, offset]
             except NoBound:
                 others.append(term)
-        outside = Term(self.algebra.scale.polynomial(1), rate=rate)
+        outside = ExpansionTerm(self.algebra.scale.polynomial(1), rate=rate)
         return self.algebra.product([outside], self.algebra.exp(self.of(plus(*others))))
 
     def _of_log(self, z: Expr) -> Expansion:
@@ -196,14 +201,14 @@ class Expander:
                     is_open = term.series.length and term.series.first.contains(0)
                     if not (is_open and approach.vanishes(expr)):
                         break
-                    term = Term(term.series.lowered(), count + 1)
+                    term = ExpansionTerm(term.series.lowered(), count + 1)
                 expr = slope_of(expr, self.name)
         return self.algebra.total([term])
 
     def _of_rational(self, expr: Expr) -> Expansion | None:
         try:
             quotient = as_quotient(expr, self.name, self.run.value)
-        except NotRational:
+        except NoQuotient:
             return None
         top, bottom = (self._of_polynomial(part.coeffs()) for part in quotient)
         return self.algebra.product(top, self.algebra.power(bottom, -1))
@@ -211,4 +216,4 @@ class Expander:
     def _of_polynomial(self, coefficients: list[Number]) -> Expansion:
         signed = [c * self.direction**degree for degree, c in enumerate(coefficients)]
         series = self.algebra.scale.polynomial(*reversed(signed))
-        return self.algebra.total([Term(series, 1 - len(signed))])
+        return self.algebra.total([ExpansionTerm(series, 1 - len(signed))])

@@ -10,7 +10,12 @@ from flint import acb, acb_poly, arb, ctx, fmpq
 
 from symfluid.core.balls import dyadic, working_precision
 from symfluid.language.tree import Expr
-from symfluid.numerics.expansions.algebra import Algebra, Expansion, SteepExponent, Term
+from symfluid.numerics.expansions.algebra import (
+    Expansion,
+    ExpansionAlgebra,
+    ExpansionTerm,
+    SteepExponent,
+)
 from symfluid.numerics.expansions.expand import Expander
 from symfluid.numerics.expansions.taylor import Scale, TooWide
 from symfluid.numerics.numbers import Diverges, NoBound, Number, Undefined, ball, disc
@@ -60,7 +65,9 @@ def _integral_in_power(
         terms = Expander(algebra, name, direction, end, degree).of(body)
         # With y = 1/t, the variable moves by y^(±1/degree − 1)·dy/degree.
         order = 1 + fmpq(-1 if end is None else 1, degree)
-        terms = algebra.product(terms, [Term(algebra.scale.polynomial(fmpq(1, degree)), order)])
+        terms = algebra.product(
+            terms, [ExpansionTerm(algebra.scale.polynomial(fmpq(1, degree)), order)]
+        )
         tails = _tails(algebra, terms, start**degree, goal)
         return sum((tail.integrated() for tail in tails), acb(0))
 
@@ -68,20 +75,20 @@ def _integral_in_power(
 @contextmanager
 def _algebra(
     start: int, bits: int, run: Run, *, is_discrete: bool
-) -> Iterator[tuple[Algebra, int]]:
+) -> Iterator[tuple[ExpansionAlgebra, int]]:
     """Each coefficient should gain six bits, where the width is far below the radius."""
     goal = min(bits, MOST_BITS) + _GUARD_BITS
     length = min(goal // 6 + 2, _MOST_COEFFICIENTS)
     with working_precision(goal + 4 * _GUARD_BITS + start.bit_length()):
         try:
-            yield Algebra(Scale((1 / arb(start)).upper(), length), run, is_discrete), goal
+            yield ExpansionAlgebra(Scale((1 / arb(start)).upper(), length), run, is_discrete), goal
         except Diverges:
             raise
         except Undefined:
             raise NoBound from None  # a rewriting may have a pole that the body has not
 
 
-def _tails(algebra: Algebra, terms: Expansion, start: int, goal: int) -> list["_Tail"]:
+def _tails(algebra: ExpansionAlgebra, terms: Expansion, start: int, goal: int) -> list["_Tail"]:
     tails = [_Tail(term, algebra.growth(term), start, goal) for term in terms]
     if all(tail.converges() for tail in tails):
         return tails
@@ -99,7 +106,7 @@ def _tails(algebra: Algebra, terms: Expansion, start: int, goal: int) -> list["_
 class _Tail:
     """One term, e^(c·y)·(h(y) + remainder), with h(y) = y^−a·log(y)^m·p(1/y) for a polynomial p."""
 
-    term: Term
+    term: ExpansionTerm
     c: Number
     start: int
     goal: int

@@ -7,7 +7,7 @@ from flint import acb, fmpq
 from symfluid.core.exact import to_fraction
 from symfluid.language.tree import IMAGINARY_UNIT, PI, Expr, node
 from symfluid.numerics.expansions import identities, large_arguments
-from symfluid.numerics.expansions.algebra import Algebra, Expansion
+from symfluid.numerics.expansions.algebra import Expansion, ExpansionAlgebra
 from symfluid.numerics.functions.gamma_quotients import as_gammas, double_factorial_as_gamma
 from symfluid.numerics.normal_form import HALF, minus, over_factorial, plus, raised, times
 from symfluid.numerics.numbers import NoBound, Number, ball, is_real, is_zero, whole
@@ -15,10 +15,10 @@ from symfluid.numerics.numbers import NoBound, Number, ball, is_real, is_zero, w
 _BESSEL = ("besseli", "besselj", "besselk", "bessely")
 
 
-class Parts(Protocol):
+class Expanding(Protocol):
     """What the rules ask of the expander."""
 
-    algebra: Algebra
+    algebra: ExpansionAlgebra
     name: str
 
     def of(self, expr: Expr) -> Expansion: ...
@@ -27,7 +27,7 @@ class Parts(Protocol):
     def is_whole(self, expr: Expr) -> bool: ...
 
 
-def expansion(parts: Parts, expr: Expr) -> Expansion | None:
+def expansion(parts: Expanding, expr: Expr) -> Expansion | None:
     """None if no rule here applies, as where the function is holomorphic."""
     op, args, algebra = expr.op, expr.args, parts.algebra
     if op == "besselquotient":
@@ -56,11 +56,11 @@ def expansion(parts: Parts, expr: Expr) -> Expansion | None:
     return parts.of(times(*(node("gamma" if sign > 0 else "rgamma", z) for z, sign in gammas)))
 
 
-def _is_large(parts: Parts, z: Expr) -> bool:
+def _is_large(parts: Expanding, z: Expr) -> bool:
     return large_arguments.is_large(parts.algebra, parts.of(z))
 
 
-def _at_whole_degree(parts: Parts, expr: Expr) -> Expr:
+def _at_whole_degree(parts: Expanding, expr: Expr) -> Expr:
     degree, *others = expr.args
     values = [parts.constant(other) for other in others]
     if expr.op == "chebyshevu" and whole(values[0]) in (1, -1):
@@ -68,7 +68,7 @@ def _at_whole_degree(parts: Parts, expr: Expr) -> Expr:
     return identities.AT_WHOLE_NUMBERS[expr.op](*expr.args)
 
 
-def _gamma(parts: Parts, z: Expr, sign: int) -> Expansion:
+def _gamma(parts: Expanding, z: Expr, sign: int) -> Expansion:
     slope, offset = map(parts.constant, parts.line(z))
     if type(slope) is acb or not (slope > 0 and is_real(offset)):
         raise NoBound
@@ -78,7 +78,7 @@ def _gamma(parts: Parts, z: Expr, sign: int) -> Expansion:
     return parts.algebra.product(outside, scaled)
 
 
-def _zeta(algebra: Algebra, op: str, order: Number, z: Expansion) -> Expansion:
+def _zeta(algebra: ExpansionAlgebra, op: str, order: Number, z: Expansion) -> Expansion:
     if op == "zeta":
         return large_arguments.hurwitz_zeta(algebra, order, z)
     m = whole(order)
@@ -90,7 +90,7 @@ def _zeta(algebra: Algebra, op: str, order: Number, z: Expansion) -> Expansion:
     return algebra.scaled(large_arguments.hurwitz_zeta(algebra, m + 1, z), factor)
 
 
-def _bessel(parts: Parts, op: str, order: Number, expr: Expr) -> Expansion | None:
+def _bessel(parts: Expanding, op: str, order: Number, expr: Expr) -> Expansion | None:
     """At a large z: DLMF 10.17.5 and 10.17.6 for J and Y, and 10.40.10 with 10.34.3 for I and K."""
     algebra, (nu, z) = parts.algebra, expr.args
     n = whole(order) if op in ("besseli", "besselj") else None

@@ -25,7 +25,7 @@ from symfluid.numerics.numbers import (
 _NARROW, _NEAR_ONE = 2.0**-80, 0.999
 
 
-class Function(NamedTuple):
+class NumericFunction(NamedTuple):
     """`holomorphic` tells whether the value is holomorphic on given balls, poles aside.
 
     A `real_only` function is continued from the real line piece by piece, as Arb does it.
@@ -85,14 +85,14 @@ def _not_at_zero(z: Number, *_: Number) -> bool:
     return 0 not in real_signs(z)
 
 
-def _of_ball(method: str, *holomorphic: Callable[..., bool]) -> Function:
+def _of_ball(method: str, *holomorphic: Callable[..., bool]) -> NumericFunction:
     """An acb method, which is called on the last argument."""
     call = getattr(acb, method)
 
     def value(*arguments: Number) -> Number:
         return call(ball(arguments[-1]), *map(ball, arguments[:-1]))
 
-    return Function(value, *holomorphic)._replace(exact=False)  # type: ignore[arg-type]
+    return NumericFunction(value, *holomorphic)._replace(exact=False)  # type: ignore[arg-type]
 
 
 def _log(z: Number) -> Number:
@@ -145,21 +145,21 @@ def _modulo(a: Number, b: Number) -> Number:
     return a - b * _floor(a * reciprocal(b))
 
 
-def _piece(value: Callable[..., Number], holomorphic: Callable[..., bool]) -> Function:
-    return Function(value, holomorphic, real_only=True)
+def _piece(value: Callable[..., Number], holomorphic: Callable[..., bool]) -> NumericFunction:
+    return NumericFunction(value, holomorphic, real_only=True)
 
 
 _WITH_A_CUT = ("legendre", "gegenbauer", "jacobi")
 _elliptic = hypergeometric.is_short_of_branch_point
 _MEROMORPHIC = "exp sin tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi"
-FUNCTIONS: dict[str, Function] = {
+FUNCTIONS: dict[str, NumericFunction] = {
     **{name: _of_ball(name) for name in _MEROMORPHIC.split()},
     **{name: _of_ball(name, _off_real_rays) for name in ("asin", "acos", "atanh")},
     **{name: _of_ball(name, _off_imaginary_rays) for name in ("atan", "asinh")},
     "acosh": _of_ball("acosh", lambda z: _off_negative_axis(z - 1)),
-    "cos": Function(_cos, exact=False),
-    "log": Function(_log, _off_negative_axis, exact=False),
-    "LambertW": Function(
+    "cos": NumericFunction(_cos, exact=False),
+    "log": NumericFunction(_log, _off_negative_axis, exact=False),
+    "LambertW": NumericFunction(
         lambda z, branch=0: ball(z).lambertw(whole(branch)),
         lambda z, branch=0: is_zero(branch) and _off_negative_axis(z + acb(-1).exp()),
     ),
@@ -169,54 +169,56 @@ FUNCTIONS: dict[str, Function] = {
     "uppergamma": _of_ball("gamma_upper", _off_negative_axis),
     "expint": _of_ball("expint", _off_negative_axis),
     "Ei": _of_ball("ei", _off_negative_axis),
-    "zeta": Function(
+    "zeta": NumericFunction(
         lambda s, a=1: ball(s).zeta(ball(a)), lambda _s, a=1: real_signs(a) == (1,), exact=False
     ),
-    "gamma": Function(counting.gamma, may_round=True),
-    "rgamma": Function(counting.reciprocal_gamma, may_round=True),
-    "beta": Function(counting.beta),
-    "rf": Function(counting.rising, may_round=True),
-    "ff": Function(lambda a, n, exact: counting.rising(a - n + 1, n, exact=exact), may_round=True),
-    "binomial": Function(counting.binomial, may_round=True),
-    "catalan": Function(counting.catalan, may_round=True),
-    "ballot": Function(counting.ballot, may_round=True),
-    "harmonic": Function(
+    "gamma": NumericFunction(counting.gamma, may_round=True),
+    "rgamma": NumericFunction(counting.reciprocal_gamma, may_round=True),
+    "beta": NumericFunction(counting.beta),
+    "rf": NumericFunction(counting.rising, may_round=True),
+    "ff": NumericFunction(
+        lambda a, n, exact: counting.rising(a - n + 1, n, exact=exact), may_round=True
+    ),
+    "binomial": NumericFunction(counting.binomial, may_round=True),
+    "catalan": NumericFunction(counting.catalan, may_round=True),
+    "ballot": NumericFunction(counting.ballot, may_round=True),
+    "harmonic": NumericFunction(
         counting.harmonic, lambda n, order=1: real_signs(n + 1) == (1,), may_round=True
     ),
-    "fibonacci": Function(counting.fibonacci, lambda _: False),
-    "chebyshevt": Function(orthogonal.chebyshev_t, _polynomial, may_round=True),
-    "chebyshevu": Function(orthogonal.chebyshev_u, _polynomial, may_round=True),
+    "fibonacci": NumericFunction(counting.fibonacci, lambda _: False),
+    "chebyshevt": NumericFunction(orthogonal.chebyshev_t, _polynomial, may_round=True),
+    "chebyshevu": NumericFunction(orthogonal.chebyshev_u, _polynomial, may_round=True),
     **{
-        family: Function(partial(orthogonal.polynomial, family), holomorphic, may_round=True)
+        family: NumericFunction(partial(orthogonal.polynomial, family), holomorphic, may_round=True)
         for family in orthogonal.FAMILIES
         for holomorphic in [_polynomial if family in _WITH_A_CUT else lambda *_: True]
     },
-    "assoc_legendre": Function(orthogonal.associated_legendre, _ferrers),
-    "factorial2": Function(counting.double_factorial, lambda _: False),
-    "bell": Function(counting.bell, _polynomial),
-    "bernoulli": Function(counting.bernoulli, _polynomial),
-    "stirling1": Function(partial(counting.stirling, 1), lambda *_: False),
-    "stirling2": Function(partial(counting.stirling, 2), lambda *_: False),
-    "betainc": Function(hypergeometric.incomplete_beta, _limits_within_unit_interval),
-    "polylog": Function(hypergeometric.polylogarithm, short_of_one),
-    "elliptic_k": Function(hypergeometric.elliptic_k, short_of_one),
-    "elliptic_e": Function(hypergeometric.elliptic_e, _elliptic),
-    "elliptic_f": Function(lambda phi, m: acb.elliptic_f(ball(phi), ball(m)), _elliptic),
-    "elliptic_pi": Function(
+    "assoc_legendre": NumericFunction(orthogonal.associated_legendre, _ferrers),
+    "factorial2": NumericFunction(counting.double_factorial, lambda _: False),
+    "bell": NumericFunction(counting.bell, _polynomial),
+    "bernoulli": NumericFunction(counting.bernoulli, _polynomial),
+    "stirling1": NumericFunction(partial(counting.stirling, 1), lambda *_: False),
+    "stirling2": NumericFunction(partial(counting.stirling, 2), lambda *_: False),
+    "betainc": NumericFunction(hypergeometric.incomplete_beta, _limits_within_unit_interval),
+    "polylog": NumericFunction(hypergeometric.polylogarithm, short_of_one),
+    "elliptic_k": NumericFunction(hypergeometric.elliptic_k, short_of_one),
+    "elliptic_e": NumericFunction(hypergeometric.elliptic_e, _elliptic),
+    "elliptic_f": NumericFunction(lambda phi, m: acb.elliptic_f(ball(phi), ball(m)), _elliptic),
+    "elliptic_pi": NumericFunction(
         hypergeometric.elliptic_pi, lambda n, *rest: _elliptic(*rest) and _elliptic(*rest[:-1], n)
     ),
     "airyai": _of_ball("airy_ai"),
     "airybi": _of_ball("airy_bi"),
-    "airyaiprime": Function(lambda z: ball(z).airy_ai(derivative=1), exact=False),
-    "airybiprime": Function(lambda z: ball(z).airy_bi(derivative=1), exact=False),
-    "marcumq": Function(bessel.marcum_q, _marcum),
+    "airyaiprime": NumericFunction(lambda z: ball(z).airy_ai(derivative=1), exact=False),
+    "airybiprime": NumericFunction(lambda z: ball(z).airy_bi(derivative=1), exact=False),
+    "marcumq": NumericFunction(bessel.marcum_q, _marcum),
     "Si": _of_ball("si"),
     "Ci": _of_ball("ci", _off_negative_axis),
-    "besseli": Function(partial(bessel.bessel, 1), _entire_at_whole_order, exact=False),
-    "besselj": Function(partial(bessel.bessel, -1), _entire_at_whole_order, exact=False),
-    "besselk": Function(bessel.macdonald, _off_negative_axis),
+    "besseli": NumericFunction(partial(bessel.bessel, 1), _entire_at_whole_order, exact=False),
+    "besselj": NumericFunction(partial(bessel.bessel, -1), _entire_at_whole_order, exact=False),
+    "besselk": NumericFunction(bessel.macdonald, _off_negative_axis),
     "bessely": _of_ball("bessel_y", _off_negative_axis),
-    "besselquotient": Function(
+    "besselquotient": NumericFunction(
         bessel.bessel, lambda _sign, order, z, _: _entire_at_whole_order(order, z), exact=False
     ),
     "Abs": _piece(lambda z: _by_sign(z, -z, 0, z), _not_at_zero),

@@ -52,7 +52,7 @@ class Affine:
         return all(name == ONE or value.is_zero() for name, value in self.terms.items())
 
 
-class Range(NamedTuple):
+class IndexRange(NamedTuple):
     key: str
     low: Affine
     high: Affine | None
@@ -64,7 +64,7 @@ class FarRange:
     start: arb
     forms: dict[str, Affine]
     whole_names: frozenset[str]
-    ranges: tuple[Range, ...] = ()
+    ranges: tuple[IndexRange, ...] = ()
 
     def within(self, name: str, lower: Expr, upper: Expr, *, is_whole: bool) -> "FarRange":
         """This range with one more inner variable."""
@@ -75,7 +75,7 @@ class FarRange:
             self,
             forms=self.forms | {name: Affine({key: arb(1)})},
             whole_names=self.whole_names | {name} if is_whole else self.whole_names - {name},
-            ranges=(*self.ranges, Range(key, low, high)),
+            ranges=(*self.ranges, IndexRange(key, low, high)),
         )
 
     def varies(self, expression: Expr) -> bool:

@@ -18,8 +18,8 @@ from symfluid.numerics.numbers import Number, Undefined, ball, disc, unknown
 from symfluid.numerics.quotients import (
     UNIT,
     VARIABLE,
-    NotRational,
-    Quotient,
+    NoQuotient,
+    UnreducedQuotient,
     as_quotient,
 )
 from symfluid.numerics.run import Run
@@ -34,7 +34,7 @@ def telescoped_tail(body: Expr, name: str, start: int, run: Run) -> Number:
         ratio = _Ratios(name, start, run).of(body)
         run.values[name] = start
         return ball(run.value(body)) * _multiplier(ratio, start)
-    except (NotRational, Undefined):
+    except (NoQuotient, Undefined):
         if body.op == "add":
             return sum(telescoped_tail(term, name, start, run) for term in body.args)
         return unknown()
@@ -46,53 +46,53 @@ class _Ratios:
     start: int
     run: Run
 
-    def of(self, term: Expr) -> Quotient:
+    def of(self, term: Expr) -> UnreducedQuotient:
         """term(n + 1)/term(n). Zeros and poles of the term are zeros of the top or bottom."""
         if self.name not in term.names:
-            return Quotient()
-        with suppress(NotRational):
+            return UnreducedQuotient()
+        with suppress(NoQuotient):
             top, bottom = self._rational(term)
-            return Quotient(top(VARIABLE + 1) * bottom, bottom(VARIABLE + 1) * top)
+            return UnreducedQuotient(top(VARIABLE + 1) * bottom, bottom(VARIABLE + 1) * top)
         if term.op == "mul":
-            return reduce(Quotient.times, map(self.of, term.args))
+            return reduce(UnreducedQuotient.times, map(self.of, term.args))
         if term.op == "pow" and (count := whole_number(term.args[1])) is not None:
             return self.of(term.args[0]).to_the(count)
         if term.op == "pow" and self.name not in term.args[0].names:
             return self._rational(term.args[0]).to_the(self._slope(term.args[1]))
         gammas = as_gammas(term)
         if gammas is None:
-            raise NotRational
+            raise NoQuotient
         factors = (self._of_gamma(z).to_the(count) for z, count in gammas)
-        return reduce(Quotient.times, factors)
+        return reduce(UnreducedQuotient.times, factors)
 
-    def _rational(self, expression: Expr) -> Quotient:
+    def _rational(self, expression: Expr) -> UnreducedQuotient:
         return as_quotient(expression, self.name, self.run.value)
 
     def _line(self, expression: Expr) -> Any:
         top, bottom = self._rational(expression)
         if top.degree() > 1 or bottom.degree() != 0:
-            raise NotRational
+            raise NoQuotient
         return top / bottom[0]
 
     def _slope(self, expression: Expr) -> int:
         slope = self._line(expression)[1]
         if slope.q != 1 or abs(slope) > _STEEPEST_SLOPE:
-            raise NotRational
+            raise NoQuotient
         return int(slope.p)
 
-    def _of_gamma(self, argument: Expr) -> Quotient:
+    def _of_gamma(self, argument: Expr) -> UnreducedQuotient:
         line, slope = self._line(argument), self._slope(argument)
         if line[0].q == 1 and (slope < 0 or line(self.start) <= 0):
-            raise NotRational  # it meets a pole
+            raise NoQuotient  # it meets a pole
         product = reduce(lambda p, i: p * (line + i), range(min(slope, 0), max(slope, 0)), UNIT)
-        return Quotient(product) if slope >= 0 else Quotient(UNIT, product)
+        return UnreducedQuotient(product) if slope >= 0 else UnreducedQuotient(UNIT, product)
 
 
-def _multiplier(ratio: Quotient, start: int) -> Number:
+def _multiplier(ratio: UnreducedQuotient, start: int) -> Number:
     """A ball around the tail over its first term. Polynomials are in u = 1/n from here on."""
     degree, u = ratio.bottom.degree(), fmpq(1, start)
     if degree < 0 or ratio.top.degree() != degree:
-        raise NotRational
+        raise NoQuotient
     top, bottom = (fmpq_poly(part.coeffs()[::-1]) / ratio.bottom[degree] for part in ratio)
     # Gauss's test, which also makes R(n)·t(n) vanish; and |r| < 1, so no term exceeds the first.
     converges = top[0] != 1 or bottom[1] - top[1] > 1
@@ -100,7 +100,7 @@ def _multiplier(ratio: Quotient, start: int) -> Number:
     least = _least(bottom, u)
     is_regular = least > 0 and _least(top / top[0], u) > 0
     if not (converges and is_regular and _least(_lowered(bottom**2 - top**2), u) > 0):
-        raise NotRational
+        raise NoQuotient
     order = min(3 + ctx.prec // 4, _HIGHEST_ORDER)
     series, residual = _solved(top, bottom, order)
     # e = residual / (u·bottom·(1 + u)^order) falls at least like u², so Σ e ≤ (1 + N)·sup e.

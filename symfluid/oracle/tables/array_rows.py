@@ -5,7 +5,7 @@ from typing import Any
 
 from symfluid.core.brackets import brackets_text
 from symfluid.core.errors import InputError
-from symfluid.core.formats.arrays import Variable, contents
+from symfluid.core.formats.arrays import StoredArray, contents
 from symfluid.core.names import quoted
 from symfluid.oracle.tables.column_names import names_input, rank
 from symfluid.oracle.tables.header import SKIP
@@ -15,7 +15,7 @@ from symfluid.oracle.tables.records import Record
 
 
 def array_records(
-    variables: Mapping[str, Variable], columns: tuple[str, ...], notes: ReadingNotes
+    variables: Mapping[str, StoredArray], columns: tuple[str, ...], notes: ReadingNotes
 ) -> Iterator[Record]:
     """The `line` of a record counts the rows."""
     names = tuple(name.rpartition(".")[2] for name in variables)
@@ -48,7 +48,7 @@ def _matrix_rows(matrix: Any, count: int) -> list[list[str]]:
     return [list(map(brackets_text, row)) for row in rows]
 
 
-def _side_by_side(names: tuple[str, ...], variables: list[Variable]) -> list[list[str]]:
+def _side_by_side(names: tuple[str, ...], variables: list[StoredArray]) -> list[list[str]]:
     """Arrays of the values' shape, as from meshgrid, pair up. One number serves every row."""
     items = [
         "" if name == SKIP else contents(variable)

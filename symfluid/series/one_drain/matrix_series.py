@@ -12,7 +12,7 @@ from symfluid.series.one_drain.poisson import Majorant, poisson_mixture, terms_f
 MAX_TERMS = 3_000
 
 
-class MatrixSeries:
+class UniformizedSeries:
     """Sums Σ e^(−θx)·(θx)ⁿ/n!·(Tⁿ)_(0,j), with T = I + A·D⁻¹/θ."""
 
     def __init__(self, iv: Any, rates: OneDrainRates) -> None:

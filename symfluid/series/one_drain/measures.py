@@ -11,7 +11,7 @@ from symfluid.core.query import Query
 from symfluid.series.estimate import Estimate, context, interval_context, real
 from symfluid.series.one_drain import busy_period, talbot
 from symfluid.series.one_drain.ballot import BallotSeries
-from symfluid.series.one_drain.matrix_series import MatrixSeries
+from symfluid.series.one_drain.matrix_series import UniformizedSeries
 
 # Past θx of this size, Talbot's method is quicker than a series at usual precisions.
 _SHORT_SERIES, _SHORT_MATRIX_SERIES = 1_500, 200
@@ -230,7 +230,7 @@ class _Measures(_Empty):
         if self._is_far(j, x):
             return real(self.iv, self._limit(j)) + self._excess(j, x)
         if self.rates.last_irregular:
-            return MatrixSeries(self.iv, self.rates).state(j, x)
+            return UniformizedSeries(self.iv, self.rates).state(j, x)
         return BallotSeries(self.iv, *self.queue).state(j, x)
 
     def _limit(self, j: int) -> Fraction:

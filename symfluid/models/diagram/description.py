@@ -30,6 +30,7 @@ ENTRIES = ("states", "transitions", *BY_STATE)
 _NOT_CONSTANTS = ("e", "E", "I")
 _AT_END = {end: tree.node("==", tree.name(end), 1) for end in ENDS}
 _EXAMPLE = '{ rate = "lam", to = { n = "n + 1" }, when = "n < 5" }'
+_SIGNED_STEP = re.compile(r"\+\s*(\w+)")
 _NEXT_CHANGE = re.compile(r",(?=\w+->)")
 
 
@@ -214,6 +215,11 @@ def _transition(number: int, entry: Any, names: list[str]) -> Transition:
                 f"{label} changes {quoted(name)}, which is no state variable"
                 f"{suggestion(name, names)} (they are: {', '.join(names)})"
             )
+        if isinstance(value, str) and (step := _SIGNED_STEP.fullmatch(value.strip())):
+            raise InputError(
+                f"`to` of {label} takes the new {name}, not its change; write "
+                f'"{name} + {step[1]}" for a step up, or "{step[1]}" for a jump to that value'
+            )
         to[name] = _formula(value, f"the new {name} of {label}", at_ends=True)
     when = True if given.get("when") is None else given["when"]
     return Transition(
@@ -225,7 +231,7 @@ def _transition(number: int, entry: Any, names: list[str]) -> Transition:
 
 
 def _formula(value: Any, label: str, kind: str = "number", *, at_ends: bool = False) -> Expr:
-    if isinstance(value, list | tuple | Mapping):
+    if isinstance(value, list | tuple | Mapping) or (callable(value) and not is_symbolic(value)):
         raise InputError(
             f'{label} must be one formula, such as "n - c" or "Piecewise((a, n == 0), (b, True))"'
         )

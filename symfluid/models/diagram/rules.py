@@ -127,6 +127,8 @@ class Rules:
         except NoValue as failure:
             state = [point[name] for name in self.names if name in point]
             where = f" in the state {self.shown(state)}" if state else ""
+            if any(isinstance(value, Rational) for value in state):
+                where = f" in the states with {self.shown(state)}"
             reason = f"{failure}{where}"
             if isinstance(failure, NotRational):
                 far = [name for name in self.names if isinstance(point.get(name), Rational)]

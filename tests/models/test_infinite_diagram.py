@@ -158,12 +158,40 @@ def test_the_law_in_time_of_a_chain_that_never_returns():
         ("kosten", {"c": 1}, "mean drift is 1.00000"),
         ("kosten", {"c": 2}, "mean drift is 0, or within"),
         ("vacations", {"lam": 7}, "changes at a mean rate of about 2,"),
+        ("retrials", {"lam": 1000}, "in each transition"),
         ("mmc", {"lam": 3}, "mean rate of about 0,"),
     ],
 )
 def test_instability_is_refused_with_its_reason(name, changes, message):
     with pytest.raises(sf.UnstableError, match=message):
         from_gallery(name, **changes).tail(1)
+
+
+@pytest.mark.parametrize(
+    "moves",
+    [
+        "n->n+1:n+1;n->0:1/2",  # back at 0 after a mean time of 2
+        "n->n+1:n^2+1;n->n-1:n^2",  # P(n) is of the order 1/n^2
+        "n->n+1:1/(n+1)^3;n->n-1:4/n^3",  # P(n) is proportional to 4^-n
+        "n->n+1:1;n->n-1:1+1e-14",
+    ],
+)
+def test_a_stable_chain_beyond_the_proof_is_not_called_unstable(moves):
+    with pytest.raises(sf.UnstableError, match=r"^the chain is not shown to be stable"):
+        sf.Diagram("n=0..oo", moves, "Min(n,2)-3").mean()
+
+
+@pytest.mark.parametrize(
+    ("moves", "message"),
+    [
+        ("n->n+1:3*n+1;n->n-1:n", "a mean of about 0.5 in each transition"),
+        ("n->n+1:5;n->n-1:4", "once n is large, it changes at a mean rate of about 1,"),
+        ("n->n+1:1;n->n-1:2", "the mean drift is 0.5, which fails"),
+    ],
+)
+def test_instability_is_told_in_the_terms_of_the_diagram(moves, message):
+    with pytest.raises(sf.UnstableError, match=f"^unstable: .*{message}"):
+        sf.Diagram("n=0..oo", moves, "3*Min(n,1)-1").mean()
 
 
 def test_zero_drift_with_a_capacity():

@@ -12,7 +12,8 @@ from symfluid.core.errors import InputError, LimitError, UnstableError
 from symfluid.core.exact import to_fraction
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.infinite import sparse
-from symfluid.enclosure.infinite.chain import MAX_LISTED, State, UnboundedChain
+from symfluid.enclosure.infinite.chain import State, UnboundedChain
+from symfluid.enclosure.infinite.instability import not_stable
 from symfluid.enclosure.infinite.lyapunov import FarWeights, Lyapunov, far_weights, lyapunov
 from symfluid.enclosure.infinite.rational import GrowthBound
 
@@ -152,10 +153,7 @@ class Cuts:
         size = f"{drift.str(6, radius=False)}, which fails"
         if not drift > 0:
             size = f"0, or within {drift.abs_upper().str(1, radius=False)} of it, so nothing shows"
-        raise UnstableError(
-            f"unstable: the mean drift is {size} drift < 0 (the net rates weighted by the chain's "
-            "stationary law); lower the rates or give a buffer capacity B"
-        )
+        raise unstable_buffer(size)
 
     def _at(self, height: int) -> Cut:
         return Cut(self.chain, self.home, height)
@@ -164,7 +162,7 @@ class Cuts:
         for far in far_weights(self.chain):
             if found := lyapunov(self.chain, self._likely_state(far), far):
                 return found
-        raise _not_stable(self.chain)
+        raise not_stable(self.chain)
 
     def _likely_state(self, far: FarWeights) -> State:
         """One with a net rate that is often entered, so that the cycles from it are short."""
@@ -176,29 +174,9 @@ class Cuts:
         return max(moving, key=lambda j: dyadic(arb(cut.law[j] * chain.exit_rate(j))))
 
 
-def _not_stable(chain: UnboundedChain) -> UnstableError:
-    """Names the mean change of the height far out, where the kinds of state settle into a law."""
-    name, height = chain.variable, 1000 * MAX_LISTED
-    kinds = list(chain.patterns)
-    arriving: dict[State, dict[State, fmpq]] = {kind: {} for kind in kinds}
-    # A slow restart makes the law unique, and changes none of the digits shown.
-    leaving, change = dict.fromkeys(kinds, fmpq(1, 2**80)), dict.fromkeys(kinds, fmpq())
-    for kind, pattern in chain.patterns.items():
-        for step in pattern.steps:
-            change[kind] += (rate := step.rate(height)) * step.rise
-            if step.kind != kind:
-                leaving[kind] += rate
-                arriving[step.kind][kind] = arriving[step.kind].get(kind, fmpq()) + rate
-        change[kind] += sum(f.rate(height) * (f.height(height) - height) for f in pattern.falls)
-    law = sparse.solve(leaving, arriving, dict.fromkeys(kinds, fmpq(1))) or {}
-    drift = round(float(sum(law[kind] * change[kind] for kind in law) / sum(law.values())), 12)
-    if drift >= 0:
-        return UnstableError(
-            f"unstable: once {name} is large, it changes at a mean rate of about {drift + 0:.4g}, "
-            f"which must be negative; make the moves that lower {name} faster, or bound {name}"
-        )
+def unstable_buffer(drift: str) -> UnstableError:
+    """`drift` gives its size, and ends in the verb that takes the condition."""
     return UnstableError(
-        f"the chain is not shown to be stable: that needs the chance of a large {name} to fall "
-        f"geometrically, clearly so within {MAX_LISTED:,} states, and all states to lead to each "
-        f"other; look for a missing transition, lower the load, or bound {name}"
+        f"unstable: the mean drift is {drift} drift < 0 (the net rates weighted by the chain's "
+        "stationary law); lower the rates or give a buffer capacity B"
     )

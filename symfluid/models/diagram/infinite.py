@@ -11,7 +11,8 @@ from symfluid.core.exact import brief
 from symfluid.core.precision import certify
 from symfluid.core.query import Query
 from symfluid.core.value import Value
-from symfluid.enclosure.infinite.cut import Cuts
+from symfluid.enclosure.infinite.cut import Cuts, unstable_buffer
+from symfluid.enclosure.infinite.instability import not_stable
 from symfluid.enclosure.infinite.law import InfiniteLaw
 from symfluid.enclosure.infinite.transient import InfiniteTransient
 from symfluid.models.diagram.chain import OpenDiagramChain
@@ -87,7 +88,15 @@ class InfiniteQueue(Model):
 
     def _require_stable(self) -> None:
         if self.without_cut is not None:
-            self.without_cut._require_stable()
+            # That family's own refusals would name parameters that the diagram does not have.
+            queue = self.chain.birth_death
+            assert queue is not None
+            if queue.birth[-1] >= queue.death[-1]:
+                raise not_stable(self.chain)
+            drift = queue._mean_drift()
+            assert isinstance(drift, Fraction)
+            if self.B is None and drift >= 0:
+                raise unstable_buffer(f"{brief(drift)}, which fails")
             return
         cuts = self.cuts  # there are none of an unstable chain
         if self.B is None:

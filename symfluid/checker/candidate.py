@@ -195,7 +195,7 @@ class Candidate:
         parts = dict.fromkeys((*self.conditions, *above, *below))
         # Its stability is no formula in the parameters, and is decided at each choice of them.
         is_narrower = self.needs_stability and self.parameters and is_open_diagram(self.model)
-        stable = ["the queue is stable"] if is_narrower else []
+        stable = ["a stable queue"] if is_narrower else []
         return (*(str(self.wording.shown(part)) for part in parts), *stable)
 
     def closed_form(self, measure: str, *, transient: bool = False) -> Expr | None:

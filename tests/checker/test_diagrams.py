@@ -68,7 +68,7 @@ def test_free_parameters_of_an_infinite_diagram(checked):
     entries = {"model": "discouraged-arrivals", "assume": ["r > 0", "c > 0"]}
     entries["parameters"] = {"r0": "-c"}
     report = checked(entries, empty="(1 + r/c)*exp(-lam/mu) - r/c")
-    assert report.verdict == "agrees" and "the queue is stable" in report.region
+    assert report.verdict == "agrees" and "a stable queue" in report.region
     assert checked(entries, empty="(1 + r/c)*(1 - lam/mu) - r/c").verdict == "refuted"
 
 
@@ -96,3 +96,10 @@ def test_sympy_candidates_and_the_built_in_values():
 def test_refusals(checked, entries, claims, message):
     with pytest.raises(sf.InputError, match=message):
         checked(entries, **claims)
+
+
+def test_the_equations_are_tried_where_the_formula_has_a_case(checked):
+    infinite = {"states": "n=0..oo", "transitions": "n->n+1:1;n->n-1:n*20", "net_rate": "-1 - n"}
+    report = checked(infinite, joint="exp(-1/20)/20^n/n!*Piecewise((2, n == 20), (1, True))")
+    assert report.verdict == "refuted"
+    assert "equations fails at n = 19" in str(report)

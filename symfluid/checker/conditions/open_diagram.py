@@ -53,8 +53,11 @@ class DiagramInstance(StationaryInstance):
 
     @cached_property
     def states(self) -> list[Point]:
-        if self.chain.is_finite:
-            return super().states
+        return super().states if self.chain.is_finite else list(map(self.at_state, self.chosen))
+
+    @cached_property
+    def chosen(self) -> list[State]:
+        """The listed states, and those around each place where the formula changes its form."""
         variables, survey = self.candidate.state_variables, cast(Diagram, self.model)._survey
         assert survey is not None
         near = [
@@ -63,8 +66,7 @@ class DiagramInstance(StationaryInstance):
             for value in sorted(self._whole_near_boundaries(name))
             for state in self.listed
         ]
-        chosen = dict.fromkeys([*self.listed, *(state for state in near if state in survey)])
-        return list(map(self.at_state, chosen))
+        return list(dict.fromkeys([*self.listed, *(state for state in near if state in survey)]))
 
 
 class DiagramInstances(StationaryInstances):
@@ -148,7 +150,7 @@ class _FarResiduals:
 
     def trials(self, name: str) -> Iterator[Trial]:
         at = self._at
-        for state in at.listed:
+        for state in at.chosen if self._candidate.formulas else at.listed:
             if name == "equations":
                 yield from self._balances(state)
             elif name == "boundary at 0":

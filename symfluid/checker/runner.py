@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any, Generic, NamedTuple
 
 from symfluid.checker.deadline import OutOfTime, run_within
@@ -18,7 +19,7 @@ from symfluid.verifier.statement import Statement
 # Shares of the time limit: for all the proofs of a plan, for one of them, and so on.
 _FOR_PROOFS, _FOR_A_PROOF, _FOR_A_TRIAL, _FOR_A_CLOSER_LOOK = 0.5, 0.25, 0.2, 0.1
 _LEAST_FOR_A_TRIAL = _FOR_A_TRIAL / 32
-_MOST_WITHOUT_ANSWER = 2
+_TRIALS_AT_FIRST = 2
 
 
 class Findings(NamedTuple):
@@ -73,6 +74,7 @@ class _Run(Generic[Place]):
         self.claim = self._evidence[plan.claim.name] if plan.claim else None
         self._proof_of = cache(self._search)
         self._for_a_trial = _FOR_A_TRIAL
+        self._postponed: list[tuple[Evidence, Iterator[Trial]]] = []
         self._rank, self._is_complete, self._advice = 0, False, ""
 
     @property
@@ -95,6 +97,9 @@ class _Run(Generic[Place]):
         if plan.supports:
             self._visit(plan.first_places)
         self._visit(lambda: plan.more_places(bool(claim and claim.proofs)))
+        for evidence, postponed in self._postponed:
+            if not self._has_failed:
+                self._try(evidence, postponed)
         self._is_complete = True
         for evidence in self._evidence.values():
             if evidence.refusal and not (evidence.was_tried or self._has_failed):
@@ -152,15 +157,19 @@ class _Run(Generic[Place]):
     def _try_at(self, place: Place, obligation: Obligation[Place]) -> None:
         proved = frozenset(name for name, evidence in self._evidence.items() if evidence.proofs)
         progress = RunState(self._rank, proved, self.claim.failure if self.claim else None)
-        self._try(self._evidence[obligation.name], obligation.trials(place, progress))
+        evidence, trials = self._evidence[obligation.name], iter(obligation.trials(place, progress))
+        earlier_points = evidence.points
+        self._try(evidence, islice(trials, _TRIALS_AT_FIRST))
+        if evidence.failure:
+            return
+        # Only a counterexample can settle it now, and another place is likelier to give one.
+        if evidence.objection and evidence.points == earlier_points:
+            self._postponed.append((evidence, trials))
+        else:
+            self._try(evidence, trials)
 
     def _try(self, evidence: Evidence, trials: Iterable[Trial]) -> None:
-        earlier_points = evidence.points
-        for count, trial in enumerate(trials):
-            # Only a counterexample can settle it now, and another place is likelier to give one.
-            is_open = evidence.objection and not evidence.proofs
-            if is_open and count >= _MOST_WITHOUT_ANSWER and evidence.points == earlier_points:
-                return
+        for trial in trials:
             # Hard points must not use up the time in which the others would agree, so each
             # that runs out halves the share of the next.
             seconds = self._share(self._for_a_trial) if evidence.points else None

@@ -30,7 +30,7 @@ function, $`U_n(z)`$ a Chebyshev polynomial of the second kind and $`\delta`$ th
 _ABOUT_SOURCES = """## Sources
 
 “Classical” marks a textbook identity. “Spectral form” and “After …” mark formulas that are derived
-here from the others.
+here from the others, and “Derived here” marks results on the diagrams of the gallery.
 
 | short name | reference |
 |---|---|"""

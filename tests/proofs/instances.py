@@ -18,6 +18,9 @@ _KERNELS = {"H": 7, "M": 2, "N": 3, "Phi_M": "5/4", "Phi_MN": 2, "Phi_L": "8/5",
 _CHANGES = {
     "stationary-equations": {"lam0": 2, "lam1": 3, "mu1": 5, "mu2": 7, "r1": "-1/2", "r2": 4},
     **dict.fromkeys(["density", "density-transform"], _BLOCKS),
+    "sources-law": {"n": 2},
+    "catastrophes-law": {"xi": 3},
+    "vacations-law": {"theta": 4},
     "vacation-starts": _BLOCKS | {"m": 5, "W": "1/3", "h": "2/3"},
     **dict.fromkeys(
         ["kernel-solves", "kernel-is-unique", "kernel-of-a-sum", "kernel-factorization"], _KERNELS

@@ -37,7 +37,7 @@ def test_names_are_plain_and_distinct():
 
 def test_every_source_that_is_a_text_has_a_reference():
     without = {entry.source for entry in CLAIMS.values() if entry.reference is None}
-    assert without == {"Classical", "Spectral form"}
+    assert without == {"Classical", "Derived here", "Spectral form"}
 
 
 def test_a_statement_takes_only_what_it_needs_from_the_notation():

@@ -87,6 +87,7 @@ def test_command_examples(command, shown, monkeypatch):
     assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), result.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", TUTORIALS, ids=name)
 def test_a_tutorial_works_from_an_empty_folder(page, tmp_path):
     followed = []

@@ -26,7 +26,7 @@ def test_the_law_of_a_finite_buffer_is_proved_with_its_critical_case():
 @pytest.mark.parametrize(
     "model",
     [
-        MM1(1, 5, 8, 1, B=3),
+        pytest.param(MM1(1, 5, 8, 1, B=3), marks=pytest.mark.slow),
         MM1(1, 2, 1, 2),
         OnOff(3, 1, 2, -1),
         OnOff(3, 1, 0, 1, B=2),

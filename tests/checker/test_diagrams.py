@@ -47,6 +47,7 @@ def test_the_order_of_a_moment_hides_a_state_variable(checked):
     assert checked(fixed, moment="3/4*2^n").verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_the_equations_are_proved_for_every_number_of_states(checked):
     entries, law = FINITE | {"parameters": {"lam": 1, "mu": 2}}, "(1 - lam/mu)*(lam/mu)^n"
     found = verdicts(checked(entries, joint=f"{law}/(1 - (lam/mu)^(N + 1))"))

@@ -77,6 +77,7 @@ def test_python_examples(page, monkeypatch):
 
 
 @pytest.mark.parametrize(("command", "shown"), list(commands()))
+@pytest.mark.slow
 def test_command_examples(command, shown, monkeypatch):
     if not re.fullmatch(r"symfluid [^|<>&$\\]+", command):
         assert_prints(command, shown, ROOT)

@@ -10,6 +10,8 @@ from symfluid.verifier.certificate import verify
 from symfluid.verifier.rejected import Rejected
 from tests.proofs.mutants import mutants
 
+pytestmark = pytest.mark.slow
+
 CLAIMS = claims()
 PROVED = [name for name, entry in CLAIMS.items() if entry.expected == "proved"]
 ERRATA = [name for name, entry in CLAIMS.items() if entry.is_erratum]
@@ -19,17 +21,8 @@ SLOW_TO_FAIL = {
     "joint-law-uniformized", "joint-law-solves-system", "queue-transitions",
     "joint-law-by-transitions", "content-law", "differences", "joint-law-by-bessel",
     "tail-equation", "spectral-form", "chain-closed-form", "chain-closed-form-in-state-0",
+    "catalan-convolution", "queue-idle",
 }  # fmt: skip
-# On these it takes a few seconds.
-IN_THE_SLOW_TESTS = {
-    "catalan-convolution", "catalan-partial-sum", "catalan-ratio", "catalan-reflection",
-    "catalan-touchard", "chain-ballot-weights", "joint-law-two-forms", "products-with-perturbation",
-    "queue-idle", "ballot-recurrence", "ballot-paths",
-}  # fmt: skip
-
-
-def perturbed(name, *others):
-    return pytest.param(name, *others, marks=[pytest.mark.slow] * (name in IN_THE_SLOW_TESTS))
 
 
 def verdict(name, **changes):
@@ -51,7 +44,7 @@ def test_claim_gets_its_expected_verdict(name, results):
     assert (found.proof is not None) == (found.verdict == "proved")
 
 
-@pytest.mark.parametrize("name", [perturbed(name) for name in PROVED])
+@pytest.mark.parametrize("name", PROVED)
 def test_proof_fails_on_a_perturbed_statement(name, results):
     for mutant in mutants(CLAIMS[name]):
         require_no_proof(mutant, results)
@@ -62,7 +55,7 @@ def test_proof_fails_on_a_perturbed_statement(name, results):
     [
         ("uniformized-powers", "tau(n, j)"),
         ("joint-law-solves-system", "F(j, x)"),
-        perturbed("queue-idle", "P0(j, t, a, b)"),
+        ("queue-idle", "P0(j, t, a, b)"),
         ("joint-law-by-transitions", "F(j, x)"),
     ],
 )

@@ -1,6 +1,5 @@
-"""The contour integral and the distance from the stationary law, against the Poisson sums."""
+"""The distance from the stationary law, against the Poisson sums."""
 
-import random
 from fractions import Fraction
 from functools import partial
 
@@ -8,67 +7,10 @@ import mpmath
 import pytest
 
 from symfluid import MM1, InfiniteBirthDeath, LimitError, Markov, OnOff
-from symfluid.core.balls import ball, working_precision
-from symfluid.enclosure.transient import transform
-from symfluid.enclosure.transient.contour import TimeContour
-from symfluid.enclosure.transient.law import Target
-from tests.finite_cases import FOUR_STATES, random_generator
-
-BITS = 40
-
-
-def by_sum(model, target, t, start=0):
-    law = model._transient_law(BITS)
-    with working_precision(BITS):
-        return law._by_sum(law._started_in(start), target, t)
-
-
-def contour_of(model, start=0):
-    chain = model._chain()
-    pace = model._transient_law(BITS)._started_in(start).rate
-    boundary = chain.boundary_generator or chain.generator
-    return TimeContour(chain.generator, boundary, chain.rates, start, pace, BITS), pace
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_contour_agrees_with_the_sum(seed):
-    rng = random.Random(seed)
-    rates = [[-2, 1, 0, 2], [-1, 2, -3, 2], [0, 1, 1, 0]][seed % 3]
-    boundary = random_generator(rng, 4) if seed >= 3 else None
-    model, start = Markov(random_generator(rng, 4), rates, boundary_generator=boundary), seed % 4
-    contour, pace = contour_of(model, start)
-    t = 90 / pace
-    targets = ("above", None, t / 5), ("within", 1, t / 5), ("state", 2), ("mean", 3)
-    for target in (Target(*target) for target in targets):
-        found = contour.route(target, t, 10**8)()
-        assert found.overlaps(by_sum(model, target, t, start))
-        assert found.rad() < 1e-9
-
-
-@pytest.mark.parametrize("field", ["nodes", "kept"])
-def test_a_coarse_rule_widens_the_ball(field):
-    model, target, t = OnOff(1, 3, -1, 3), Target("above", None, Fraction(2)), Fraction(40)
-    contour, _ = contour_of(model)
-    with working_precision(200):
-        rule = contour.rule(target, t)
-    coarse = rule._replace(kept=12) if field == "kept" else rule._replace(nodes=130, kept=60)
-    found, right = contour.integral(target, t, coarse), by_sum(model, target, t)
-    assert found.contains(right)
-    assert not found.mid().overlaps(right)
-
-
-def test_a_faulty_trial_widens_the_ball(monkeypatch):
-    model, target, t = OnOff(1, 3, -1, 3), Target("mean", None), Fraction(40)
-    newton = transform._newton
-
-    def faulty(blocks, guess):
-        trial = newton(blocks, guess)
-        return trial if trial[0, 0].imag.is_zero() else trial * (1 - 1e-9)
-
-    monkeypatch.setattr(transform, "_newton", faulty)
-    found, right = contour_of(model)[0].route(target, t, 10**8)(), by_sum(model, target, t)
-    assert found.contains(right)
-    assert not found.mid().overlaps(right)
+from symfluid.core.balls import ball
+from symfluid.enclosure.transient.uniformized import Target
+from tests.enclosure.test_time_contour import BITS, by_sum
+from tests.finite_cases import FOUR_STATES
 
 
 @pytest.mark.parametrize(
@@ -125,9 +67,3 @@ def test_a_tie_at_a_huge_time_is_decided_by_the_side_of_the_limit():
 def test_a_tail_too_far_out_to_have_settled_is_refused():
     with pytest.raises(LimitError, match="transient work"):
         MM1(2, 5, 2, 1).tail("5e8", t="1e9")
-
-
-def test_a_long_horizon_at_zero_drift_follows_the_central_limit():
-    """The mean of a reflected Brownian motion is σ·√(2t/π), and here σ² = 3/2."""
-    mean = OnOff(1, 3, -1, 3).mean(t=40_000)
-    assert abs(float(mean) - (3 * 40_000 / mpmath.pi) ** 0.5) < 1

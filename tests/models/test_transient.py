@@ -217,14 +217,14 @@ def test_results_do_not_depend_on_the_order_of_calls(model):
 
 def test_work_past_the_limit_is_refused_before_it_starts():
     for model in (OnOff(1, 3, -1, 4), MM1(1, 2, 3, 1)):
-        for t in ("1e12", "1e9000"):
+        for t in ("1e13", "1e9000"):
             with pytest.raises(LimitError, match="limit is 100,000,000"):
                 model._query("tail", {"x": 1, "t": t})
         assert model.tail("4e9", t="1e9").exact == 0
         with pytest.raises(LimitError, match="fewer digits"):
             model.empty(t=1, digits=50_000)
     with pytest.raises(LimitError):
-        MM1(1, 2, 3, 1)._query("joint", {"j": 100_000, "x": 1, "t": 1})
+        MM1(1, 2, 3, 1)._query("joint", {"j": 100_000, "x": 1, "t": "1e13"})
 
 
 def test_queries_that_do_not_apply():

@@ -21,11 +21,12 @@ from flint import arb, arb_mat, arb_poly
 from symfluid.core.balls import ball
 from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
-from symfluid.enclosure.transient.law import Sequence, Uniformized
+from symfluid.enclosure.transient.birth_death_contour import BirthDeathIntegrand
 from symfluid.enclosure.transient.recurrence import padded
 from symfluid.enclosure.transient.relaxation import state_split
 from symfluid.enclosure.transient.settling import Settling, birth_death_settling
 from symfluid.enclosure.transient.store import Store
+from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized
 
 Rates = Callable[[int], Fraction]
 
@@ -74,6 +75,11 @@ class UniformizedBirthDeath(Uniformized):
     def settling(self, decay: arb | None) -> Settling | None:
         rates = self._birth, self._death, self._regular_from
         return birth_death_settling(*rates, self._r0, self.top, decay)
+
+    def integrand(self, target: Target, t: Fraction, bits: int) -> BirthDeathIntegrand:
+        moves = [(self._birth(j), self._death(j)) for j in range(self._regular_from + 1)]
+        # If no state fills, only the state is asked for, and any rate serves for that.
+        return BirthDeathIntegrand(moves, self._r0, self.top or -self._r0, target, t, bits)
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         size = _size(steps)

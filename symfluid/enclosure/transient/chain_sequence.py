@@ -20,7 +20,7 @@ from symfluid.core.exact import brief, to_fmpq
 from symfluid.core.query import Query
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.bessel import bessel_i_upto
-from symfluid.enclosure.transient.law import weighted
+from symfluid.enclosure.transient.uniformized import weighted
 
 # docs/limits.md states these for users.
 MAX_BESSEL_TERMS = 500_000

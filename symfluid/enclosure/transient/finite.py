@@ -1,7 +1,6 @@
 """The terms of the Poisson sums for a finite chain."""
 
 from bisect import bisect_right
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -16,12 +15,12 @@ from symfluid.core.split import Split
 from symfluid.enclosure.finite.deviation import Deviation
 from symfluid.enclosure.finite.matrices import from_rows
 from symfluid.enclosure.transient import poisson
-from symfluid.enclosure.transient.contour import TimeContour
-from symfluid.enclosure.transient.law import Sequence, Target, Uniformized
+from symfluid.enclosure.transient.contour import FiniteIntegrand, FiniteTransforms
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
 from symfluid.enclosure.transient.recurrence import Coefficients, Recurrence, padded, total
 from symfluid.enclosure.transient.settling import Settling, finite_settling
 from symfluid.enclosure.transient.store import Store
+from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized
 
 # Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
 _KEPT_ROWS = 250_000
@@ -49,7 +48,7 @@ class UniformizedFinite(Uniformized):
         self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
         self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
         self._curves: dict[Event, list[Bands]] = {}
-        self._contours: dict[int, TimeContour] = {}
+        self._transforms: dict[tuple[int, Fraction], FiniteTransforms] = {}
 
     def work(self, steps: int) -> int:
         states, bands = len(self._rates), len({r for r in self._rates if r > 0})
@@ -89,15 +88,18 @@ class UniformizedFinite(Uniformized):
             return None
         return finite_settling(self._generator, self._rates, self._start, decay)
 
-    def by_contour(
-        self, target: Target, t: Fraction, bits: int, most_work: int
-    ) -> Callable[[], arb] | None:
+    def integrand(self, target: Target, t: Fraction, bits: int) -> FiniteIntegrand | None:
+        """If all states fill, the least rate is taken out: the rule needs times of no filling."""
         if not self.top:
             return None
-        if bits not in self._contours:
-            chain = self._generator, self._boundary, self._rates, self._start, self.rate
-            self._contours[bits] = TimeContour(*chain, bits)
-        return self._contours[bits].route(target, t, most_work)
+        least = max(min(self._rates), Fraction(0)) if target.x else Fraction(0)
+        if (bits, least) not in self._transforms:
+            rates = tuple(rate - least for rate in self._rates)
+            boundary = self._generator if least else self._boundary
+            chain = self._generator, boundary, rates, self._start, self.rate
+            self._transforms[bits, least] = FiniteTransforms(*chain, bits)
+        lowered = target._replace(x=target.x - least * t)
+        return FiniteIntegrand(self._transforms[bits, least], lowered, t)
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         walk = self._background if kind == "state" else self._walk

@@ -8,12 +8,11 @@ That sum takes work of the order (Λt)². Where it is long, the value comes from
 if the queue is provably that close to it, and else from a contour integral if that is cheaper.
 """
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
 from functools import cache, partial
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from flint import arb
 
@@ -21,13 +20,16 @@ from symfluid.core.balls import Enclosure, ball, plus_or_minus, working_precisio
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import brief
 from symfluid.core.query import Query
-from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.settling import Settling
+from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized, weighted
 
 # Coefficients computed for one value; docs/limits.md states the limit for users.
 MAX_WORK = 100_000_000
-_UNIT_BITS = 512
+# The largest Λt of a contour integral, whose precision must tell radii 1/t apart.
+MAX_JUMPS = 10**12
+# The search for a rule takes as long as this many nodes, and a rule has about a node a bit or more.
+_SEARCH_NODES = 100
 # Rounding errors add up over the steps.
 _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
@@ -37,88 +39,8 @@ _LEAST_GAIN = 16
 _SETTLING_BITS = 256
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
-# Given n steps: P(X = j), P(X = j, Q = 0), and E[Q/t; X = j].
-Sequence: TypeAlias = Literal["state", "empty", "level"]
 # A query's value in the stationary law, or None if it has none.
 Stationary: TypeAlias = Callable[[Query], Enclosure | None]
-
-
-class Target(NamedTuple):
-    """In state j, or in any: P(Q <= x), P(Q > x), the probability itself, or E[Q]."""
-
-    kind: Literal["within", "above", "state", "mean"]
-    j: int | None
-    x: Fraction = _ZERO
-
-    def in_the_long_run(self) -> Query:
-        state = {} if self.j is None else {"j": self.j}
-        if self.kind in ("state", "mean"):
-            return Query("moment", {"n": int(self.kind == "mean"), **state})
-        measure = "tail" if self.kind == "above" else "joint" if state else "cdf"
-        return Query(measure, {**state, "x": self.x})
-
-
-class Uniformized(ABC):
-    """A chain that starts empty in one state and steps at `rate`. j = None is any state."""
-
-    rate: Fraction
-    # The largest net rate that can be in force, or 0.
-    top: Fraction
-    # What `settling` and the stationary law cost, as `work` counts.
-    settling_work = 0
-
-    @abstractmethod
-    def work(self, steps: int) -> int:
-        """About how many coefficients `steps` steps compute."""
-
-    @abstractmethod
-    def can_be_within(self, j: int | None, slope: Fraction) -> bool:
-        """Whether P(X = j, Q <= slope·t) > 0 for t > 0."""
-
-    @abstractmethod
-    def can_hold_fluid(self, j: int | None) -> bool:
-        """Whether P(X = j, Q > 0) > 0 for t > 0."""
-
-    @abstractmethod
-    def stays_in(self, j: int) -> bool:
-        """Whether X = j for ever."""
-
-    def distance(self, j: int | None) -> int:
-        """A number of steps below which state j is not reached."""
-        return 0
-
-    def state_split(self, j: int, t: Fraction, bits: int) -> Split | None:
-        """P(X(t) = j) as its limit plus the rest, for an irreducible chain blind to the buffer."""
-        return None
-
-    def lowest_state(self) -> int | None:
-        """The start, if the chain is a birth-death chain whose net rates rise away from there."""
-        return None
-
-    def settling(self, decay: arb | None) -> Settling | None:
-        """A bound on the distance from the stationary law, given roughly its tail's decay rate."""
-        return None
-
-    def by_contour(
-        self, target: Target, t: Fraction, bits: int, most_work: int
-    ) -> Callable[[], arb] | None:
-        """A call that gives the value with no Poisson sum, and with no more work than that."""
-        return None
-
-    @abstractmethod
-    def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
-        """The terms for n = 0, …, steps."""
-
-    @abstractmethod
-    def probability(
-        self, j: int | None, t: Fraction, x: Fraction, steps: int, *, above: bool
-    ) -> arb:
-        """A partial sum of P(X = j, Q <= x), or of P(X = j, Q > x), for 0 <= x < top·t."""
-
-
-def weighted(work: int, bits: int) -> int:
-    """Work as the limits count it: past `_UNIT_BITS`, in proportion to the precision."""
-    return work * max(bits, _UNIT_BITS) // _UNIT_BITS
 
 
 def _require_steps(chain: Uniformized, t: Fraction, steps: int, bits: int) -> None:
@@ -223,9 +145,39 @@ class TransientLaw:
                 settled = self._settled(chain, target, t)
                 if settled is not None:
                     return settled
-            if integral := chain.by_contour(target, t, self._bits, most_work):
-                return arb() if self._only_plans else integral()
+            if (integral := self._by_contour(chain, target, t, most_work)) is not None:
+                return integral
         return self._by_sum(chain, target, t)
+
+    def _by_contour(
+        self, chain: Uniformized, target: Target, t: Fraction, most_work: int
+    ) -> arb | None:
+        """None if it would take more work than that."""
+        integrand = chain.integrand(target, t, self._bits) if chain.rate * t <= MAX_JUMPS else None
+        if integrand is None or (_SEARCH_NODES + self._bits) * integrand.node_work > most_work:
+            return None
+        if (certain := self._nearly_certain(chain, target, t)) is not None:
+            return certain
+        with working_precision(integrand.precision):
+            rule = integrand.rule(self._bits)
+            work = None if rule is None else integrand.work(rule)
+            if rule is None or work is None or work > most_work:
+                return None
+            return arb() if self._only_plans else integrand.integral(rule)
+
+    def _nearly_certain(self, chain: Uniformized, target: Target, t: Fraction) -> arb | None:
+        """P(X = j), if by Chernoff's bound next to none of it lies on the other side of x."""
+        if target.kind not in ("within", "above"):
+            return None
+        other = target._replace(kind="above" if target.kind == "within" else "within")
+        integrand = chain.integrand(other, t, self._bits)
+        assert integrand is not None
+        with working_precision(integrand.precision):
+            rest, accuracy = integrand.ceiling(-2 * self._bits), arb(2) ** -self._bits
+            if not rest < accuracy:
+                return None
+            whole = arb(1) if target.j is None else self._value(chain, Target("state", target.j), t)
+            return whole - rest.union(0) if self._only_plans or rest < whole * accuracy else None
 
     def _settled(self, chain: Uniformized, target: Target, t: Fraction) -> arb | None:
         """The stationary value, if the value at t is within the working precision of it."""

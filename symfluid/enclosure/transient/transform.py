@@ -3,12 +3,13 @@
 Let w = Λ + s, and let J = generator + Λ, which has no negative entry. The transform obeys the
 stationary equations with J − w for the generator, plus a unit source in the starting state. Ψ is
 the limit from 0 of the map that solves Riccati's equation for its terms in w. So Ψ, and all that
-is built from it here, is a series in 1/w with no negative coefficient, which converges for
-|w| > Λ: on a circle, each entry is at most its value at the positive point.
+is built from it here, is a series in 1/w with no negative coefficient: on a circle, each entry is
+at most its value at the positive point. The series converge for |w| > Λ, and often further in.
 """
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,12 +18,16 @@ from flint import acb, acb_mat, arb, ctx
 from symfluid.core.balls import ball, plus_or_minus, unknown
 from symfluid.enclosure.finite.matrices import largest
 from symfluid.enclosure.finite.riccati import Blocks
+from symfluid.enclosure.transient.extrapolation import Extrapolation
 from symfluid.enclosure.transient.paths import Matrix, Vector
+from symfluid.enclosure.transient.quadrature import node
 
 # An acb_mat.
 Complex: TypeAlias = Any
 
 _NEWTON_STEPS = 60
+# Steps that grow show that there is no solution to be found.
+_MOST_SETBACKS = 3
 
 
 class Point(NamedTuple):
@@ -70,14 +75,30 @@ class TimeTransform:
         return Blocks(*(rows * columns for rows, columns in product(moves, self._columns))), times
 
     def point(self, w: acb, blocks: Blocks, times: list[Complex], psi: Complex) -> Point:
-        """Mass that leaves the empty buffer in a filling state comes back by Ψ."""
-        filling = self._columns[0]
-        lands = self._staying.transpose() + filling * psi * self._arrivals
+        lands = self._lands(psi)
         balance = (w - self._wall * lands).transpose()
         empty = balance.solve((self._start * lands).transpose(), nonstop=True).transpose()
-        flux = (self._start + empty * self._wall) * filling
+        flux = (self._start + empty * self._wall) * self._columns[0]
         k = blocks.away + psi * blocks.leave
         return Point(w, empty * self._staying, flux, k, times[0] + psi * times[1])
+
+    def pauses_converge(self, w: acb) -> bool:
+        """For w > 0, whether the series for the time in states of rate zero does."""
+        return is_stable(self._level * (self._jumps - w) * self._level.transpose())
+
+    def returns_converge(self, w: acb, psi: Complex) -> bool:
+        """For w > 0, whether the series for the time at an empty buffer does."""
+        return is_stable(self._wall * self._lands(psi) - w)
+
+    def _lands(self, psi: Complex) -> Complex:
+        """Mass that leaves the empty buffer in a filling state comes back by Ψ."""
+        return self._staying.transpose() + self._columns[0] * psi * self._arrivals
+
+
+def is_stable(matrix: Complex) -> bool:
+    """For a real M that is nonnegative off its diagonal: then Mv = −1 has a positive solution."""
+    ones = acb_mat(matrix.nrows(), 1, [1] * matrix.nrows())
+    return all(entry.real > 0 for entry in (-matrix).solve(ones, nonstop=True).entries())
 
 
 class Circle:
@@ -90,25 +111,34 @@ class Circle:
     """
 
     def __init__(self, transform: TimeTransform, radius: Fraction, count: int, room: int) -> None:
-        self._transform, self._radius, self._count = transform, ball(radius), count
-        blocks, _ = transform.blocks(acb(self._radius))
-        self._first = _newton(blocks, 0 * blocks.turn)
-        self._ceiling, self._reach = _certificate(blocks, self._first)
+        self._transform, self._radius, self._count = transform, radius, count
+        self._blocks, self._times = transform.blocks(acb(ball(radius)))
+        self._first = _newton(self._blocks, 0 * self._blocks.turn)
+        self._ceiling, self._reach = _certificate(self._blocks, self._first)
         # The first `room` points are kept, each with its trial Ψ.
         self._room = room
         self._kept: list[tuple[Complex, Point]] = []
 
+    @cached_property
+    def on_the_axis(self) -> Point | None:
+        """The point at w = radius, unless its series may diverge."""
+        transform, w = self._transform, acb(ball(self._radius))
+        psi = self._psi(self._blocks, self._first)
+        converges = transform.pauses_converge(w) and transform.returns_converge(w, psi)
+        return transform.point(w, self._blocks, self._times, psi) if converges else None
+
     def points(self) -> Iterator[Point]:
-        before = last = self._first
+        trials = Extrapolation(self._first)
         for n in range(self._count):
-            found = self._kept[n] if n < len(self._kept) else self._solved(n, 2 * last - before)
+            found = self._kept[n] if n < len(self._kept) else self._solved(n, trials.guess())
             if n == len(self._kept) < self._room:
                 self._kept.append(found)
-            before, last = last, found[0]
+            if n:
+                trials.add(found[0])
             yield found[1]
 
     def _solved(self, n: int, guess: Complex) -> tuple[Complex, Point]:
-        w = self._radius * acb(ball(Fraction(2 * n, self._count))).exp_pi_i()
+        w = node(self._radius, self._count, n)
         blocks, times = self._transform.blocks(w)
         trial = _newton(blocks, guess)
         if not self._is_below_ceiling(trial):
@@ -139,27 +169,37 @@ def _certificate(blocks: Blocks, trial: Complex) -> tuple[list[arb], Complex]:
 
 def _newton(blocks: Blocks, trial: Complex) -> Complex:
     """An approximate Ψ. No bound depends on this function."""
+    before, setbacks = arb.pos_inf(), 0
     for _ in range(_NEWTON_STEPS):
         step = _sylvester(blocks, trial, blocks.residual(trial))
-        trial = (trial + step).mid()
-        if not _largest(step) > arb(2) ** (-ctx.prec // 2):
+        trial, size = (trial + step).mid(), _largest(step)
+        setbacks += size > before
+        if not size > arb(2) ** (-3 * ctx.prec // 8) or setbacks == _MOST_SETBACKS:
             break
+        before = size
     return trial
 
 
 def _sylvester(blocks: Blocks, trial: Complex, right: Complex) -> Complex:
-    """Approximately the E with KE + EU = −right, from one equation for each of its entries."""
-    up, down = trial.nrows(), trial.ncols()
+    """Approximately the E with KE + EU = −right."""
     k, u = blocks.away + trial * blocks.leave, blocks.back + blocks.leave * trial
-    matrix = acb_mat(up * down, up * down)
-    for i, j in product(range(up), range(down)):
-        row = i * down + j
-        for a in range(up):
-            matrix[row, a * down + j] = k[i, a]
-        for b in range(down):
-            matrix[row, i * down + b] = u[b, j] + k[i, i] if b == j else u[b, j]
-    entries = matrix.solve(acb_mat(up * down, 1, right.entries()), nonstop=True, algorithm="approx")
-    return -acb_mat(up, down, entries.entries())
+    if k.nrows() < u.nrows():
+        return _by_cayley_hamilton(-u.transpose(), k.transpose(), right.transpose()).transpose()
+    return _by_cayley_hamilton(-k, u, right)
+
+
+def _by_cayley_hamilton(a: Complex, b: Complex, c: Complex) -> Complex:
+    """The E with AE − EB = C. For the characteristic polynomial p of B, p(A)·E = p(A)·E − E·p(B),
+    and Horner's rule writes that in terms of C. It loses digits that we can spare."""
+    if not b.nrows():
+        return c
+    a, b, c = a.mid(), b.mid(), c.mid()
+    *lower, highest, _ = b.charpoly().coeffs()
+    of_a, part, total = a + highest, c, c
+    for coefficient, above in zip(lower[::-1], [highest, *lower[::-1]], strict=False):
+        part = part * b + c * above
+        of_a, total = a * of_a + coefficient, a * total + part
+    return of_a.solve(total, nonstop=True, algorithm="approx")
 
 
 def _largest(matrix: Complex) -> arb:

@@ -9,6 +9,8 @@ import openpyxl
 import pytest
 
 from symfluid.core.formats.number_spellings import read_input, read_number
+from symfluid.models.registry import FAMILIES, family
+from symfluid.oracle.tables import column_names
 from tests.oracle.commands import graded, refusal, run
 
 LINE = "on-off tail mu=3 r0=-1 r1=2"
@@ -254,3 +256,28 @@ def test_a_vector_beside_json_columns_is_told_from_a_column_of_vectors():
     for rates, statuses in [("[-1, 2]", {"pass", "fail"}), ("[[-1, 2], [-2, 1]]", {"pass"})]:
         rows = graded(table % rates, "markov")
         assert (len(rows), {row["status"] for row in rows}) == (2, statuses)
+
+
+def test_the_names_of_columns_know_every_parameter_of_every_family():
+    parameters = [each for name in FAMILIES for each in family(name)._parameters]
+    names = list(dict.fromkeys(each.name for each in parameters))
+    assert list(column_names._PARAMETERS) == names
+    for name in names:
+        namesakes = [each for each in parameters if each.name == name]
+        assert column_names.rank(name) == min(each.rank for each in namesakes)
+        assert (name in column_names.optional_inputs()) == any(each.optional for each in namesakes)
+
+
+def test_rows_that_share_a_header_are_each_read_by_their_own_cells():
+    table = "measure,r1,B,j,x,value\n" + "".join(
+        f"{cells},0\n"
+        for cells in ["pdf,2,,,1", "pdf,2,,1,1", "pdf,2,NA,NA,2", "pdf,1,4,0,2", "mean,2,,1,"] * 2
+    )
+    rows = graded(table, "on-off lam=1 mu=3 r0=-1")
+    assert [[row.get(name) for name in ("measure", "r1", "B", "j", "x")] for row in rows] == 2 * [
+        ["pdf", "2", None, None, "1"],
+        ["pdf", "2", None, "1", "1"],
+        ["pdf", "2", None, None, "2"],
+        ["pdf", "1", "4", "0", "2"],
+        ["mean", "2", None, "1", None],
+    ]

@@ -28,6 +28,13 @@ def trimmed(cell: str) -> str:
     return "" if cell == BLANK else cell
 
 
+def all_trimmed(cells: Sequence[str]) -> list[str]:
+    """Each cell `trimmed`. Most rows need no more than a strip."""
+    stripped = [cell.strip(_PADDING) for cell in cells]
+    is_done = BLANK not in stripped and "\x1b" not in "".join(stripped)
+    return stripped if is_done else list(map(trimmed, cells))
+
+
 def width(cells: Sequence[str]) -> int:
     """The number of cells up to the last that is not empty."""
     return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)

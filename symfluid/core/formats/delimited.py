@@ -42,7 +42,7 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
             )
         text = text[marked.end() :] if marked else text
         mark = marked[0].lstrip() if marked else ""
-        if delimiter in (SPACES, WIDE_SPACES):
+        if delimiter in (SPACES, WIDE_SPACES) and "[" in text:
             text = _R_LABELS.sub("", text)
         if _RULE.fullmatch(text):
             continue
@@ -53,7 +53,7 @@ def split_lines(texts: Iterable[str], delimiter: str) -> Iterator[Line]:
         elif delimiter == SPACES:
             # numpy.savetxt(header="x,value") parts only the rows by spaces.
             text = re.sub(r",(?![^(]*\))", " ", text) if mark.endswith(" ") else text
-            cells = [match[2] or match[1].replace('""', '"') for match in _WORD.finditer(text)]
+            cells = _words(text)
         elif delimiter == "|":
             cells = _csv_cells(
                 text.translate(_BARS).lstrip().removeprefix("|"), delimiter, source, mark
@@ -85,8 +85,11 @@ class _LookAhead:
         self.number = 0
 
     def __iter__(self) -> Iterator[str]:
-        while self.peek(0) is not None:
-            yield self.take()
+        for text in self._texts:
+            self.number += 1
+            yield text
+            while self._ahead:
+                yield self.take()
 
     def peek(self, offset: int) -> str | None:
         if offset == len(self._ahead):
@@ -99,6 +102,12 @@ class _LookAhead:
     def take(self) -> str:
         self.number += 1
         return self._ahead.popleft()
+
+
+def _words(text: str) -> list[str]:
+    if '"' not in text and "=" not in text:
+        return text.split()
+    return [match[2] or match[1].replace('""', '"') for match in _WORD.finditer(text)]
 
 
 def _csv_cells(text: str, delimiter: str, source: _LookAhead, mark: str) -> list[str]:
@@ -122,7 +131,7 @@ def _csv_cells(text: str, delimiter: str, source: _LookAhead, mark: str) -> list
         return text.split(delimiter)
     finally:
         csv.field_size_limit(usual_limit)
-    if any(_holds_a_row(cell, delimiter, len(cells)) for cell in cells):
+    if reader.line_num > 1 and any(_holds_a_row(cell, delimiter, len(cells)) for cell in cells):
         return text.split(delimiter)
     for _ in range(reader.line_num - 1):
         source.take()
@@ -143,6 +152,6 @@ def _rejoined(cells: list[str], delimiter: str) -> list[str]:
         if depth > 0 or _OPENS_BRACKET.match(cell):
             depth += sum(map(cell.count, "[{(")) - sum(map(cell.count, "]})"))
         if depth <= 0:
-            joined.append(delimiter.join(cells[start : index + 1]))
+            joined.append(cell if start == index else delimiter.join(cells[start : index + 1]))
             start, depth = index + 1, 0
     return joined + cells[start:]

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -27,7 +26,8 @@ _TYPED_VECTOR = re.compile(
 )
 # Places in groups of three or five, as handbooks print them.
 _GROUPED_PLACES = re.compile(r"[+-]?\d*[.,](?:(?:\d{3} )+\d{1,4}|(?:\d{5} )+\d{1,5})", re.ASCII)
-_SHORT_DECIMAL = re.compile(r"-?\d{1,40}(?:\.\d{0,40})?(?:[eE][+-]?\d{1,3})?", re.ASCII)
+# What programs mostly write: the whole part, the places and the exponent.
+_SHORT_DECIMAL = re.compile(r"(-?\d{1,40})(?:\.(\d{0,40}))?(?:[eE]([+-]?\d{1,3}))?", re.ASCII)
 _PLAIN = re.compile(r"-?[0-9]++\.?[0-9]*")
 _DECIMAL = re.compile(
     r"""(?P<sign>[+-]?)(?=\.?\d)(?P<whole>\d*+)\.?(?P<places>\d*+)
@@ -60,6 +60,9 @@ def read_number(text: str, decimal_marks: str = ".") -> TypedNumber | None:
     >>> read_number("1.50D-3")
     TypedNumber(units=Fraction(150, 1), base=10, exponent=-5)
     """
+    if "." in decimal_marks and (match := _SHORT_DECIMAL.fullmatch(text)):
+        whole, places, power = match.groups("")
+        return TypedNumber(Fraction(int(whole + places)), 10, int(power or 0) - len(places))
     text = _with_point(_plain(text), decimal_marks)
     if text.startswith("10^"):
         text = "1*" + text
@@ -107,8 +110,11 @@ def read_input(name: str, text: str, decimal_marks: str = ".") -> Any:
     >>> read_input("A", "[0x1p-1 2; 1d1 4]")[1]
     [Fraction(10, 1), Fraction(4, 1)]
     """
-    if _PLAIN.fullmatch(text) and "." in decimal_marks:
-        return exact_entries(text, name) if len(text) < 40 else rational(text, name)
+    if "." in decimal_marks:
+        if short := _SHORT_DECIMAL.fullmatch(text):
+            return _short_fraction(short)
+        if _PLAIN.fullmatch(text):
+            return rational(text, name)
     if is_file_name(text):
         return text
     if vector := _TYPED_VECTOR.fullmatch(text):  # Julia's Any[1, 2], R's c(1, 2), Python's (1, 2)
@@ -123,9 +129,15 @@ def exact_entries(items: Any, name: str) -> Any:
     """Nested lists of number texts, read exactly. The name of a file stays as it is."""
     if isinstance(items, list):
         return [exact_entries(item, name) for item in items]
-    if _SHORT_DECIMAL.fullmatch(items):  # a large generator has 250,000 of them
-        return Fraction(Decimal(items))
+    if short := _SHORT_DECIMAL.fullmatch(items):  # a large generator has 250,000 of them
+        return _short_fraction(short)
     return _exact(items, name)
+
+
+def _short_fraction(decimal: re.Match[str]) -> Fraction:
+    whole, places, power = decimal.groups("")
+    units, shift = int(whole + places), len(places) - int(power or 0)
+    return Fraction(units, 10**shift) if shift > 0 else Fraction(units * 10**-shift)
 
 
 def require_computed(text: str, name: str) -> None:

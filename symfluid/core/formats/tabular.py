@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from symfluid.core.formats.cells import Line
 from symfluid.core.formats.markup import GROUP, without_latex
@@ -70,16 +71,23 @@ def _raw_tables(text: str) -> Iterator[list[Line]]:
     yield rows
 
 
+@lru_cache(maxsize=256)
+def _read_cell(raw: str) -> tuple[str, int, int]:
+    """Its text, the columns that it spans, and the count of its `\\multirow` or 0."""
+    across, down = _MULTICOLUMN.search(raw), _MULTIROW.search(raw)
+    text = without_latex(_MULTIROW.sub("", _MULTICOLUMN.sub("", _RULE.sub("", raw))))
+    return text, min(int(across[1]), _MOST_SPANNED) if across else 1, int(down[1]) if down else 0
+
+
 def _with_spans(rows: Iterable[Line]) -> list[Line]:
     lines: list[Line] = []
     spans: list[tuple[int, int, int]] = []
     for number, raw_cells, _ in rows:
         cells: list[str] = []
         for raw in raw_cells:
-            across, down = _MULTICOLUMN.search(raw), _MULTIROW.search(raw)
-            text = without_latex(_MULTIROW.sub("", _MULTICOLUMN.sub("", _RULE.sub("", raw))))
-            for _ in range(min(int(across[1]), _MOST_SPANNED) if across else 1):
-                spans += [(len(lines), len(cells), int(down[1]))] if down else []
+            text, across, down = _read_cell(raw)
+            for _ in range(across):
+                spans += [(len(lines), len(cells), down)] if down else []
                 cells.append(text)
         if len(cells) > 1 or any(cells):
             lines.append(Line(number, cells))

@@ -9,12 +9,23 @@ from symfluid.core.formats.decoding import readings
 from symfluid.core.formats.markup import without_latex
 from symfluid.core.names import match_name
 from symfluid.models.measures import ARGUMENTS, MEASURES
-from symfluid.models.parameters import Parameter
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, LOWER, MEASURE, MODEL, SUITE, UPPER, VALUE
 
 RESERVED = (SUITE, CASE, MODEL, MEASURE, VALUE, LOWER, UPPER)
 LONGEST_NAME = 120
+
+# The parameters of all families, each with the least rank that it has in one. Asking the families
+# would load every solver, which takes longer than grading most tables. A test keeps this complete.
+_PARAMETERS = {
+    "lam": 0, "mu": 0, "r": 0, "c": 0, "B": 0, "birth": 1, "death": 1, "r0": 0, "r1": 0,
+    "rates": 1, "generator": 2, "inflow": 0, "outflow": 0, "boundary_generator": 2,
+    "full_generator": 2, "variances": 0, "thresholds": 1, "generators": 3, "states": 0,
+    "transitions": 0, "net_rate": 0, "d": 0, "N": 0, "alpha": 1, "A": 2, "beta": 0,
+}  # fmt: skip
+_OPTIONAL_PARAMETERS = (
+    "B", "rates", "inflow", "outflow", "boundary_generator", "full_generator", "variances",
+)  # fmt: skip
 
 _WORD = "(?:buffer|fluid|content|level|size|capacity|time|state|arrival|service|rate|threshold)"
 _SYMBOL = r"([^\W\d](?:_?\d)?|lam|lambda|mu)"
@@ -63,29 +74,25 @@ def _by_greek_name(letters: str, known: Iterable[str]) -> str | None:
 
 
 @cache
-def _parameters() -> tuple[Parameter, ...]:
-    return tuple(parameter for name in FAMILIES for parameter in family(name)._parameters)
-
-
-@cache
 def all_inputs() -> tuple[str, ...]:
     """Every parameter of every family, and every argument."""
-    return tuple(dict.fromkeys([*(parameter.name for parameter in _parameters()), *ARGUMENTS]))
+    return tuple(dict.fromkeys([*_PARAMETERS, *ARGUMENTS]))
 
 
 @cache
 def optional_inputs() -> tuple[str, ...]:
     """Names such as t and B, which turn a complete problem into another one."""
     arguments = (name for measure in MEASURES.values() for name in measure.optional)
-    return tuple(sorted({*(each.name for each in _parameters() if each.optional), *arguments}))
+    return tuple(sorted({*_OPTIONAL_PARAMETERS, *arguments}))
 
 
 @lru_cache(maxsize=256)
 def rank(text: str, family_text: str = "") -> int:
     """How many pairs of brackets the input that `text` names has, in that family if it is known."""
     name, family_name = known_name(text, all_inputs()), known_name(family_text, FAMILIES)
-    parameters = family(family_name)._parameters if family_name else _parameters()
-    return min((each.rank for each in parameters if each.name == name), default=0)
+    if not family_name:
+        return _PARAMETERS.get(name or "", 0)
+    return next((each.rank for each in family(family_name)._parameters if each.name == name), 0)
 
 
 def names_input(text: str) -> bool:

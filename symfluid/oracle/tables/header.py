@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symfluid.core.brackets import is_bracketed, is_file_name
-from symfluid.core.formats.cells import Line, trimmed, width
+from symfluid.core.formats.cells import Line, all_trimmed, width
 from symfluid.core.formats.number_spellings import is_number
 from symfluid.models.registry import FAMILIES
 from symfluid.oracle.tables.column_names import known_name, names_input
@@ -48,7 +48,7 @@ class Header(NamedTuple):
 
 def find_header(lines: Sequence[Line]) -> Header | None:
     """A title too may hold the word "value"; the header is what the next row fits."""
-    filled = [line._replace(cells=list(map(trimmed, line.cells))) for line in lines]
+    filled = [Line(number, all_trimmed(cells), mark) for number, cells, mark in lines]
     filled = [line for line in filled if any(line.cells)]
     best, following = None, None
     for index in reversed(range(len(filled))):
@@ -68,12 +68,14 @@ def given_header(lines: Sequence[Line], names: tuple[str, ...]) -> Header | None
     rows = [line for line in lines if not line.mark and _is_row(line, names)]
     if not rows:
         return None
-    fitting = sum(width(list(map(trimmed, row.cells))) == len(names) for row in rows)
+    fitting = sum(width(all_trimmed(row.cells)) == len(names) for row in rows)
     return Header((fitting, len(rows)), range(rows[0].number, rows[0].number), names, True)
 
 
 def is_header(names: Sequence[str]) -> bool:
-    headings = [heading for name in names if (heading := read_heading(name))]
+    headings = list(filter(None, map(read_heading, names)))
+    if not headings:
+        return False
     # Settings alone, as in "lam=1 mu=3", make a title, unless they are those of a wide table.
     varied = {tuple(name for name, _ in heading.settings) for heading in headings}
     is_title = (
@@ -82,8 +84,7 @@ def is_header(names: Sequence[str]) -> bool:
         and (len(varied) > 1 or len(set(headings)) == 1)
     )
     return (
-        bool(headings)
-        and not is_title
+        not is_title
         and sum(map(names_column, names)) > sum(map(is_number, names))
         and not any(known_name(name, FAMILIES) for name in names)
     )
@@ -110,7 +111,7 @@ def _is_input(cell: str) -> bool:
 
 
 def _is_row(line: Line, names: Sequence[str]) -> bool:
-    cells = list(map(trimmed, line.cells))
+    cells = all_trimmed(line.cells)
     if cells == ["", *map(str, range(len(cells) - 1))]:
         return False  # pandas numbers the columns that have no name
     read = [(name, cell) for name, cell in zip(names, cells, strict=False) if name != SKIP and cell]

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from symfluid.core.errors import InputError
-from symfluid.core.formats.cells import BLANK, COMMENT, Line, trimmed, width
+from symfluid.core.formats.cells import BLANK, COMMENT, Line, all_trimmed, trimmed, width
 from symfluid.core.formats.delimited import SPACES, WIDE_SPACES
 from symfluid.core.formats.number_spellings import decimal_mark_of, is_number
 from symfluid.core.names import quoted
@@ -44,10 +44,10 @@ class Layout(NamedTuple):
 
 def records(lines: Iterable[Line], layout: Layout, notes: ReadingNotes) -> Iterator[Record]:
     reader = _RowReader(layout, notes)
-    for line in lines:
-        cells = list(map(trimmed, line.cells))
+    for number, typed, mark in lines:
+        cells = all_trimmed(typed)
         if any(cells):
-            yield from reader.read(line._replace(cells=cells))
+            yield from reader.read(Line(number, cells, mark))
 
 
 class _RowReader:
@@ -57,14 +57,14 @@ class _RowReader:
         self._header_lines: set[tuple[str, ...]] = set()
         self._section: dict[str, str] = {}
         self._has_sections = any(
-            section_text(list(map(trimmed, line.cells)))
+            section_text(all_trimmed(line.cells))
             for line in layout.sample
             if line.number >= self._header.lines.stop and not line.mark
         )
         self._first_row: list[str] = []
         self._row_above: list[str] = []
 
-    def read(self, line: Line) -> Iterator[Record]:
+    def read(self, line: Line) -> Iterable[Record]:
         place = self._layout.place(line.number)
         if line.number in self._header.lines:
             self._header_lines.add(tuple(line.cells))
@@ -79,12 +79,13 @@ class _RowReader:
         elif (line.mark and not _is_marked_row(line, self._names)) or self._is_footnote(line):
             self._notes.skipped_line(place)
         else:
-            yield from self._read_row([line.mark + line.cells[0], *line.cells[1:]], place)
+            return self._read_row([line.mark + line.cells[0], *line.cells[1:]], place)
+        return ()
 
     def _is_footnote(self, line: Line) -> bool:
         """Words across all columns. With an equals sign they might change the rows below."""
-        text, *others = line.cells
-        is_across_all = not self._layout.delimiter and set(others) == {text}
+        text = line.cells[0]
+        is_across_all = not self._layout.delimiter and set(line.cells[1:]) == {text}
         return is_across_all and " " in text and "=" not in text and not is_number(text)
 
     def _read_above_header(self, line: Line, place: str) -> None:
@@ -103,23 +104,28 @@ class _RowReader:
             )
         self._notes.skipped_line(place)
 
-    def _read_row(self, cells: list[str], place: str) -> Iterator[Record]:
+    def _read_row(self, cells: list[str], place: str) -> list[Record]:
         names = self._names
-        cells = self._with_repeats(self._fitted(cells, place), place)
+        if len(cells) != len(names):
+            cells = self._fitted(cells, place)
+        self._first_row = self._first_row or list(cells)
+        if not cells[0]:
+            self._fill_repeats(cells, place)
+        self._row_above = cells
         settings = tuple(self._section.items())
-        for index in _unnamed(names):
+        unnamed, period = _shape(names)
+        for index in unnamed:
             if label := read_settings(cells[index]):
                 settings += label
-                cells[index] = ""
-        period = _period(names)
-        for start in range(0, len(names), period):
-            part = cells[start : start + period]
-            if any(part):
-                yield Record(place, names[start : start + period], part, self._marks, settings)
+                cells = [*cells[:index], "", *cells[index + 1 :]]
+        return [
+            Record(place, names[start : start + period], part, self._marks, settings)
+            for start in range(0, len(names), period)
+            if any(part := cells[start : start + period])
+        ]
 
-    def _with_repeats(self, cells: list[str], place: str) -> list[str]:
+    def _fill_repeats(self, cells: list[str], place: str) -> None:
         """Fills the empty cells that start a printed row. In other tables they stay empty."""
-        self._first_row = self._first_row or list(cells)
         for index, name in enumerate(self._names):
             if cells[index] or names_value(name):
                 break
@@ -131,13 +137,9 @@ class _RowReader:
                 self._notes.add(name, f"{note} the one above")
             elif known_name(name, optional_inputs()):
                 self._notes.add(name, f"{note} none, not as the one above")
-        self._row_above = list(cells)
-        return cells
 
     def _fitted(self, cells: list[str], place: str) -> list[str]:
         names, delimiter = self._names, self._layout.delimiter
-        if len(cells) == len(names):
-            return cells
         source = "--columns" if self._header.is_given else "the header"
         spare = cells[len(names) :]
         if any(spare) and not COMMENT.match(spare[0]):
@@ -162,8 +164,9 @@ class _RowReader:
 
 
 @lru_cache(maxsize=256)
-def _unnamed(names: tuple[str, ...]) -> list[int]:
-    return [index for index, name in enumerate(names) if not name]
+def _shape(names: tuple[str, ...]) -> tuple[list[int], int]:
+    """The columns that have no name, and the `_period`."""
+    return [index for index, name in enumerate(names) if not name], _period(names)
 
 
 @lru_cache(maxsize=256)
@@ -203,7 +206,8 @@ def _is_next_header(line: Line, current: tuple[str, ...]) -> bool:
     names = line.cells
     if tuple(names) == current:
         return True
-    if any(map(is_number, names)) or (line.mark and not all(map(names_column, names))):
+    # The numbers of a row mostly stand at its end.
+    if any(map(is_number, reversed(names))) or (line.mark and not all(map(names_column, names))):
         return False
     is_row = any(
         known_name(name, [MEASURE]) and known_name(cell, MEASURES)

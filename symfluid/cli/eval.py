@@ -12,18 +12,10 @@ from symfluid.cli import table_options as options
 from symfluid.cli.arguments import digits_option, files_read, read_assignments, read_model
 from symfluid.core.errors import InputError, OutOfReachError
 from symfluid.core.precision import DEFAULT_DIGITS
-from symfluid.core.query import Query
 from symfluid.oracle.cell_text import Cells
-from symfluid.oracle.columns import (
-    LOWER,
-    NOTE,
-    UPPER,
-    VALUE,
-    PointCells,
-    input_columns,
-    value_cells,
-)
-from symfluid.oracle.grid import Grid, Row, describe, evaluate, input_names
+from symfluid.oracle.columns import LOWER, NOTE, UPPER, VALUE, input_columns
+from symfluid.oracle.grid import Grid, evaluate, input_names
+from symfluid.oracle.grid_text import TextRow, rows_from_workers, text_rows
 from symfluid.oracle.parallel import process_pool
 from symfluid.oracle.progress import Progress
 from symfluid.oracle.writers import render
@@ -84,22 +76,25 @@ def command(
     columns = [*input_columns(grid.first_points()), VALUE, LOWER, UPPER]
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        point_cells = PointCells(options.matrix_folder(matrices, output))
+        folder = options.matrix_folder(matrices, output)
         curves = _start_curves(stack, grid, plot) if plot is not None else None
         executor = stack.enter_context(process_pool(min(jobs, grid.size)))
         progress = stack.enter_context(Progress(", ".join(grid.measures), grid.size))
-        results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
-        unreached = _Unreached(progress)
-        rows = unreached.noting(progress.counting(stack.enter_context(closing(results))))
-        rows = curves.recording(rows) if curves else rows
-        cells = _cells(_telling_of_ties(rows, progress), point_cells)
+        if executor and not (curves or folder):
+            rows = rows_from_workers(grid, digits, cross_check, executor, jobs)
+        else:
+            results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
+            stack.enter_context(closing(results))
+            rows = text_rows(curves.recording(results) if curves else results, folder)
+        remarks = _Remarks(progress)
+        cells = remarks.telling(progress.counting(stack.enter_context(closing(rows))))
         has_note = table_format.startswith("json")  # there a row lists only the cells that it has
         if not has_note:
             has_note, cells = _look_for_note(cells, grid.size if grid.size <= _SHORT_TABLE else 1)
         progress.write(stream, render(table_format, columns + [NOTE] * has_note, cells))
-    if unreached.count:
+    if remarks.unreached:
         raise OutOfReachError(
-            f"cross-check undecided: {unreached.count:,} of {grid.size:,} values are out of the "
+            f"cross-check undecided: {remarks.unreached:,} of {grid.size:,} values are out of the "
             "second route's reach. They are certified, but by one engine alone"
         )
     if cross_check:
@@ -111,19 +106,6 @@ def _start_curves(stack: ExitStack, grid: Grid, path: str) -> "Curves":
     from symfluid.oracle.plots import Curves, drawn
 
     return stack.enter_context(drawn(Curves(grid), path))
-
-
-def _cells(rows: Iterable[Row], point_cells: PointCells) -> Iterator[Cells]:
-    for row in rows:
-        yield point_cells(row.model, row.measure, row.arguments) | value_cells(row.value)
-
-
-def _telling_of_ties(rows: Iterable[Row], progress: Progress) -> Iterator[Row]:
-    for row in rows:
-        if row.value.undecided:
-            point = describe(row.model, Query(row.measure, row.arguments))
-            progress.write(sys.stderr, [f"{point}: {row.value.note}\n"])
-        yield row
 
 
 def _look_for_note(rows: Iterator[Cells], count: int) -> tuple[bool, Iterator[Cells]]:
@@ -144,16 +126,18 @@ def _look_for_note(rows: Iterator[Cells], count: int) -> tuple[bool, Iterator[Ce
     return any(NOTE in row for row in first), replayed()
 
 
-class _Unreached:
-    """Counts the points that the cross-check could not reach, and names the first of them."""
+class _Remarks:
+    """Tells of undecided ties, and of the first points that the cross-check could not reach."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
-        self.count = 0
+        self.unreached = 0
 
-    def noting(self, results: Iterable[tuple[Row, str]]) -> Iterator[Row]:
-        for row, reason in results:
-            self.count += bool(reason)
-            if reason and self.count <= _UNREACHED_LISTED:
-                self._progress.write(sys.stderr, [f"not cross-checked: {reason}\n"])
-            yield row
+    def telling(self, rows: Iterable[TextRow]) -> Iterator[Cells]:
+        for cells, tie, unreached in rows:
+            self.unreached += bool(unreached)
+            if unreached and self.unreached <= _UNREACHED_LISTED:
+                self._progress.write(sys.stderr, [f"not cross-checked: {unreached}\n"])
+            if tie:
+                self._progress.write(sys.stderr, [f"{tie}\n"])
+            yield cells

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+from weakref import ref
 
 from symfluid.core.brackets import brackets_text
 from symfluid.core.errors import InputError
@@ -17,6 +18,8 @@ from symfluid.oracle.cell_text import Bracketed
 
 SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
 VALUE, LOWER, UPPER, NOTE = "value", "lower", "upper", "note"
+
+_MODELS_KEPT = 16
 
 
 class MatrixFolder:
@@ -48,17 +51,20 @@ class MatrixFolder:
 
 
 class PointCells:
-    """Turns points into cells. Neighbouring rows share a model, whose text is made once."""
+    """Turns points into cells. Nearby rows share a few models, whose text is made once."""
 
     def __init__(self, folder: MatrixFolder | None = None) -> None:
         self._folder = folder
-        self._model: Model | None = None
-        self._model_cells: dict[str, str] = {}
+        # By identity, since a large generator is slow to hash; and weakly, since a solution is big.
+        self._known: dict[int, tuple[ref[Model], dict[str, str]]] = {}
 
     def __call__(self, model: Model, measure: str, arguments: Mapping[str, Any]) -> dict[str, str]:
-        if model is not self._model:
-            self._model, self._model_cells = model, self._parameter_cells(model)
-        return {MODEL: model._family, MEASURE: measure, **self._model_cells, **_texts(arguments)}
+        known = self._known.get(id(model))
+        if known is None or known[0]() is not model:
+            if len(self._known) == _MODELS_KEPT:
+                self._known.clear()
+            known = self._known[id(model)] = ref(model), self._parameter_cells(model)
+        return {MODEL: model._family, MEASURE: measure, **known[1], **_texts(arguments)}
 
     def _parameter_cells(self, model: Model) -> dict[str, str]:
         cells = _texts(model._values)

@@ -20,9 +20,9 @@ from symfluid.core.value_list import frame
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
 from symfluid.models.parameters import is_list, named_parameter
-from symfluid.models.registry import named_model
+from symfluid.models.registry import family, named_model
 from symfluid.oracle.parallel import ordered_map, shared_model
-from symfluid.oracle.sweep import Sweep
+from symfluid.oracle.sweep import Sweep, product_of, size_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -140,11 +140,13 @@ class Grid:
         self._class = model_class._for_entries(self._fixed | dict(values))
         self._parameters: dict[str, Sweep] = {}
         self._arguments: dict[str, Sweep] = {}
+        self._latest: tuple[Mapping[str, Fraction], Model] | None = None
         self._sort(values)
         sweeps = self._parameters | self._arguments
         self.swept = {name: sweep for name, sweep in sweeps.items() if sweep.size != 1}
         self._taken = self._arguments_by_measure()
-        self.size = _size(self._parameters) * sum(map(_size, self._taken.values()))
+        self.points_per_model = sum(map(size_of, self._taken.values()))
+        self.size = size_of(self._parameters) * self.points_per_model
         if self.size > MAX_POINTS:
             count = f"{self.size:,}" if self.size < 10**18 else "over 10^18"
             raise LimitError(
@@ -154,12 +156,21 @@ class Grid:
         if self.size:
             self._check_landmarks()
 
-    def points(self) -> Iterator[Point]:
-        for parameters in _product(self._parameters) if self.size else ():
+    def __getstate__(self) -> dict[str, Any]:
+        # The class of one diagram cannot be pickled, but its family builds the same models.
+        return self.__dict__ | {"_class": family(self._class._family), "_latest": None}
+
+    def points(self, start: int = 0) -> Iterator[Point]:
+        """The points in order, from the one at position `start`."""
+        if not self.size:
+            return
+        models_skipped, skipped = divmod(start, self.points_per_model)
+        for parameters in product_of(self._parameters, models_skipped):
             model = self._model(parameters)
             for measure, sweeps in self._taken.items():
-                for arguments in _product(sweeps):
+                for arguments in product_of(sweeps, skipped):
                     yield model, self._query(model, measure, arguments)
+                skipped = skipped and max(0, skipped - size_of(sweeps))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -173,11 +184,11 @@ class Grid:
 
     def first_points(self) -> Iterator[Point]:
         """One point of each measure. Together they have every column."""
-        return self._first_points(self._model(next(_product(self._parameters))))
+        return self._first_points(self._model(next(product_of(self._parameters))))
 
     def _first_points(self, model: Model) -> Iterator[Point]:
         for measure, sweeps in self._taken.items():
-            yield model, self._query(model, measure, next(_product(sweeps)))
+            yield model, self._query(model, measure, next(product_of(sweeps)))
 
     def _arguments_by_measure(self) -> dict[str, dict[str, Sweep]]:
         """An argument that no measure takes goes to all, to be refused. So does t, since a
@@ -228,7 +239,7 @@ class Grid:
     def _check_landmarks(self) -> None:
         """Find bad input before the first row. Most of it shows at the ends of a sweep."""
         parameters = {name: sweep.landmarks() for name, sweep in self._parameters.items()}
-        models = map(self._model, islice(_product(parameters), _MODELS_CHECKED_FIRST))
+        models = map(self._model, islice(product_of(parameters), _MODELS_CHECKED_FIRST))
         for model, first in self._first_points(next(models)):
             for name, sweep in self._taken[first.measure].items():
                 for number in sweep.landmarks():
@@ -237,7 +248,10 @@ class Grid:
             list(self._first_points(model))
 
     def _model(self, parameters: Mapping[str, Fraction]) -> Model:
-        return shared_model(self._class._build(self._fixed | dict(parameters)))
+        if self._latest is None or self._latest[0] != parameters:
+            model = shared_model(self._class._build(self._fixed | dict(parameters)))
+            self._latest = parameters, model
+        return self._latest[1]
 
     def _query(self, model: Model, measure: str, arguments: Mapping[str, Fraction]) -> Query:
         try:
@@ -253,21 +267,6 @@ class Grid:
 
 def _is_sweep_text(value: object) -> bool:
     return isinstance(value, str) and not is_list(value) and ("," in value or ":" in value)
-
-
-def _size(sweeps: Mapping[str, Sweep]) -> int:
-    return math.prod(sweep.size for sweep in sweeps.values())
-
-
-def _product(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Fraction]]:
-    """Like `itertools.product`, which would hold every sweep in memory."""
-    if not sweeps:
-        yield {}
-        return
-    *outer, (name, sweep) = sweeps.items()
-    for point in _product(dict(outer)):
-        for number in sweep:
-            yield point | {name: number}
 
 
 def evaluate(

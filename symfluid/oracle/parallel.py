@@ -5,9 +5,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from symfluid.core.errors import SymfluidError
 from symfluid.models.model import Model
@@ -21,7 +21,10 @@ Result = TypeVar("Result")
 MAX_JOBS = 256
 _BATCHES_AHEAD = max(32, 2 * (os.cpu_count() or 1))
 _LARGEST_BATCH = 128
+# Without an executor, a batch holds its solved models in memory, and nothing is sent anywhere.
+_LARGEST_LOCAL_BATCH = 32
 _BATCH_SECONDS = 0.1
+_GROUP_SECONDS = 1.0
 
 
 class _Batch(NamedTuple, Generic[Result]):
@@ -37,40 +40,68 @@ def ordered_map(
 ) -> Iterator[tuple[Item, Result]]:
     """Each item with `work(item)`. `Executor.map` would not do: it submits everything at once."""
     if executor is None:
-        yield from ((item, work(item)) for item in items)
-        return
+        return ((item, work(item)) for item in items)
+    return ordered_batches(partial(map, work), items, executor)
+
+
+def ordered_batches(
+    work: Callable[[list[Item]], Iterator[Result]],
+    items: Iterable[Item],
+    executor: "Executor | None",
+    group: int = 1,
+) -> Iterator[tuple[Item, Result]]:
+    """Each item with its result, where `work` yields the results of a list of items.
+
+    Each `group` items in turn share some work, so no batch ends among them if they are quick.
+    """
     source = iter(items)
-    waiting: deque[tuple[list[Item], Future[_Batch[Result]]]] = deque()
-    size, source_error = 1, None
+    waiting: deque[tuple[list[Item], Future[_Batch[Result]] | None]] = deque()
+    ahead, largest = (_BATCHES_AHEAD, _LARGEST_BATCH) if executor else (1, _LARGEST_LOCAL_BATCH)
+    size, unit, position, source_error = 1, 1, 0, None
     try:
         while True:
-            while source_error is None and len(waiting) < _BATCHES_AHEAD:
-                taken = _collect(islice(source, size))
-                source_error = taken.error
-                if not taken.results:
+            while source_error is None and len(waiting) < ahead:
+                count = max(size // unit, 1) * unit - position % unit
+                batch, source_error, _ = _collect(islice(source, count))
+                if not batch:
                     break
-                waiting.append((taken.results, executor.submit(_run, work, taken.results)))
+                position += len(batch)
+                waiting.append((batch, executor.submit(_run, work, batch) if executor else None))
             if not waiting:
                 break
             sent, future = waiting.popleft()
-            done = future.result()
+            done = future.result() if future else _run(work, sent)
             yield from zip(sent, done.results, strict=False)
             if done.error:
                 raise done.error
-            fitting = int(len(sent) * _BATCH_SECONDS / max(done.seconds, 1e-6))
-            size = max(1, min(fitting, 2 * len(sent), _LARGEST_BATCH))
+            each = max(done.seconds, 1e-6) / len(sent)
+            size = max(1, min(int(_BATCH_SECONDS / each), 2 * len(sent), largest))
+            unit = group if group <= min(largest, _GROUP_SECONDS / each) else 1
     finally:
         for _, future in waiting:
-            future.cancel()
+            if future:
+                future.cancel()
     if source_error:
         raise source_error
 
 
-def _run(work: Callable[[Item], Result], items: list[Item]) -> _Batch[Result]:
-    return _collect(map(work, items))
+def gathered(results: Iterable[Result]) -> Iterator[Result]:
+    """The same results, all made before the first is handed on. An error keeps its place.
+
+    The code of one step fits the processor's caches, and that of all steps together does not.
+    So a batch that goes through one step at a time is faster by a quarter or so.
+    """
+    collected, error, _ = _collect(results)
+    yield from collected
+    if error:
+        raise error
 
 
-def _collect(results: Iterator[Result]) -> _Batch[Result]:
+def _run(work: Callable[[list[Item]], Iterator[Result]], items: list[Item]) -> _Batch[Result]:
+    return _collect(work(items))
+
+
+def _collect(results: Iterable[Result]) -> _Batch[Result]:
     start = time.perf_counter()
     collected: list[Result] = []
     try:
@@ -78,6 +109,26 @@ def _collect(results: Iterator[Result]) -> _Batch[Result]:
     except SymfluidError as error:
         return _Batch(collected, error, 0.0)
     return _Batch(collected, None, time.perf_counter() - start)
+
+
+class Resident(Generic[Item, Result]):
+    """Work that is pickled once, and that each process unpickles once and keeps with its state."""
+
+    def __init__(self, work: Callable[[Item], Result]) -> None:
+        import pickle
+
+        self._pickled = pickle.dumps(work)
+
+    def __call__(self, item: Item) -> Result:
+        result: Result = _unpickled(self._pickled)(item)
+        return result
+
+
+@lru_cache(maxsize=1)
+def _unpickled(pickled: bytes) -> Any:
+    import pickle
+
+    return pickle.loads(pickled)
 
 
 class _SharedModels:

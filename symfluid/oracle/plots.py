@@ -54,8 +54,8 @@ class Curves:
         self._curves: dict[str, list[tuple[Size, Size]]] = defaultdict(list)
         self._title = self._measure = ""
 
-    def recording(self, rows: Iterable[Row]) -> Iterator[Row]:
-        for row in rows:
+    def recording(self, results: Iterable[tuple[Row, str]]) -> Iterator[tuple[Row, str]]:
+        for row, unreached in results:
             inputs = numeric_parameters(row.model) | row.arguments
             if not self._title:
                 fixed = [name for name in inputs if name not in (self._across, *self._others)]
@@ -63,7 +63,7 @@ class Curves:
                 self._measure = notation.measure(row.measure, row.arguments)
             point = Size.of_rational(inputs[self._across]), Size.of_value(row.value)
             self._curves[", ".join(_assignments(inputs, self._others))].append(point)
-            yield row
+            yield row, unreached
 
     def draw(self, figure: Any) -> None:
         panel = figure.add_subplot(title=self._title, xlabel=f"${notation.symbol(self._across)}$")

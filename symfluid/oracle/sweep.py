@@ -1,10 +1,12 @@
 """The values that one name takes in a grid: `1,2,5`, `0:10:0.5`, or a Python sequence."""
 
 import math
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from functools import cached_property
+from itertools import accumulate, product
 from typing import Any, NamedTuple
 
 from symfluid.core.brackets import is_bracketed, read_brackets
@@ -61,13 +63,24 @@ class Sweep:
             raise LimitError(f"{name} lists more than the limit of {_MOST_STATES:,} states")
         return cls(tuple(_Run(state, Fraction(0), 1) for row in axes for state in product(*row)))
 
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((run.size for run in self.runs), initial=0))
+
     @property
     def size(self) -> int:
-        return sum(run.size for run in self.runs)
+        return self._starts[-1]
 
     def __iter__(self) -> Iterator[Fraction]:
-        for run in self.runs:
-            yield from map(run.at, range(run.size))
+        return self.onwards(0)
+
+    def onwards(self, position: int) -> Iterator[Fraction]:
+        """The numbers from this position on."""
+        first = bisect(self._starts, position) - 1
+        skipped = position - self._starts[first]
+        for run in map(self.runs.__getitem__, range(first, len(self.runs))):
+            yield from map(run.at, range(skipped, run.size))
+            skipped = 0
 
     def landmarks(self) -> "Sweep":
         """Each listed number, and each range's first two and last.
@@ -81,6 +94,23 @@ class Sweep:
                 for position in sorted({0, min(1, run.size - 1), run.size - 1})
             )
         )
+
+
+def size_of(sweeps: Mapping[str, Sweep]) -> int:
+    return math.prod(sweep.size for sweep in sweeps.values())
+
+
+def product_of(sweeps: Mapping[str, Sweep], start: int = 0) -> Iterator[dict[str, Fraction]]:
+    """Like `itertools.product` from position `start` on, but with no sweep held in memory."""
+    if not sweeps:
+        yield from [] if start else [{}]
+        return
+    *outer, (name, sweep) = sweeps.items()
+    outer_start, skipped = divmod(start, sweep.size or 1)
+    for point in product_of(dict(outer), outer_start):
+        for number in sweep.onwards(skipped):
+            yield point | {name: number}
+        skipped = 0
 
 
 def _single(value: object, name: str) -> _Run:

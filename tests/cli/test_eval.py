@@ -180,6 +180,26 @@ def test_jobs_change_no_byte():
     assert run(f"{line} --jobs 3").stdout == run(line).stdout
 
 
+def with_two_jobs(line, *more):
+    alone, shared = (run(line, *more, "--jobs", jobs) for jobs in (1, 2))
+    assert (shared.exit_code, shared.stdout) == (alone.exit_code, alone.stdout)
+    assert shared.stderr == alone.stderr
+    return shared
+
+
+def test_jobs_keep_the_rows_before_a_fault():
+    result = with_two_jobs(f"eval on-off tail,mean lam=1 mu=3 r0=-1 x=1,2 r1={'1,2,' * 101}3,1")
+    assert (result.stdout.count("\n"), "at r1=3" in result.stderr) == (1 + 202 * 3, True)
+
+
+def test_jobs_pass_on_the_note_of_a_model_inside_the_grid(tmp_path):
+    (file := tmp_path / "model.toml").write_text(
+        'model = "diagram"\nstates = { n = "0..1" }\nnet_rate = "3*n - 2"\ntransitions = [\n'
+        '{ rate = "1", to = { n = "1 - n" } }, { rate = "(a - 4)^2", to = { n = 0 } }]'
+    )
+    assert with_two_jobs("eval", file, "tail", "a=1:7", "x=1:3").stderr.count("never fires") == 1
+
+
 def test_cross_check_reports_agreement():
     result = run(f"eval mm1 tail {QUEUE} x=1,2 --cross-check")
     assert (result.exit_code, result.stderr) == (0, "cross-check: both engines agree on 2 of 2\n")

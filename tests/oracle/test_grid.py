@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import symfluid
-from symfluid.oracle.parallel import ordered_map
+from symfluid.oracle.grid import Grid
+from symfluid.oracle.parallel import ordered_batches, ordered_map
 
 SOURCE = symfluid.OnOff(lam=1, mu=3, r0=-1, r1=2)
 
@@ -97,3 +98,24 @@ def test_every_result_before_an_error_arrives(executor, in_source):
     with pytest.raises(symfluid.InputError):
         arrived.extend(result for _, result in ordered_map(work, items, executor))
     assert arrived == list(range(500))
+
+
+def test_a_grid_can_start_at_any_point():
+    values = {"r1": "1,2", "lam": "1/2:1:1/2", "j": "0,1", "x": "0:2,5,7:8"}
+    grid = Grid(symfluid.OnOff, "tail,decay_rate,joint", values, SOURCE._values)
+    levels = [0, 1, 2, 5, 7, 8]
+    queries = [("tail", {"x": x}) for x in levels] + [("decay_rate", {})]
+    queries += [("joint", {"j": j, "x": x}) for j in (0, 1) for x in levels]
+    expected = [(r1, lam, *query) for r1 in (1, 2) for lam in (0.5, 1) for query in queries]
+    for start in range(len(expected) + 1):
+        found = [(m.r1, m.lam, q.measure, q.arguments) for m, q in grid.points(start)]
+        assert found == expected[start:]
+
+
+def test_batches_of_quick_items_keep_their_groups_whole():
+    def first_of_batch(batch):
+        return (batch[0] for _ in batch)
+
+    starts = [start for _, start in ordered_batches(first_of_batch, range(9000), Counting(), 7)]
+    assert len(starts) == 9000
+    assert {start % 7 for start in starts[100:]} == {0}

@@ -9,7 +9,7 @@ from symfluid.core.exact import exact_text
 from symfluid.core.formats.number_spellings import TypedNumber, read_number
 from symfluid.core.query import Query
 from symfluid.models.model import Model
-from symfluid.oracle.grade import PASS, UNDERFLOW, Tolerance, finding, grade
+from symfluid.oracle.grade import PASS, UNDERFLOW, Tolerance, finding, first_truth, grade
 from symfluid.oracle.grid import describe
 from symfluid.oracle.suites import suite_points
 
@@ -93,7 +93,7 @@ relative error 2.50e-5, ulps 1.50e11
         )
     tolerance = Tolerance.read(rtol, atol)
     text, number = _reported(value)
-    result = grade(model, query, text, number, tolerance)
+    result = grade(model, query, first_truth(model, query), text, number, tolerance)
     if result.status not in (PASS, UNDERFLOW):
         raise AssertionError(
             f"{label}{describe(model, query)}, with {tolerance}\n{finding(text, result._asdict())}"

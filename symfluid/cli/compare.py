@@ -6,7 +6,7 @@ import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import click
 
@@ -21,19 +21,20 @@ from symfluid.models.measures import MEASURES
 from symfluid.models.parameters import is_list
 from symfluid.oracle.cell_text import printable
 from symfluid.oracle.columns import VALUE
-from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, grade
+from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, first_truth, grade
 from symfluid.oracle.graded_table import GradedTable
 from symfluid.oracle.grid import input_names
-from symfluid.oracle.parallel import ordered_map, process_pool, shared_model
-from symfluid.oracle.plots import DigitsPlot, drawn
+from symfluid.oracle.parallel import ordered_batches, process_pool, shared_model
 from symfluid.oracle.progress import Progress
-from symfluid.oracle.suites import SuiteTally
 from symfluid.oracle.tables.column_names import all_inputs, known_name
 from symfluid.oracle.tables.entries import Entry, SharedInputs, read_entries
 from symfluid.oracle.tables.header import SKIP
 from symfluid.oracle.tables.headings import names_column, names_value, read_heading
 from symfluid.oracle.tables.notes import ReadingNotes
 from symfluid.oracle.tables.reader import Hints, read_records
+
+if TYPE_CHECKING:
+    from symfluid.oracle.plots import DigitsPlot
 
 _FORMATS = (*options.TABLE_FORMATS, "junit")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^(\[{]*[)\]}])")
@@ -86,27 +87,30 @@ def command(
     hints = Hints(() if columns is None else _column_names(columns, given), pick, family)
     table_format = table_format or options.format_of(output, _FORMATS, "table")
     options.require_distinct(read | {"table": file}, output=output, plot=plot)
-    notes, tally = ReadingNotes(), SuiteTally()
+    notes = ReadingNotes()
     with ExitStack() as stack:
         stream = stack.enter_context(options.destination(output))
-        picture = (
-            stack.enter_context(drawn(DigitsPlot(tolerance), plot)) if plot is not None else None
-        )
+        picture = _start_picture(stack, tolerance, plot) if plot is not None else None
         folder = options.matrix_folder(matrices, output)
         report = stack.enter_context(closing(GradedTable(tolerance, folder)))
         graded = stack.enter_context(closing(_graded(file, hints, given, tolerance, jobs, notes)))
         for entry, result in graded:
             report.add(entry, result)
-            tally.add(entry.suite, (entry.model, entry.query), entry.line)
             if picture:
                 picture.add(entry, result)
-        for note in [*notes, *tally.notes()]:
+        for note in [*notes, *report.suites.notes()]:
             click.echo(f"note: {printable(note)}", err=True)
         stream.writelines(report.text(table_format))
     if table_format != "table" or stream is not sys.stdout:
         sys.stdout.flush()
         click.echo(report.summary_line(), err=True)
     raise SystemExit(_EXIT_CODES[report.verdict])
+
+
+def _start_picture(stack: ExitStack, tolerance: Tolerance, path: str) -> "DigitsPlot":
+    from symfluid.oracle.plots import DigitsPlot, drawn
+
+    return stack.enter_context(drawn(DigitsPlot(tolerance), path))
 
 
 def _shared_inputs(words: list[str], folder: str) -> tuple[SharedInputs, dict[str, str]]:
@@ -154,7 +158,8 @@ def _graded(
         # Until the first lines are in, the screen belongs to whoever types or computes them.
         entries = read_entries(read_records(source, hints, notes), given, notes)
         with Progress("grading", None) as progress:
-            yield from progress.counting(ordered_map(partial(_grade, tolerance), entries, pool))
+            work = partial(_grades, tolerance, pool is not None)
+            yield from progress.counting(ordered_batches(work, entries, pool))
 
 
 @contextmanager
@@ -173,8 +178,14 @@ def _opened(file: str) -> Iterator[IO[bytes]]:
             raise type(error)(f"{'stdin' if file == '-' else file}: {error}") from None
 
 
-def _grade(tolerance: Tolerance, entry: Entry) -> Grade:
+def _grades(tolerance: Tolerance, are_copies: bool, entries: list[Entry]) -> Iterator[Grade]:
+    """All truths come first, for the reason given at `parallel.gathered`."""
+    truths = []
     try:
-        return grade(shared_model(entry.model), entry.query, entry.text, entry.number, tolerance)
+        for entry in entries:
+            model = shared_model(entry.model) if are_copies else entry.model
+            truths.append((model, first_truth(model, entry.query)))
+        for entry, (model, truth) in zip(entries, truths, strict=True):
+            yield grade(model, entry.query, truth, entry.text, entry.number, tolerance)
     except InputError as error:
         raise type(error)(f"line {entry.line}: {error}") from None

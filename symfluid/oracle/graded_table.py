@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
+from itertools import islice
+from operator import attrgetter
+from typing import Any, TypeAlias
 
 from symfluid.core.exact import exact_text
 from symfluid.oracle.cell_text import printable
@@ -20,10 +23,15 @@ from symfluid.oracle.grade import (
     Tolerance,
     finding,
 )
+from symfluid.oracle.suites import SuiteTally
 from symfluid.oracle.tables.entries import Entry
 from symfluid.oracle.writers import render
 
+_Row: TypeAlias = tuple[Grade, tuple[Any, ...], dict[str, str]]
+
 _FIGURES = ("digits", "rel_error", "ulps")
+_CELLS = ("line", CASE, VALUE, *Grade._fields[:-1])
+_ROWS_STORED_TOGETHER = 200
 _WIDEST_VECTOR = 32
 # TeX has fixed room for a line and for a table.
 _WIDEST_LATEX_CELL = 200
@@ -37,35 +45,44 @@ class GradedTable:
         self._store = sqlite3.connect("")
         self._store.execute("CREATE TABLE graded (rank, log_error, cells)")
         self._point_cells = PointCells(folder)
-        self._inputs: dict[str, None] = {}
+        self._inputs: dict[str, str] = {}
         self._has_cases = False
-        self._worst: dict[str, tuple[tuple[float, ...], str]] = {}
+        self._worst: dict[str, str] = {}
+        self._unstored: list[_Row] = []
         self.counts = Counter[str]()
+        self.suites = SuiteTally()
 
     def close(self) -> None:
         self._store.close()
 
     def add(self, entry: Entry, grade: Grade) -> None:
         point = self._point_cells(entry.model, entry.query.measure, entry.query.arguments)
-        self._inputs |= dict.fromkeys(point)
+        self._inputs |= point
         self._has_cases |= bool(entry.case)
         self.counts[grade.status] += 1
-        cells = {"line": entry.line, CASE: entry.case, VALUE: entry.text, **grade._asdict()}
-        del cells["log_error"]
-        self._store.execute(
+        if entry.suite:
+            self.suites.add(entry.suite, (entry.model, entry.query), entry.line)
+        self._unstored.append((grade, (entry.line, entry.case, entry.text, *grade), point))
+        if len(self._unstored) == _ROWS_STORED_TOGETHER:
+            self._flush()
+
+    def _flush(self) -> None:
+        rows, self._unstored = self._unstored, []
+        if not rows:
+            return
+        self._store.executemany(
             "INSERT INTO graded VALUES (?, ?, ?)",
-            (STATUSES.index(grade.status), grade.log_error, pickle.dumps((cells, point))),
+            [
+                (STATUSES.index(grade.status), grade.log_error, pickle.dumps((cells, point)))
+                for grade, cells, point in rows
+            ],
         )
         # An underflow has no correct digit, through no fault of the backend's.
-        if grade.status != UNDERFLOW:
-            self._keep_worst(grade)
-
-    def _keep_worst(self, grade: Grade) -> None:
+        grades = [grade for grade, _, _ in rows if grade.status != UNDERFLOW]
         for name in _FIGURES:
-            text = getattr(grade, name)
-            if text:
-                badness = (-float(text),) if name == "digits" else _size(text)
-                self._worst[name] = max(self._worst.get(name, (badness, text)), (badness, text))
+            badness = _fewness if name == "digits" else _size
+            if texts := {*map(attrgetter(name), grades), self._worst.get(name, "")} - {""}:
+                self._worst[name] = max(zip(map(badness, texts), texts, strict=True))[1]
 
     @property
     def verdict(self) -> str:
@@ -81,10 +98,15 @@ class GradedTable:
         line = f"{self.verdict.upper()}: {total:,} row{'s' * (total != 1)}, {counts}"
         labels = {"digits": "correct digits", "rel_error": "relative error", "ulps": "ulps"}
         worst = ", ".join(f"{labels[name]} {text}" for name, text in self._worst_figures().items())
-        return f"{line} ({self._tolerance})" + f"; at worst: {worst}" * bool(worst)
+        parts = [f"{line} ({self._tolerance})"]
+        if shortfalls := self.suites.shortfalls():
+            label = "not graded" if all(each.filter for each in shortfalls) else "NOT GRADED"
+            parts.append(f"{label}: {', '.join(map(str, shortfalls))}")
+        return "; ".join(parts + [f"at worst: {worst}"] * bool(worst))
 
     def _worst_figures(self) -> dict[str, str]:
-        return {name: self._worst[name][1] for name in _FIGURES if name in self._worst}
+        self._flush()
+        return {name: self._worst[name] for name in _FIGURES if name in self._worst}
 
     def text(self, report_format: str) -> Iterator[str]:
         if report_format == "junit":
@@ -99,26 +121,33 @@ class GradedTable:
             yield from render("table", [*front, MODEL, MEASURE, "point", "note"], rows)
             yield f"\n{self.summary_line()}\n"
             return
-        rtol, atol, as_printed = self._tolerance
         rows = (cells | point for cells, point in self._rows())
+        ungraded = {
+            suite: {"rows": str(size), "missing": str(missing), "filter": kept}
+            for suite, size, missing, kept in self.suites.shortfalls()
+        }
         yield from render(
             report_format,
             [*front, *self._inputs, "note"],
             map(_shortened, rows) if report_format == "latex" else rows,
             verdict=self.verdict,
             tolerance={
-                "rtol": exact_text(rtol),
-                "atol": exact_text(atol),
-                "as_printed": as_printed,
+                "rtol": exact_text(self._tolerance.rtol),
+                "atol": exact_text(self._tolerance.atol),
+                "as_printed": self._tolerance.as_printed,
             },
             summary={"rows": str(self.counts.total())}
             | {status: str(self.counts[status]) for status in reversed(STATUSES)}
             | self._worst_figures(),
+            **({"ungraded": ungraded} if ungraded else {}),
         )
 
     def _rows(self) -> Iterator[tuple[dict[str, str], dict[str, str]]]:
+        self._flush()
         ordered = "SELECT cells FROM graded ORDER BY rank, log_error DESC, rowid"
-        return (pickle.loads(cells) for (cells,) in self._store.execute(ordered))
+        for (stored,) in self._store.execute(ordered):
+            cells, point = pickle.loads(stored)
+            yield dict(zip(_CELLS, cells, strict=False)), point
 
     def _junit(self) -> Iterator[str]:
         totals = (
@@ -131,6 +160,10 @@ class GradedTable:
             yield _test_case(cells, point)
         yield f"    <system-out>{_xml(self.summary_line())}</system-out>\n"
         yield "  </testsuite>\n</testsuites>\n"
+
+
+def _fewness(digits: str) -> tuple[float, ...]:
+    return (-float(digits),)
 
 
 @lru_cache(maxsize=4096)
@@ -153,9 +186,10 @@ def _shortened(cells: dict[str, str]) -> dict[str, str]:
 
 def _point_text(point: Mapping[str, str], widest: int) -> str:
     return " ".join(
-        f"{name}={text if len(text) <= widest or text[0] != '[' else '[…]'}"
-        for name, text in point.items()
-        if name not in (MODEL, MEASURE)
+        [
+            f"{name}={text if len(text) <= widest or text[0] != '[' else '[…]'}"
+            for name, text in islice(point.items(), 2, None)  # after the model and the measure
+        ]
     )
 
 

@@ -63,6 +63,20 @@ def suite_sizes(keep: SuiteFilter) -> dict[str, int]:
     return {name: len(suite_points([name], keep)) for name in _all_versions()}
 
 
+class Shortfall(NamedTuple):
+    """A suite of which a table lacks some rows, or has them with other inputs."""
+
+    suite: str
+    rows: int
+    missing: int
+    # The filter that would leave just the rows of the table, as in "for tail without B", or "".
+    filter: str
+
+    def __str__(self) -> str:
+        text = f"{self.missing:,} of the {self.rows:,} rows of {self.suite}"
+        return text + f" (the table has all those {self.filter})" * bool(self.filter)
+
+
 class SuiteTally:
     """Notices a suite that came back short or altered: a backend stopped, or rounded an input."""
 
@@ -72,7 +86,7 @@ class SuiteTally:
 
     def add(self, suite: str, point: Point, line: str) -> None:
         if suite not in self._times_seen:
-            if not suite or suite not in _all_versions():
+            if suite not in _all_versions():
                 return
             self._times_seen[suite] = Counter(
                 {(each.model, each.query): 0 for each in suite_points([suite])}
@@ -82,12 +96,19 @@ class SuiteTally:
         else:
             self._altered, self._first_altered = self._altered + 1, self._first_altered or line
 
+    def shortfalls(self) -> list[Shortfall]:
+        return [
+            Shortfall(name, len(times), missing, _filter_for(times))
+            for name, times in self._times_seen.items()
+            if (missing := len(times) - len(+times))
+        ]
+
     def notes(self) -> Iterator[str]:
-        for name, times in self._times_seen.items():
-            if (seen := len(+times)) < len(times):
-                yield _shortfall(name, times) or (
-                    f"suite {name} has {len(times)} rows, but only {seen} are in the table"
-                )
+        for name, rows, missing, kept in self.shortfalls():
+            if kept:
+                yield f"the table has all {rows - missing} rows of {name} {kept}"
+            else:
+                yield f"suite {name} has {rows} rows, but only {rows - missing} are in the table"
         if self._altered:
             more = f" and {self._altered - 1:,} more" * (self._altered > 1)
             yield (
@@ -101,8 +122,8 @@ def _names(point: Point) -> set[str]:
     return {model._family, query.measure, *model._values, *query.arguments}
 
 
-def _shortfall(suite: str, times_seen: Counter[Point]) -> str:
-    """What was left out, if each missing row has a name that no row of the table has."""
+def _filter_for(times_seen: Counter[Point]) -> str:
+    """What was kept, if each missing row has a name that no row of the table has."""
     present = {name for point in +times_seen for name in _names(point)}
     missing = [point for point, times in times_seen.items() if not times]
     if not present or any(_names(point) <= present for point in missing):
@@ -113,12 +134,12 @@ def _shortfall(suite: str, times_seen: Counter[Point]) -> str:
         if query.measure in measures and not lacking & _names((model, query)):
             names = (model._family, *model._values, *query.arguments)
             lacking.add(next(name for name in names if name not in present))
-    note = f"the table has all {len(+times_seen)} rows of {suite}"
-    if any(query.measure not in measures for _, query in missing):
-        note += f" for {', '.join(sorted(measures))}"
-    return note + f" without {', '.join(sorted(lacking))}" * bool(lacking)
+    lacks_measures = any(query.measure not in measures for _, query in missing)
+    parts = [f"for {', '.join(sorted(measures))}"] * lacks_measures
+    return " ".join(parts + [f"without {', '.join(sorted(lacking))}"] * bool(lacking))
 
 
+@cache
 def _all_versions() -> dict[str, tuple[CaseSet, ...]]:
     return {
         f"{name}@{number}": cases

@@ -45,7 +45,8 @@ def _aligned(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
     while True:
         try:
             for row in islice(rows, _ROWS_ALIGNED_TOGETHER):
-                block.append([printable(row.get(name) or BLANK) for name in columns])
+                cells = [row.get(name) or BLANK for name in columns]
+                block.append(cells if "".join(cells).isprintable() else list(map(printable, cells)))
         except (Exception, SystemExit):
             yield _lines(block, widths)  # the rows that were finished are worth having
             raise
@@ -58,7 +59,8 @@ def _aligned(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:
 def _lines(block: list[list[str]], widths: list[int]) -> str:
     for index, cells in enumerate(zip(*block, strict=True)):
         widths[index] = max(widths[index], *map(len, cells))
-    return "".join("  ".join(map(str.ljust, cells, widths)).rstrip() + "\n" for cells in block)
+    layout = "  ".join(f"%-{width}s" for width in widths)
+    return "".join([(layout % tuple(cells)).rstrip() + "\n" for cells in block])
 
 
 def _csv(columns: Sequence[str], rows: Iterator[Cells]) -> Iterator[str]:

@@ -11,6 +11,8 @@ from pathlib import Path
 from tests.benchmarks.timing import Ratio, processor_time
 
 FEW, MANY = 5_000, 50_000
+GRADED = 20_000
+ROUNDS = 3
 TAILS = ["eval", "mm1", "tail", "lam=2", "mu=5", "r=2", "c=1"]
 # Linux counts a parent's peak memory as its child's, so a small process stands in between.
 LAUNCHER = (
@@ -33,15 +35,24 @@ def scaling(work, few, many):
     return Ratio(f"{work}, {MANY:,} rows", many[0], f"{FEW:,} rows", few[0], note)
 
 
+def tails(rows):
+    return [*TAILS, f"x={100 / rows}:100:{100 / rows}"]
+
+
+def grading(table):
+    """The two commands take turns, so that a slow spell of the machine hits both alike."""
+    commands = [*tails(GRADED), "-o", table], ["compare", table, "-o", os.devnull]
+    rounds = [[measured(*command)[0] for command in commands] for _ in range(ROUNDS)]
+    writing, reading = map(min, zip(*rounds, strict=True))
+    return Ratio(f"`compare`, {GRADED:,} rows", reading, "their `eval`", writing)
+
+
 def run() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         tables = {rows: Path(folder, f"{rows}.csv") for rows in (FEW, MANY)}
 
         def evaluations(*options):
-            return [
-                measured(*TAILS, f"x={100 / rows}:100:{100 / rows}", "-o", table, *options)
-                for rows, table in tables.items()
-            ]
+            return [measured(*tails(rows), "-o", file, *options) for rows, file in tables.items()]
 
         alone, shared = evaluations(), evaluations("--jobs", "2")
         yield scaling("`eval`", *alone)
@@ -51,3 +62,4 @@ def run() -> Iterator[Ratio]:
         grades = [measured("compare", table, "-o", os.devnull) for table in tables.values()]
         yield scaling("`compare`", *grades)
         yield Ratio(f"`compare`, {MANY:,} rows", grades[1][0], "their `eval`", alone[1][0])
+        yield grading(Path(folder, "graded.csv"))

@@ -85,8 +85,22 @@ def test_a_backend_that_fills_in_nothing_fails_every_row():
 
 def test_a_backend_that_stops_early_is_noticed():
     lines = run("suite on-off@1").stdout.splitlines()
-    notes = run("compare -", stdin="\n".join(lines[:4])).stderr
-    assert f"on-off@1 has {len(lines) - 1} rows, but only 3" in notes
+    result = run("compare -", stdin="\n".join(lines[:4]))
+    assert f"on-off@1 has {len(lines) - 1} rows, but only 3" in result.stderr
+    assert "; NOT GRADED: 51 of the 54 rows of on-off@1; " in result.stdout.splitlines()[-1]
+    assert result.exit_code == 0
+
+
+def test_every_report_tells_of_missing_rows():
+    lines = run("suite on-off@1 chain-sequence@1 --measure empty,joint").stdout.splitlines()
+    table = "\n".join([*lines[:2], *lines[-2:]])
+    assert json.loads(run("compare - --format json-numbers", stdin=table).stdout)["ungraded"] == {
+        "on-off@1": {"rows": 54, "missing": 53, "filter": None},
+        "chain-sequence@1": {"rows": 15, "missing": 13, "filter": None},
+    }
+    said = "NOT GRADED: 53 of the 54 rows of on-off@1, 13 of the 15 rows of chain-sequence@1"
+    assert said in run("compare - --format junit", stdin=table).stdout
+    assert said in run("compare - --format csv", stdin=table).stderr
 
 
 def test_a_repeated_row_does_not_hide_a_missing_one():
@@ -96,9 +110,12 @@ def test_a_repeated_row_does_not_hide_a_missing_one():
 
 def test_a_backend_that_changes_an_input_is_noticed():
     table = run("suite on-off@1").stdout
-    assert "note" not in run("compare -", stdin=table.replace(",1,3,", ",1.0,3e0,")).stderr
-    rounded = run("compare -", stdin=table.replace(",2999999999,", ",2.99999e9,")).stderr
-    assert "and 4 more; was a column dropped, or an input rounded?" in rounded
+    respelt = run("compare - --format json", stdin=table.replace(",1,3,", ",1.0,3e0,"))
+    assert "note" not in respelt.stderr
+    assert "graded" not in respelt.output.lower()
+    rounded = run("compare -", stdin=table.replace(",2999999999,", ",2.99999e9,"))
+    assert "and 4 more; was a column dropped, or an input rounded?" in rounded.stderr
+    assert "NOT GRADED: 5 of the 54 rows" in rounded.stdout
 
 
 def test_jobs_and_a_repeated_name_change_no_byte():
@@ -126,9 +143,10 @@ def test_filters_keep_the_rows_that_a_backend_can_do():
 
 def test_a_filtered_suite_is_not_taken_for_one_that_was_cut_short():
     table = run("suite on-off@1 --measure mean --without B --format json-numbers").stdout
-    assert re.search(
-        r"has all \d+ rows of on-off@1 for mean without B", run("compare -", stdin=table).stderr
-    )
+    result, kept = run("compare -", stdin=table), len(json.loads(table)["rows"])
+    assert f"has all {kept} rows of on-off@1 for mean without B" in result.stderr
+    said = f"{54 - kept} of the 54 rows of on-off@1 (the table has all those for mean without B)"
+    assert (result.exit_code, f"; not graded: {said};" in result.stdout) == (0, True)
 
 
 def test_a_value_that_is_left_to_the_backend_is_null():

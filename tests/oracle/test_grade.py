@@ -16,6 +16,10 @@ def tail(x):
     return MP.mpf(3) / 4 * MP.exp(-MP.mpf(x) / 2)
 
 
+def three_digits(number):
+    return Context(prec=3).create_decimal(MP.nstr(number, 60))  # nstr itself errs near a tie
+
+
 def grade(value, line):
     (row,) = graded(f"value;remark\n{value};none\n", line)
     return row
@@ -41,6 +45,27 @@ def test_the_figures_are_those_of_plain_high_precision_arithmetic():
         assert Decimal(row["rel_error"]) == Decimal(MP.nstr(relative, 3))
         if float(tail(x)):
             assert Decimal(row["ulps"]) == Decimal(MP.nstr(error / math.ulp(float(tail(x))), 3))
+
+
+def test_small_errors_at_the_edges_of_their_figures():
+    """Near a tie of the third digit, a power of ten, a power of two, and the subnormal range."""
+    near_two = [MP.nstr(2 * MP.log(MP.mpf(2) ** k * 3 / 4), 40) for k in (3, 1022, 1074)]
+    points = [
+        (x, MP.nstr(tail(x) * (1 + side * MP.mpf(size) * (1 + MP.mpf(nudge))), 45))
+        for x in ["7", "1440", "3000", *near_two]
+        for size in ("1e-12", "1e-14", "2.345e-15", "9.995e-17", "3.21e-22")
+        for nudge in ("1e-4", "-1e-4", "1e-13", "-1e-13")
+        for side in (1, -1)
+    ]
+    table = "x,tail\n" + "".join(f"{x},{value}\n" for x, value in points)
+    for (x, value), row in zip(points, graded(table, f"on-off {SOURCE}"), strict=True):
+        error, power = abs(MP.mpf(value) - tail(x)), MP.floor(MP.log(tail(x), 2))
+        relative = error / tail(x)
+        assert (row["status"] == "pass") == (relative <= MP.mpf("1e-12"))
+        assert int(row["digits"]) == MP.floor(-MP.log10(relative))
+        assert Decimal(row["rel_error"]) == three_digits(relative)
+        ulps = three_digits(error / MP.mpf(2) ** max(power - 52, -1074))
+        assert Decimal(row["ulps"]) == ulps if power >= -1074 else row["ulps"] == ""
 
 
 @pytest.mark.parametrize("x", [2, 10**9])

@@ -1,6 +1,6 @@
 """The measures of a finite chain that go beyond the law of the buffer content."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,9 +11,10 @@ from symfluid.enclosure.finite.busy_period import BusyPeriod
 from symfluid.enclosure.finite.matrices import Mat, enclosure
 from symfluid.enclosure.finite.passage import Passage
 from symfluid.enclosure.finite.profile import Profile
+from symfluid.enclosure.one_drain.busy_period import BusyMeasures
 
 
-class PeriodMeasures(ABC):
+class PeriodMeasures(BusyMeasures):
     """Part of `FiniteLaw`. Only the busy period and the phase-type form need stability."""
 
     bottom: Boundary
@@ -22,18 +23,6 @@ class PeriodMeasures(ABC):
     @property
     @abstractmethod
     def profile(self) -> Profile: ...
-
-    def busy_cdf(self, x: Fraction) -> Enclosure:
-        return self._busy_period.cdf(x)
-
-    def busy_tail(self, x: Fraction) -> Enclosure:
-        return self._busy_period.tail(x)
-
-    def busy_moment(self, n: int) -> Enclosure:
-        return self._busy_period.moment(n)
-
-    def busy_laplace(self, s: Fraction) -> Enclosure:
-        return self._busy_period.laplace(s)
 
     def passage_mean(self, x: Fraction, start: int, level: Fraction) -> Enclosure:
         return enclosure(Passage(self.bottom, x, start, level).mean())

@@ -1,8 +1,10 @@
 """The busy period of an M/M/1 queue, and those of the fluid queues that reduce to it."""
 
 import math
+from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
@@ -139,12 +141,19 @@ def side_of_shorter(query: Query, unlimited: object, point: Fraction) -> int | N
     return side if (Split.of(query.put_to(unlimited)) - point).sign() in (0, side) else None
 
 
-class QueuePeriods:
-    """Part of the laws of `mm1`: its busy period and its effective bandwidth."""
+class BusyLaw(Protocol):
+    def cdf(self, x: Fraction) -> Enclosure: ...
+    def tail(self, x: Fraction) -> Enclosure: ...
+    def moment(self, n: int) -> Enclosure: ...
+    def laplace(self, s: Fraction) -> Enclosure: ...
 
-    rates: OneDrainRates
-    capacity: Fraction | None
-    bits: int
+
+class BusyMeasures(ABC):
+    """Part of a stationary law: the measures of its busy period."""
+
+    @property
+    @abstractmethod
+    def _busy_period(self) -> BusyLaw: ...
 
     def busy_cdf(self, x: Fraction) -> Enclosure:
         return self._busy_period.cdf(x)
@@ -157,6 +166,14 @@ class QueuePeriods:
 
     def busy_laplace(self, s: Fraction) -> Enclosure:
         return self._busy_period.laplace(s)
+
+
+class QueuePeriods(BusyMeasures):
+    """Part of the laws of `mm1`: its busy period and its effective bandwidth."""
+
+    rates: OneDrainRates
+    capacity: Fraction | None
+    bits: int
 
     def effective_bandwidth(self, s: Fraction) -> Enclosure:
         """The top of the spectrum of R + Q/s: an eigenvalue, until it meets the continuous part.

@@ -17,7 +17,12 @@ from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.enclosure.spectral.chain import SpectralChain, spectral_chain
 from symfluid.models.chain import FiniteChain, Vector
-from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in, value_outside
+from symfluid.models.measures import (
+    MEASURES,
+    PERIOD_GROUPS,
+    measures_in,
+    value_outside,
+)
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:
@@ -125,7 +130,7 @@ class FiniteModel(Model):
     def _require_stable(self) -> None:
         if self._spectral is not None:
             drift = self._spectral.drift
-        elif self._system.capacity is None and self._system.up and not self._system.drifts_down:
+        elif self._system.capacity is None and self._system.up and self._system.drift_sign >= 0:
             drift = self._system.drift
         else:
             return
@@ -143,7 +148,7 @@ class FiniteModel(Model):
         from symfluid.symbolic.finite_chain import stable_region
 
         chain = self._chain()
-        is_certain = not self._is_symbolic and (not self._system.up or self._system.drift < 0)
+        is_certain = not self._is_symbolic and (not self._system.up or self._system.drift_sign < 0)
         if chain.capacity is not None or is_certain:
             return ()
         return stable_region(chain.generator, chain.rates)
@@ -167,9 +172,15 @@ class FiniteModel(Model):
         if (law := self._spectral_law(query, bits)) is not None:
             found: Enclosure = query.put_to(law)
             return found
+        if (quick := self._in_fixed_point(query, bits)) is not None:
+            return quick
         bits = self._system.working_bits(bits)
         with working_precision(bits):
             return super()._enclose(query, bits)
+
+    def _in_fixed_point(self, query: Query, bits: int) -> Enclosure | None:
+        """A quicker ball, where the family has one."""
+        return None
 
     def _estimate(self, query: Query, digits: int) -> "Estimate":
         from symfluid.series.finite import first_passage, periods

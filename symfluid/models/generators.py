@@ -14,6 +14,7 @@ from symfluid.core.exact import as_list, brief, to_fraction
 from symfluid.core.graphs import classes, edges, members, reachable
 from symfluid.core.limits import MAX_STATES
 from symfluid.models.chain import Matrix, Vector
+from symfluid.models.parameters import require_square
 
 # Entries that show fewer digits than this are taken to have lost only trailing zeros.
 _FEWEST_SAVED_DIGITS = 8
@@ -68,8 +69,12 @@ def sums_to_zero(entries: Sequence[Any]) -> bool:
     if not is_numeric(entries):
         return bool(miss(entries) == 0)
     tops, _ = _over_one_denominator(entries)
-    # One rounding for each addition, and 45 more for entries printed to 15 digits.
-    return abs(sum(tops)) * 2**53 <= (len(entries) + 45) * sum(map(abs, tops))
+    return abs(sum(tops)) * 2**53 <= roundings_allowed(len(entries)) * sum(map(abs, tops))
+
+
+def roundings_allowed(entries: int) -> int:
+    """In a row's sum: one for each addition, and 45 more for entries printed to 15 digits."""
+    return entries + 45
 
 
 def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> int | None:
@@ -183,12 +188,7 @@ def _over_one_denominator(entries: Sequence[Fraction]) -> tuple[list[int], int]:
 
 def _require_square_with_rates(matrix: Matrix, name: str) -> None:
     require_size(len(matrix), name)
-    for i, row in enumerate(matrix):
-        if len(row) != len(matrix):
-            raise InputError(
-                f"{name} must be square: it has {len(matrix)} rows, but row {i} has "
-                f"{len(row)} entries"
-            )
+    require_square(matrix, name)
     for i, row in enumerate(matrix):
         for j, entry in enumerate(row):
             if i != j and isinstance(entry, Fraction) and entry.numerator < 0:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from symfluid.core.balls import Enclosure
 from symfluid.core.errors import InputError
 from symfluid.core.exact import Scalar
 from symfluid.core.names import resolve_name
@@ -13,6 +14,7 @@ from symfluid.enclosure.finite.regime_system import RegimeSystem
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.models.chain import FiniteChain, Matrix, Vector
+from symfluid.models.doubles import DENSE_STATES, ExactValues, GeneratorParameter
 from symfluid.models.finite import FiniteModel
 from symfluid.models.generators import (
     checked_generator,
@@ -23,12 +25,15 @@ from symfluid.models.generators import (
     require_size,
     require_sizes,
 )
-from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in, within_capacity
 from symfluid.models.parameters import CAPACITY, Parameter, is_list
 from symfluid.models.regimes import checked_end_generator, regime_estimate, require_one_long_run
 
 if TYPE_CHECKING:
+    from symfluid.enclosure.finite.dense import DenseLaws
     from symfluid.series.estimate import Estimate
+
+_IN_FIXED_POINT = {*measures_in("buffer", "riccati"), "psi_entry", "k_entry"}
 
 
 class _ByState(Parameter):
@@ -54,7 +59,7 @@ class Markov(FiniteModel):
 
     _family = "markov"
     _parameters = (
-        Parameter("generator", "transition rates", "matrix", "real"),
+        GeneratorParameter("generator", "transition rates", "matrix", "real"),
         Parameter("rates", "net rate in each state", "vector", "real", optional=True),
         _ByState("inflow", "inflow rate in each state", "vector", "nonnegative", optional=True),
         _ByState("outflow", "outflow rate in each state", "vector", "nonnegative", optional=True),
@@ -71,7 +76,6 @@ class Markov(FiniteModel):
     )
     _measures = measures_in("buffer", "delay", *PERIOD_GROUPS)
 
-    generator: Matrix
     rates: Vector | None
     inflow: Vector | None
     outflow: Vector | None
@@ -79,6 +83,8 @@ class Markov(FiniteModel):
     B: Scalar | None
     full_generator: Matrix | None
     variances: Vector | None
+    # The generator as it was read: a Matrix, or a DoubleGenerator.
+    _rows: Any
 
     def __init__(
         self,
@@ -102,12 +108,24 @@ class Markov(FiniteModel):
         }
         require_sizes(**lists)
         super().__init__(**lists, B=B)
+        rows = self.__dict__["_rows"] = self.__dict__.pop("generator")
+        if not isinstance(rows, tuple):
+            bits = max(self._input_bits, rows.most_bits)
+            self.__dict__.update(_values=ExactValues(self._values), _input_bits=bits)
         if not self._is_symbolic and self._extensions:
             require_one_long_run(RegimeSystem([self._system]))
 
+    @property
+    def generator(self) -> Matrix:
+        """Exact, and with rows that sum to zero."""
+        matrix: Matrix = self._values["generator"]
+        return matrix
+
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:
-        generator = values["generator"] = checked_generator(values["generator"], "generator")
-        require_irreducible(generator, "generator")
+        generator = values["generator"]
+        if isinstance(generator, tuple):
+            generator = values["generator"] = checked_generator(generator, "generator")
+            require_irreducible(generator, "generator")
         given = [name for name in ("rates", "inflow", "outflow") if values[name] is not None]
         if given not in (["rates"], ["inflow", "outflow"]):
             raise InputError(
@@ -140,6 +158,8 @@ class Markov(FiniteModel):
     @cached_property
     def _extensions(self) -> str:
         """What takes the model beyond the plain equations, in words; empty if nothing does."""
+        if not (self.full_generator or self.variances):
+            return ""
         return " and ".join(self._chain().extensions())
 
     @cached_property
@@ -148,11 +168,31 @@ class Markov(FiniteModel):
 
     @cached_property
     def _system(self) -> System:
-        chain = self._chain()
-        ends = chain.capacity, chain.boundary_generator, chain.full_generator
-        if chain.variances and self._is_noisy:
-            return NoisySystem(chain.generator, chain.rates, chain.variances, *ends)
-        return System(chain.generator, chain.rates, *ends)
+        rates = _net_rates(self._values)
+        ends = self.B, self.boundary_generator, self.full_generator
+        if self.variances and self._is_noisy:
+            return NoisySystem(self.generator, rates, self.variances, *ends)
+        if not self._is_large:
+            return System(self.generator, rates, *ends)
+        from symfluid.enclosure.finite.dense import DenseSystem
+
+        return DenseSystem(self._rows, rates, *ends)
+
+    @property
+    def _is_large(self) -> bool:
+        return len(self._rows) >= DENSE_STATES and not self._is_noisy
+
+    def _in_fixed_point(self, query: Query, bits: int) -> Enclosure | None:
+        if not self._is_large or query.measure not in _IN_FIXED_POINT:
+            return None
+        return self._dense_laws.enclose(within_capacity(query, self.B), bits)
+
+    @cached_property
+    def _dense_laws(self) -> "DenseLaws":
+        from symfluid.enclosure.finite.dense import DenseLaws, DenseSystem
+
+        assert isinstance(self._system, DenseSystem)
+        return DenseLaws(self._system)
 
     def _measure(self, name: str) -> str:
         measure = resolve_name(name, MEASURES, "measure")
@@ -213,11 +253,10 @@ class Markov(FiniteModel):
         super()._require_return_matrices()
 
     def _as_birth_death(self) -> tuple[Vector, Vector, Vector] | None:
-        rows = self.generator
-        far = (any(row[: max(i - 1, 0)]) or any(row[i + 2 :]) for i, row in enumerate(rows))
+        far = (any(row[: max(i - 1, 0)]) or any(row[i + 2 :]) for i, row in enumerate(self._rows))
         if self.B is not None or self.boundary_generator or self._is_noisy or any(far):
             return None
-        steps = range(len(rows) - 1)
+        rows, steps = self.generator, range(len(self._rows) - 1)
         birth, death = tuple(rows[i][i + 1] for i in steps), tuple(rows[i + 1][i] for i in steps)
         return birth, death, _net_rates(self._values)
 
@@ -225,7 +264,7 @@ class Markov(FiniteModel):
         return (self.inflow, self.outflow) if self.inflow and self.outflow else None
 
     def _state_count(self) -> int:
-        return len(self.generator)
+        return len(self._rows)
 
 
 def _net_rates(values: dict[str, Any]) -> Vector:

@@ -140,13 +140,18 @@ def is_diagonal(rows: Sequence[Sequence[Any]]) -> bool:
     )
 
 
-def _diagonal(rows: list[list[Any]], name: str) -> list[Any]:
+def require_square(rows: Sequence[Sequence[Any]], name: str, kind: str = "square") -> None:
     for i, row in enumerate(rows):
         if len(row) != len(rows):
             raise InputError(
-                f"{name} must be a vector or a diagonal matrix, but it has {len(rows)} rows, "
-                f"and row {i} has {len(row)} entries"
+                f"{name} must be {kind}: it has {len(rows)} rows, but row {i} has "
+                f"{len(row)} entries"
             )
+
+
+def _diagonal(rows: list[list[Any]], name: str) -> list[Any]:
+    require_square(rows, name, "a vector or a diagonal matrix")
+    for i, row in enumerate(rows):
         for j, entry in enumerate(row):
             if i != j and scalar(entry, f"{name}[{i}][{j}]") != 0:
                 raise InputError(

@@ -40,6 +40,8 @@ def in_arb_alone(monkeypatch):
     monkeypatch.setattr(mixed_precision, "refined_solution", lambda _: None)
     monkeypatch.setattr(mixed_precision, "occupation_rows", lambda *_: None)
     monkeypatch.setattr(exponential.Exponential, "is_near", lambda *_: False)
+    monkeypatch.setattr(exponential.Exponential, "is_far", lambda *_: False)
+    monkeypatch.setattr("symfluid.models.markov.DENSE_STATES", 10**6)
 
 
 @pytest.mark.parametrize(

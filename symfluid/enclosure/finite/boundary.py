@@ -15,7 +15,7 @@ from symfluid.enclosure.finite.matrices import (
     sojourn,
 )
 from symfluid.enclosure.finite.riccati import Blocks, minimal_solution
-from symfluid.enclosure.finite.system import System
+from symfluid.enclosure.finite.system import Rows, System
 
 
 class Boundary:
@@ -25,6 +25,8 @@ class Boundary:
     the density u·exp(Ky)·spread at distance y, and comes back as u·Ψ.
     """
 
+    _exponential = Exponential
+
     def __init__(self, system: System, *, top: bool) -> None:
         self.system = system
         self.top = top
@@ -33,24 +35,22 @@ class Boundary:
     @cached_property
     def psi(self) -> Mat:
         system = self.system
-        fluxes = system.fluxes
-        if self.top:  # time is reversed, which takes more than a few digits of the law
-            fluxes = [p * abs(r) for p, r in zip(system.stationary, system.rates, strict=True)]
+        fluxes = system.fluxes_to_reverse() if self._drift_away > 0 else system.fluxes
         parts = ([fluxes[i] for i in part] for part in (self.away, self.back))
         return minimal_solution(self._blocks, *parts)
 
     @cached_property
     def exponential(self) -> Exponential:
         """exp(Ky) for K = T₊₊ + ΨT₋₊."""
-        if len(self.away) == 1 and (self.system.drift <= 0 if self.top else self.system.drift >= 0):
+        if len(self.away) == 1 and self._drift_away >= 0:
             return Exponential(fmpq_mat(1, 1))  # without a drift back, K is singular
         returning = self.psi * self._blocks.leave if self.back else 0 * self._blocks.away
-        return Exponential(self._blocks.away + returning)
+        return self._exponential(self._blocks.away + returning)
 
     @cached_property
     def u(self) -> Mat:
         """U = T₋₋ + T₋₊Ψ, the generator of the state in which each lower level is first met."""
-        if len(self.back) == 1 and (self.system.drift >= 0 if self.top else self.system.drift <= 0):
+        if len(self.back) == 1 and self._drift_away <= 0:
             return fmpq_mat(1, 1)  # the level is sure to get there
         return self._blocks.back + self._blocks.leave * self.psi if self.away else self._blocks.back
 
@@ -65,26 +65,37 @@ class Boundary:
     @cached_property
     def rest(self) -> Mat:
         """The time spent at this end in each state, for each `back` state of arrival."""
-        staying = self.back + self.system.level
-        times = sojourn(block(self._wall, staying, staying))
-        arrivals = block(times, range(len(self.back)), range(len(staying)))
-        return placed(arrivals, staying, self.system.size)
+        return placed(self._stays, self._staying, self.system.size)
 
     @cached_property
     def rebound(self) -> Mat:
         """The law of the `away` state that ends the stay, for each `back` state of arrival."""
-        return self.rest * block(self._wall, range(self.system.size), self.away)
+        return self._stays * block(self._wall, self._staying, self.away)
+
+    @cached_property
+    def _stays(self) -> Mat:
+        times = sojourn(block(self._wall, self._staying, self._staying))
+        return block(times, range(len(self.back)), range(len(self._staying)))
+
+    @property
+    def _staying(self) -> list[int]:
+        return self.back + self.system.level
 
     @cached_property
     def _wall(self) -> Mat:
-        wall = self.system.full if self.top else self.system.boundary
-        return self._generator if wall is self.system.generator else self._working(wall)
+        wall = self.system.end_rows[self.top]
+        return self._generator if wall is self.system.rows else self._working(wall)
 
     @cached_property
     def _generator(self) -> Mat:
-        return self._working(self.system.generator)
+        return self._working(self.system.rows)
 
-    def _working(self, matrix: Mat) -> Mat:
+    @property
+    def _drift_away(self) -> int:
+        return -self.system.drift_sign if self.top else self.system.drift_sign
+
+    def _working(self, rows: Rows) -> Mat:
+        matrix = self.system.exact(rows)
         return matrix if self.system.is_small else arb_mat(matrix)
 
     @cached_property
@@ -102,7 +113,8 @@ class Boundary:
         """The density in every state for each row of fluxes in `states`; by default, unit rows."""
         size, level = self.system.size, self.system.level
         if fluxes is None:
-            fluxes = self._working(identity(len(states)))
+            fluxes = identity(len(states), like=self._generator)
+            fluxes = arb_mat(fluxes) if isinstance(self._generator, arb_mat) else fluxes
         own = scaled_columns(fluxes, [1 / abs(self.system.rates[i]) for i in states])
         density = placed(own, states, size)
         return density + placed(own * self._paused(states), level, size) if level else density
@@ -113,7 +125,7 @@ class Boundary:
         generator, level = self._generator, self.system.level
         parts = []
         for rows in (self.away, self.back):
-            paused = self._paused(rows)
+            paused = self._paused(rows) if level else None
             for columns in (self.away, self.back):
                 rates = block(generator, rows, columns)
                 if level:

@@ -7,7 +7,7 @@ entry, however small. No eigenvalue is needed, and repeated ones do no harm.
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
@@ -17,6 +17,7 @@ from symfluid.core.exact import to_fmpq
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
+    as_balls,
     column,
     flipped,
     from_rows,
@@ -30,6 +31,9 @@ from symfluid.enclosure.finite.matrices import (
     widened,
 )
 from symfluid.enclosure.finite.perron import growth
+
+if TYPE_CHECKING:
+    from symfluid.enclosure.finite.dominant import Dominant, Limit
 
 MAX_DOUBLINGS = 4096
 # Up to this degree Arb's 1F1 is accurate for any argument.
@@ -51,7 +55,7 @@ class Exponential:
 
     def __init__(self, matrix: Mat) -> None:
         self.matrix = matrix
-        self.balls = arb_mat(matrix)
+        self.balls = as_balls(matrix)
         self.size: int = matrix.nrows()
         self.norm = norm(matrix)
         self.is_known = self.norm.is_finite()
@@ -91,6 +95,16 @@ class Exponential:
             return False
         mean = self.lifted.norm * ball(x)
         return bool(mean + (2 * ctx.prec * mean).sqrt() + ctx.prec / 4 < self.most_rows)
+
+    def is_far(self, x: Fraction) -> bool:
+        """Whether the dominant eigenvector is quicker than squaring, and enough for x."""
+        return self.size >= _BLOCK and self.norm * ball(x) > ctx.prec and self.dominant.is_far(x)
+
+    @cached_property
+    def dominant(self) -> "Dominant":
+        from symfluid.enclosure.finite.dominant import Dominant
+
+        return Dominant(self.matrix, self.balls)
 
     @property
     def most_rows(self) -> int:
@@ -137,11 +151,14 @@ class Orbit:
             return scaled(self.start, (flow.balls[0, 0] * ball(x)).exp())
         if flow.is_near(x) and (row := self._uniformized(x)) is not None:
             return row
+        if flow.is_far(x) and self._limit is not None:
+            return flow.dominant.at(self._limit, x)
         steps, rest = divmod(x, flow.step)
         row = self._taylor(rest, [[1] * flow.terms])
+        earliest = flow.fineness + ctx.prec.bit_length() - 2
         for level in range(steps.bit_length()):
             # Far out, w(x) has settled on the dominant eigenvector, which ends the squaring.
-            if level >= 8 and steps >> level >= 4:
+            if level >= earliest and steps >> level >= 4:
                 remaining = ((steps >> level) - 1 << level) * flow.step
                 change = growth(ahead := row * flow.power(level), flow.balls, level)
                 # A row with entries that are lost in the rounding looks settled too soon.
@@ -224,6 +241,10 @@ class Orbit:
                 row *= self.exponential.lifted.matrix
             self._blocks.append((arb_mat(rows), row))
         return self._blocks[index]
+
+    @cached_property
+    def _limit(self) -> "Limit | None":
+        return self.exponential.dominant.limit(as_balls(self.start))
 
     @cached_property
     def _step_integral(self) -> Mat:

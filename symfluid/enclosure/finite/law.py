@@ -38,15 +38,17 @@ Flows = tuple[Sequence[Fraction], Sequence[Fraction]]
 class FiniteLaw(StationaryLaw, PeriodMeasures):
     """The work is done when a measure first needs it, and then kept."""
 
+    _end = Boundary
+
     def __init__(self, system: System, flows: Flows | None, bits: int) -> None:
         super().__init__(bits, system.capacity)
         self.system = system
         self.flows = flows
-        self.bottom = Boundary(system, top=False)
+        self.bottom = self._end(system, top=False)
 
     @cached_property
     def profile(self) -> Profile:
-        return stationary_profile(self.system, self.bottom, Boundary(self.system, top=True))
+        return stationary_profile(self.system, self.bottom, self._end(self.system, top=True))
 
     def joint(self, j: int, x: Fraction) -> Enclosure:
         if x == self.capacity:

@@ -14,10 +14,23 @@ from symfluid.core.split import Split
 from symfluid.enclosure.finite.split_matrix import SplitMatrix
 
 # An fmpq_mat or an arb_mat. Sums and products of the two kinds are arb_mat.
-# Near a rounding tie it may be a SplitMatrix, whose entries are Splits.
+# Near a rounding tie it may be a SplitMatrix, whose entries are Splits, and for a large chain a
+# FixedMatrix.
 Mat: TypeAlias = Any
 # An fmpq or an arb.
 Number: TypeAlias = Any
+
+
+class ArrayMatrix:
+    """The base of `fixed_point.FixedMatrix`, by which it is known without loading NumPy."""
+
+
+def is_fixed(matrix: Mat) -> bool:
+    return isinstance(matrix, ArrayMatrix)
+
+
+def as_balls(matrix: Mat) -> Mat:
+    return arb_mat(matrix) if isinstance(matrix, arb_mat | fmpq_mat) else matrix.balls()
 
 
 def is_exact(matrix: Mat) -> bool:
@@ -44,7 +57,10 @@ def ones(rows: int, columns: int = 1) -> Mat:
     return fmpq_mat(rows, columns, [1] * (rows * columns))
 
 
-def identity(size: int) -> Mat:
+def identity(size: int, like: Mat = None) -> Mat:
+    """Exact, unless it is to go with a matrix in fixed point."""
+    if is_fixed(like):
+        return like.identity(size)
     matrix = fmpq_mat(size, size)
     for i in range(size):
         matrix[i, i] = 1
@@ -54,6 +70,8 @@ def identity(size: int) -> Mat:
 def block(matrix: Mat, rows: Sequence[int], columns: Sequence[int]) -> Mat:
     if isinstance(matrix, SplitMatrix):
         return matrix.each(block, rows, columns)
+    if is_fixed(matrix):
+        return matrix.block(rows, columns)
     return type(matrix)(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
 
@@ -61,6 +79,8 @@ def placed(matrix: Mat, columns: Sequence[int], width: int) -> Mat:
     """A wider matrix that holds these columns at the given places, and zeros elsewhere."""
     if isinstance(matrix, SplitMatrix):
         return matrix.each(placed, columns, width)
+    if is_fixed(matrix):
+        return matrix.placed(columns, width)
     wide = type(matrix)(matrix.nrows(), width)
     for i, row in enumerate(matrix.tolist()):
         for j, entry in zip(columns, row, strict=True):
@@ -83,6 +103,8 @@ def flipped(matrix: Mat) -> Mat:
 
 
 def scaled_rows(factors: Iterable[Number], matrix: Mat) -> Mat:
+    if is_fixed(matrix):
+        return matrix.times_each(column(list(factors)))
     if isinstance(matrix, arb_mat):  # once a row, where the product would do it for every entry
         factors = (arb(factor) if isinstance(factor, fmpq) else factor for factor in factors)
     rows = zip(factors, matrix.tolist(), strict=True)
@@ -97,14 +119,16 @@ def scaled_columns(matrix: Mat, factors: Iterable[Number]) -> Mat:
 def scaled(matrix: Mat, factor: Number) -> Mat:
     if isinstance(factor, Split) or isinstance(matrix, SplitMatrix):
         return SplitMatrix.of(matrix) * factor
-    return (arb_mat(matrix) if isinstance(factor, arb) else matrix) * factor
+    return (arb_mat(matrix) if isinstance(factor, arb) and is_exact(matrix) else matrix) * factor
 
 
 def solve(matrix: Mat, right: Mat) -> Mat:
     """matrix⁻¹·right; all NaN if the balls are too wide to rule out a singular matrix."""
     if isinstance(matrix, SplitMatrix):
         return matrix.inverse() * right
-    if isinstance(right, SplitMatrix):
+    if is_fixed(matrix):
+        return matrix.solve(right)
+    if isinstance(right, SplitMatrix | ArrayMatrix):
         return solve(matrix, identity(matrix.nrows())) * right
     if is_exact(matrix):
         return matrix.solve(right) if is_exact(right) else matrix.inv() * right
@@ -114,11 +138,11 @@ def solve(matrix: Mat, right: Mat) -> Mat:
 def sojourn(rates: Mat) -> Mat:
     """(−rates)⁻¹ = ∫ exp(rates·t) dt, for a stable matrix that is nonnegative off its diagonal.
 
-    Entry (i, j) is zero exactly when i does not lead to j, and such zeros are kept exact.
+    Entry (i, j) is zero exactly when i does not lead to j, and Arb keeps such zeros exact.
     """
     size = rates.nrows()
-    inverse = solve(-rates, identity(size))
-    if not is_exact(inverse):
+    inverse = solve(-rates, identity(size, like=rates))
+    if not (is_exact(inverse) or is_fixed(inverse)):
         for i, seen in enumerate(reachable(edges(rates.tolist()))):
             for j in range(size if seen.bit_count() < size else 0):
                 if not seen >> j & 1:
@@ -129,13 +153,26 @@ def sojourn(rates: Mat) -> Mat:
 def null_row(matrix: Mat, weights: Mat) -> Mat:
     """The row u with u·matrix = 0 and u·weights = 1, for a matrix whose rows sum to zero."""
     size = matrix.nrows()
-    return solve((matrix + weights * ones(1, size)).transpose(), ones(size)).transpose()
+    return solve(plus_column(matrix, weights).transpose(), ones(size)).transpose()
+
+
+def plus_column(matrix: Mat, addend: Mat) -> Mat:
+    """The matrix with a column added to each of its own."""
+    return matrix + (addend if is_fixed(matrix) else addend * ones(1, matrix.ncols()))
 
 
 def row_norms(matrix: Mat) -> list[arb]:
     """An upper bound on the sum of the absolute values in each row."""
-    balls = matrix.balls() if isinstance(matrix, SplitMatrix) else arb_mat(matrix)
-    return [sum(map(abs, row), arb()).upper() for row in balls.tolist()]
+    if is_fixed(matrix):
+        return list(matrix.row_norms())
+    return [sum(map(abs, row), arb()).upper() for row in as_balls(matrix).tolist()]
+
+
+def column_minima(matrix: Mat) -> list[arb]:
+    """A lower bound on the entries of each column of finite balls."""
+    if is_fixed(matrix):
+        return list(matrix.column_minima())
+    return [min(map(arb.lower, entries)) for entries in matrix.transpose().tolist()]
 
 
 def norm(matrix: Mat) -> arb:

@@ -1,4 +1,4 @@
-"""Trial solutions from double precision, which their callers then certify in Arb.
+"""Trial solutions from double precision, which their callers then certify in ball arithmetic.
 
 No bound depends on this module. So the machine's linear algebra may decide how long a solve
 takes, but never a certified digit.
@@ -6,18 +6,17 @@ takes, but never a certified digit.
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy
 from flint import arb, arb_mat, ctx
 
 from symfluid.core.balls import working_precision
-from symfluid.enclosure.finite.matrices import Mat
+from symfluid.enclosure.finite.limbs import Doubles
+from symfluid.enclosure.finite.matrices import Mat, is_fixed, plus_column
 
 if TYPE_CHECKING:
     from symfluid.enclosure.finite.riccati import Blocks
-
-Doubles: TypeAlias = Any
 
 _DOUBLE_BITS = 50.0
 _MOST_DOUBLINGS = 48
@@ -30,7 +29,7 @@ def refined_solution(blocks: "Blocks") -> Mat | None:
     """An approximate stochastic Ψ, refined by Newton's method; None where doubles fail."""
     try:
         with numpy.errstate(all="raise", under="ignore"):
-            away, turn, leave, back = map(_doubles, blocks)
+            away, turn, leave, back = map(as_doubles, blocks)
             psi = _doubling(away, turn, leave, back)
             k, u = away + psi @ leave, back + leave @ psi
             gamma = max(_norm(k), _norm(u)) / 2
@@ -46,9 +45,9 @@ def occupation_rows(losses: Mat, inflow: Mat) -> tuple[Mat, Mat] | None:
     """Approximately, the rows x and y with x·losses = inflow and y·losses = x·diag(losses)."""
     try:
         with numpy.errstate(all="raise", under="ignore"):
-            matrix = _doubles(losses)
+            matrix = as_doubles(losses)
             inverse = numpy.linalg.inv(matrix)
-            x = _doubles(inflow) @ inverse
+            x = as_doubles(inflow) @ inverse
             return arb_mat(x.tolist()), arb_mat(((x * matrix.diagonal()) @ inverse).tolist())
     except (FloatingPointError, numpy.linalg.LinAlgError):
         return None
@@ -58,17 +57,16 @@ def _refined(
     blocks: "Blocks", psi: Doubles, solve: Callable[[Doubles], Doubles], shift: arb
 ) -> Mat | None:
     """Each step gains about as many bits as the last, which tells when to stop."""
-    bits, trial = ctx.prec, arb_mat(psi.tolist())
-    down = trial.ncols()
-    ones, spread = arb_mat([[1]] * down), arb_mat([[shift] * down])
+    bits, trial = ctx.prec, _like(blocks.turn, psi)
+    rows, columns = (_like(trial, numpy.ones((count, 1))) for count in psi.shape)
     known, gain = 0.0, _DOUBLE_BITS
     while known + gain < bits:
         # The step comes in units of its expected size, which may be below the range of doubles.
         scale = round(known + gain)
         with working_precision(min(bits, scale + 72)):
-            residual = blocks.residual(trial) + (arb_mat([[1]] * len(psi)) - trial * ones) * spread
-        step = solve(_doubles(residual * arb(2) ** scale))
-        trial = (trial + arb_mat(step.tolist()) * arb(2) ** -scale).mid()
+            residual = plus_column(blocks.residual(trial), (rows - trial * columns) * shift)
+        step = solve(as_doubles(residual * arb(2) ** scale))
+        trial = (trial + _like(trial, step) * arb(2) ** -scale).mid()
         found = scale - math.log2(_norm(step)) if step.any() else bits
         known, gain = found, min(found - known, _DOUBLE_BITS)
         if gain < _LEAST_GAIN:
@@ -113,11 +111,16 @@ def _sylvester(k: Doubles, u: Doubles, gamma: float) -> Callable[[Doubles], Doub
     return solve
 
 
-def _doubles(matrix: Mat) -> Doubles:
-    entries = numpy.array(list(map(float, matrix.entries())))
+def as_doubles(matrix: Mat) -> Doubles:
+    is_array = is_fixed(matrix)
+    entries = matrix.doubles() if is_array else numpy.array(list(map(float, matrix.entries())))
     if not numpy.isfinite(entries).all():
         raise FloatingPointError("an entry is past the range of doubles")
     return entries.reshape(matrix.nrows(), matrix.ncols())
+
+
+def _like(matrix: Mat, doubles: Doubles) -> Mat:
+    return matrix.of(doubles) if is_fixed(matrix) else arb_mat(doubles.tolist())
 
 
 def _norm(matrix: Doubles) -> float:

@@ -175,8 +175,8 @@ def stationary_profile(
     elif system.trapped_full is not None:
         full = from_rows([system.trapped_full])
     elif system.capacity is None:
-        count = len(system.down)
-        arriving = null_row(identity(count) - bottom.rebound * bottom.psi, ones(count))
+        count, cycle = len(system.down), bottom.rebound * bottom.psi
+        arriving = null_row(identity(count, like=cycle) - cycle, ones(count))
         empty = arriving * bottom.rest
         modes = (flows.mode(arriving * bottom.rebound, bottom, None),)
     else:
@@ -207,17 +207,19 @@ def _between(
 
     Eliminating v first leaves it the factor E, so it keeps its digits in a huge buffer.
     """
-    drift = bottom.system.drift
+    drift = bottom.system.drift_sign
     near, far = (bottom, top) if drift <= 0 else (top, bottom)
     outward, inward = flows.across(near, capacity), flows.across(far, capacity)
     count, far_count = len(near.away), len(far.away)
-    far_loop = identity(far_count) - far.psi * far.rebound
+    far_unit = identity(far_count, like=far.rebound)
+    far_loop = far_unit - far.psi * far.rebound
     if drift == 0:
         # Both modes then hold the constant density. This gives it to u alone, by making Σv = 0.
         far_loop += ones(far_count, far_count)
-    transfer = outward * (far.rebound - near.psi) * solve(far_loop, identity(far_count))
+    transfer = outward * (far.rebound - near.psi) * solve(far_loop, far_unit)
     echo = transfer * inward
-    balance = identity(count) - near.psi * near.rebound - echo * (near.rebound - far.psi)
+    unit = identity(count, like=near.rebound)
+    balance = unit - near.psi * near.rebound - echo * (near.rebound - far.psi)
     # The flux that leaves the near end is positive, so it can fix the scale.
     u = null_row(balance, ones(count) + echo * far.psi * ones(count))
     v = u * transfer

@@ -16,19 +16,25 @@ from symfluid.enclosure.finite.matrices import (
     Number,
     block,
     column,
+    column_minima,
     from_entries,
     from_rows,
     identity,
     is_exact,
+    is_fixed,
     largest,
     norm,
     ones,
+    plus_column,
     row_norms,
+    scaled,
     scaled_rows,
     solve,
 )
 
 _GUESS_BITS = 36
+# Enough to turn a residual into a bound, for a chain that is well scaled.
+_BOUND_BITS = 42
 # Newton's steps from doubles cost three products for each 50 bits, and doubling in Arb some 70 in
 # all. With fewer entries in Ψ than this, doubling takes less time than loading NumPy.
 _MIXED_ENTRIES, _MIXED_BITS = 200, 1200
@@ -49,10 +55,12 @@ class Blocks(NamedTuple):
 def minimal_solution(blocks: Blocks, flux_away: list[Number], flux_back: list[Number]) -> Mat:
     """Ψ, given the two parts of ξ. It is exact where it is found to be rational.
 
-    ξ may be positive balls, if they show that the drift is back.
+    ξ may be positive balls. If the drift is away, Ψ is no more accurate than they are.
     """
     if sum(flux_away) <= sum(flux_back):
         return _stochastic_solution(blocks, flux_away)
+    if not sum(flux_away) > sum(flux_back):
+        return scaled(blocks.turn, unknown())
 
     # The level drifts away. Run backwards in time it drifts back, and transposing the equation
     # maps the nonnegative solutions of one problem to those of the other, keeping their order.
@@ -92,7 +100,7 @@ def _stochastic_solution(blocks: Blocks, flux: list[Number]) -> Mat:
     """Ψ when the drift is back or zero, so that its rows sum to one."""
     if blocks.back.nrows() == 1:
         return ones(len(flux))
-    balls = Blocks(*map(arb_mat, blocks))
+    balls = blocks if is_fixed(blocks.turn) else Blocks(*map(arb_mat, blocks))
     approximation = _normalised(_trial(balls))
     rational = _rational_solution(blocks, approximation)
     if rational is not None:
@@ -100,7 +108,7 @@ def _stochastic_solution(blocks: Blocks, flux: list[Number]) -> Mat:
     errors = row_errors(balls, flux, approximation)
     if not largest(errors) < 1:
         return approximation * unknown()
-    return approximation + column(list(map(plus_or_minus, errors))) * ones(1, blocks.back.nrows())
+    return plus_column(approximation, column(list(map(plus_or_minus, errors))))
 
 
 def row_errors(blocks: Blocks, flux: list[Number], trial: Mat) -> list[arb]:
@@ -126,6 +134,11 @@ def row_errors(blocks: Blocks, flux: list[Number], trial: Mat) -> list[arb]:
     """
     u = blocks.back + blocks.leave * trial
     residuals = row_norms(blocks.turn + blocks.away * trial + trial * u)
+    with working_precision(_BOUND_BITS if is_fixed(u) else ctx.prec):
+        return _errors_from(residuals, blocks, flux, u)
+
+
+def _errors_from(residuals: list[arb], blocks: Blocks, flux: list[Number], u: Mat) -> list[arb]:
     weighted = sum((residual * xi for residual, xi in zip(residuals, flux, strict=True)), arb())
     weighted *= _mixing_length(u)
     coarse = [arb() if xi == 0 else weighted / xi for xi in flux]
@@ -145,10 +158,9 @@ def _mixing_length(generator: Mat) -> arb:
     Once the rows of P^m share half their mass, every m steps halve |ρ|₁ (Doeblin).
     """
     gamma = norm(generator)
-    power = generator / gamma + identity(generator.nrows())
+    power = generator * (1 / gamma) + identity(generator.nrows(), like=generator)
     for doublings in range(ctx.prec):
-        columns = power.transpose().tolist()
-        shared = sum((min(map(arb.lower, entries)) for entries in columns), arb())
+        shared = sum(column_minima(power), arb())
         if 2 * shared >= 1:
             return (2 << doublings) / gamma
         if not shared > -1:
@@ -159,11 +171,14 @@ def _mixing_length(generator: Mat) -> arb:
 
 def _trial(blocks: Blocks) -> Mat:
     """An approximate Ψ, by the cheaper method that works."""
-    if blocks.turn.nrows() * blocks.turn.ncols() >= _MIXED_ENTRIES and ctx.prec <= _MIXED_BITS:
+    is_large = blocks.turn.nrows() * blocks.turn.ncols() >= _MIXED_ENTRIES
+    if is_fixed(blocks.turn) or (is_large and ctx.prec <= _MIXED_BITS):
         from symfluid.enclosure.finite.mixed_precision import refined_solution
 
         if (refined := refined_solution(blocks)) is not None:
             return refined
+    if is_fixed(blocks.turn):
+        raise FloatingPointError("the chain is too stiff for doubles")
     return _doubling(blocks)
 
 
@@ -210,7 +225,10 @@ def _inverse(matrix: Mat) -> Mat:
 
 def _normalised(matrix: Mat) -> Mat:
     """Balls around a nonnegative matrix whose rows sum to exactly one."""
-    sizes = from_entries(matrix.nrows(), matrix.ncols(), list(map(abs, matrix.entries())))
+    if is_fixed(matrix):
+        sizes = matrix.absolute_mid()
+    else:
+        sizes = from_entries(matrix.nrows(), matrix.ncols(), list(map(abs, matrix.entries())))
     return scaled_rows([1 / total for total in (sizes * ones(sizes.ncols())).entries()], sizes)
 
 

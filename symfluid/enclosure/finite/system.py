@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
@@ -38,15 +39,31 @@ class System:
         instant: Sequence[int] = (),
     ) -> None:
         self.size = len(rates)
-        self.generator = _exact(generator)
-        self.boundary = _exact(boundary_generator) if boundary_generator else self.generator
-        self.full = _exact(full_generator) if full_generator else self.generator
+        # The generators as they were given: inside the buffer, and at its bottom and its top.
+        self.rows = generator
+        self.end_rows = boundary_generator or generator, full_generator or generator
         self.rates = [to_fmpq(rate) for rate in rates]
         self.capacity = capacity
         self.instant = instant
         self.up = [i for i, rate in enumerate(rates) if rate > 0]
         self.down = [i for i, rate in enumerate(rates) if rate < 0]
         self.level = [i for i, rate in enumerate(rates) if rate == 0]
+
+    @cached_property
+    def generator(self) -> fmpq_mat:
+        return _exact(self.rows)
+
+    @cached_property
+    def boundary(self) -> fmpq_mat:
+        return self.exact(self.end_rows[0])
+
+    @cached_property
+    def full(self) -> fmpq_mat:
+        return self.exact(self.end_rows[1])
+
+    def exact(self, rows: Rows) -> fmpq_mat:
+        """One of its generators."""
+        return self.generator if rows is self.rows else _exact(rows)
 
     def leading(self, sources: Sequence[int], targets: Sequence[int]) -> list[list[bool]]:
         """Whether each source leads to each target. A state leads to itself."""
@@ -97,13 +114,21 @@ class System:
                     fluxes = [p * abs(rate) for p, rate in zip(law, self.rates, strict=True)]
                     if self._net(fluxes) * 2**8 < -sum(fluxes):
                         return fluxes
+        return self._exact_fluxes
+
+    def fluxes_to_reverse(self) -> list[Number]:
+        """Reversing time takes them to the working precision."""
+        return self._exact_fluxes
+
+    @cached_property
+    def _exact_fluxes(self) -> list[Number]:
         return [p * abs(rate) for p, rate in zip(self.stationary, self.rates, strict=True)]
 
     @cached_property
-    def drifts_down(self) -> bool:
-        """Whether the drift is negative."""
+    def drift_sign(self) -> int:
         with working_precision(_ROUGH_BITS):
-            return bool(self._net(self.fluxes) < 0)
+            net = self._net(self.fluxes)
+        return int(net > 0) - int(net < 0)
 
     def _net(self, fluxes: list[Number]) -> Number:
         return sum((fluxes[i] for i in self.up), fmpq()) - sum(fluxes[i] for i in self.down)
@@ -111,32 +136,37 @@ class System:
     @cached_property
     def is_plain(self) -> bool:
         """Whether the chain is blind to the buffer, so that its own law is `stationary`."""
-        ends = (self.boundary, self.down + self.level), (self.full, self.up + self.level)
-        everywhere = range(self.size)
+        ends = zip(self.end_rows, (self.down + self.level, self.up + self.level), strict=True)
         return not self.instant and all(
-            block(own, staying, everywhere) == block(self.generator, staying, everywhere)
+            own is self.rows or all(tuple(own[i]) == tuple(self.rows[i]) for i in staying)
             for own, staying in ends
         )
 
     @cached_property
     def is_small(self) -> bool:
         """Whether to keep to exact arithmetic for as long as the results are rational."""
-        ends = (end for end in (self.boundary, self.full) if end is not self.generator)
-        parts = fmpq_mat([self.rates]), self.generator, *ends
-        return all(self.size**3 * height(part) <= _EXACT_BITS for part in parts)
+        # The first row alone mostly shows that it is not.
+        parts = self.rows, *(end for end in self.end_rows if end is not self.rows)
+        matrices = chain([fmpq_mat([self.rates]), _exact([self.rows[0]])], map(self.exact, parts))
+        return all(self.size**3 * height(matrix) <= _EXACT_BITS for matrix in matrices)
 
     @cached_property
     def trapped(self) -> list[fmpq] | None:
         """The law of the state if the buffer ends up empty for good, else None."""
-        return self._closed_law(self.boundary, leaving=self.up)
+        return self._closed_law(self.end_rows[0], leaving=self.up)
 
     @cached_property
     def trapped_full(self) -> list[fmpq] | None:
         """Likewise if it ends up full for good."""
-        return None if self.capacity is None else self._closed_law(self.full, leaving=self.down)
+        if self.capacity is None:
+            return None
+        return self._closed_law(self.end_rows[1], leaving=self.down)
 
-    def _closed_law(self, generator: fmpq_mat, leaving: list[int]) -> list[fmpq] | None:
+    def _closed_law(self, rows: Rows, leaving: list[int]) -> list[fmpq] | None:
         """The stationary law on a closed class that holds none of the states in `leaving`."""
+        if leaving and rows is self.rows and self.is_irreducible:
+            return None
+        generator = self.exact(rows)
         for states in classes(edges(generator.tolist()), closed_only=True):
             if set(states).isdisjoint(leaving):
                 within = stationary_vector(block(generator, states, states))
@@ -144,9 +174,12 @@ class System:
                 return [law.get(state, fmpq()) for state in range(self.size)]
         return None
 
-    def working_bits(self, bits: int) -> int:
+    def ample_bits(self, bits: int) -> int:
         """A precision that spares most solves a second pass, even for a level as far as 1e12."""
-        wanted = bits + 44 + math.isqrt(bits) // 2 + self.cancelled_bits
+        return bits + 44 + math.isqrt(bits) // 2 + self.cancelled_bits
+
+    def working_bits(self, bits: int) -> int:
+        wanted = self.ample_bits(bits)
         # Arb is far quicker up to two words. For a large chain that is worth some spare bits.
         return 128 if 128 < wanted <= 144 and self.size >= _ROUGH_STATES else wanted
 

@@ -19,6 +19,7 @@ from symfluid.language.vocabulary import CONSTANTS, FUNCTIONS, OVERLOADS, SPELLI
 _RELATIONS = {"Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">=", "Eq": "==", "Ne": "!="}
 _FORMS = ("Piecewise", "And", "Or", "Not", "hyper", "diff", "Subs", "Rational", "S")
 _CONDITIONS = (*tree.RELATIONS, "and", "or", "not", "True", "False")
+_INFINITIES = (INFINITY, -INFINITY)
 
 
 def is_condition(expr: Expr) -> bool:
@@ -54,7 +55,7 @@ class Builder:
         value = self.expression(node)
         if is_condition(value):
             self._fail(node, "expected a number, not a condition")
-        if value in (INFINITY, -INFINITY) and not may_be_infinite:
+        if value in _INFINITIES and not may_be_infinite:
             self._fail(node, "oo may stand only as the limit of a sum or an integral")
         return value
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from symfluid.core.names import quoted
@@ -58,6 +59,7 @@ class _Token(NamedTuple):
     end: int
 
 
+@lru_cache(maxsize=256)  # the statements of one proof repeat their assumptions and definitions
 def read_plain(source: Source) -> Node:
     reader = _Reader(source)
     tree = reader.chain(0)

@@ -21,6 +21,7 @@ a − b is add(a, neg(b)). `Limit` is taken as its variable rises from `low` to 
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from importlib import import_module
 from threading import Lock
 from typing import Any, ClassVar, TypeAlias
@@ -66,7 +67,7 @@ class Expr:
     ops: frozenset[str]
 
     def __new__(cls, op: str, args: Iterable[Operand] = (), value: Any = None) -> "Expr":
-        parts = tuple(part if isinstance(part, Expr) else number(part) for part in args)
+        parts = tuple([part if type(part) is Expr else number(part) for part in args])
         with cls._lock:
             found = cls._built.get((op, parts, value))
             if found is None:
@@ -139,6 +140,7 @@ class Expr:
         return f"{self.value or self.op}({', '.join(map(repr, self.args))})"
 
 
+@lru_cache(maxsize=1_000, typed=True)
 def number(value: Fraction | int) -> Expr:
     if not isinstance(value, Fraction | int):
         raise TypeError(f"a tree holds exact numbers only; got {type(value).__name__}")

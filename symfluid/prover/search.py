@@ -116,7 +116,7 @@ class _Task(NamedTuple):
 class _Search:
     def __init__(self, statement: Statement) -> None:
         self._parse, self._goals_left = statement.reader().parse, MOST_GOALS
-        self._wasted = 0
+        self._statement, self._wasted = statement, 0
         self._names = (*statement.symbols, *statement.integers, *statement.matrices)
 
     def all_of(self, tasks: Sequence[_Task]) -> list[Step] | None:
@@ -165,7 +165,7 @@ class _Search:
                 with suppress(Rejected):
                     for step in steps:
                         (goal,) = goals
-                        goals = applied(goal, step, self._parse)
+                        goals = [*applied(goal, step, self._statement)]
                     if goals != [view.goal]:
                         yield steps, goals
 

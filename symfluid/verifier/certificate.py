@@ -1,10 +1,11 @@
 """Certificates: a statement and the steps that prove it. `verify` is the only maker of a Proof."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
-from symfluid.language.tree import Expr
 from symfluid.verifier import coefficients, differential_rules, logic_rules, loop_rules  # noqa: F401
 from symfluid.verifier.goals import RULES, Goal, reduced
 from symfluid.verifier.rejected import Rejected, require
@@ -49,8 +50,18 @@ class Proof:
         return tuple(filter(None, dict.fromkeys(found)))
 
 
-def applied(goal: Goal, step: Step, parse: Callable[[str], Expr]) -> list[Goal]:
+def applied(goal: Goal, step: Step, statement: Statement) -> tuple[Goal, ...]:
     """The goals that remain of this one after the step."""
+    try:
+        return _applied(goal, json.dumps(step), statement)
+    except _MALFORMED as error:
+        raise Rejected(f"the step is malformed ({type(error).__name__}: {error})") from None
+
+
+@lru_cache(maxsize=4_000)
+def _applied(goal: Goal, step: str, statement: Statement) -> tuple[Goal, ...]:
+    """Remembered, so that the steps which a search has tried need no second check."""
+    parse = statement.reader().parse
 
     def read(value: Any, key: str = "") -> Any:
         if isinstance(value, Mapping):
@@ -61,24 +72,21 @@ def applied(goal: Goal, step: Step, parse: Callable[[str], Expr]) -> list[Goal]:
         require(isinstance(value, int if is_count else str), f"{key} is of the wrong type")
         return value if is_count or key in ("rule", "theorem") else parse(value)
 
-    try:
-        arguments = read(step)
-        return reduced(goal, arguments.pop("rule"), **arguments)
-    except _MALFORMED as error:
-        raise Rejected(f"the step is malformed ({type(error).__name__}: {error})") from None
+    arguments = read(json.loads(step))
+    return tuple(reduced(goal, arguments.pop("rule"), **arguments))
 
 
 def verify(statement: Statement, steps: Sequence[Step]) -> Proof:
     """Each step acts on the first open goal, and puts what remains of it first. Raises Rejected."""
     try:
-        waiting, parse = statement.goals()[::-1], statement.reader().parse
+        waiting = statement.goals()[::-1]
     except _MALFORMED as error:
         raise Rejected(f"the statement cannot be read: {error}") from None
     require(waiting, "the statement has no equation")
     for count, step in enumerate(steps, 1):
         try:
             require(waiting, "nothing is left to prove")
-            waiting += reversed(applied(waiting.pop(), step, parse))
+            waiting += reversed(applied(waiting.pop(), step, statement))
         except Rejected as error:
             raise Rejected(f"step {count} fails: {error}") from None
     require(not waiting, "the steps end before the proof does")

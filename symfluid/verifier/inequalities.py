@@ -2,6 +2,8 @@
 
 import math
 from functools import lru_cache
+from itertools import product
+from operator import mul
 from typing import TypeAlias
 
 from symfluid.verifier.quotient import Monomial, Quotient
@@ -20,12 +22,18 @@ def possible_signs(
     columns = [*sorted(monomials - whole), *sorted(whole), ()]
 
     def rows(each: Quotient, signs: frozenset[int] | set[int]) -> list[tuple[int, ...]]:
-        weights, scale = dict(each.terms), math.lcm(*(w.denominator for _, w in each.terms))
-        row = [int(weights[m] * scale) if m in weights else 0 for m in columns]
-        return [(*(s * w for w in row), 0 not in signs) for s in (1, -1) if -s not in signs]
+        weights = _whole_weights(each)
+        sides = [s for s in (1, -1) if -s not in signs]
+        return [(*[s * weights.get(m, 0) for m in columns], 0 not in signs) for s in sides]
 
     system, reals = [row for each in known for row in rows(*each)], len(monomials - whole)
     return frozenset(s for s in (-1, 0, 1) if _is_possible(system + rows(polynomial, {s}), reals))
+
+
+@lru_cache(maxsize=10_000)
+def _whole_weights(polynomial: Quotient) -> dict[Monomial, int]:
+    scale = math.lcm(*(weight.denominator for _, weight in polynomial.terms))
+    return {monomial: int(weight * scale) for monomial, weight in polynomial.terms}
 
 
 def _is_possible(system: list[tuple[int, ...]], reals: int) -> bool:
@@ -33,22 +41,25 @@ def _is_possible(system: list[tuple[int, ...]], reals: int) -> bool:
 
     The first `reals` unknowns are real and the others whole. True means only "not refuted".
     """
-    while 0 < len(system) <= _MOST_ROWS:
-        kept = set()
+    kept = set[tuple[int, ...]]()
+    while 0 < len(kept) + len(system) <= _MOST_ROWS:
         for *weights, constant, is_strict in system:
             if not (divisor := math.gcd(*weights)):
                 if constant < is_strict:
                     return False
-            elif any(weights[:reals]):
+                continue
+            if any(weights[:reals]):
                 divisor = math.gcd(divisor, constant)
-                kept.add((*(w // divisor for w in weights), constant // divisor, is_strict))
             else:  # a whole sum that is > 0 is >= 1, and its constant may be rounded down
-                kept.add((*(w // divisor for w in weights), (constant - is_strict) // divisor, 0))
+                constant, is_strict = constant - is_strict, 0
+            weights = weights if divisor == 1 else [w // divisor for w in weights]
+            kept.add((*weights, constant // divisor, is_strict))
         # Whole unknowns go last, and those with small weights first: rounding then loses least.
-        sizes = [sum(w * w for w in column) for column in zip(*kept, strict=True)][:-2]
-        *_, i = min(((i >= reals, size, i) for i, size in enumerate(sizes) if size), default=(0,))
-        system = [row for row in kept if not row[i]]
-        for up, down in ((u, d) for u in kept if u[i] > 0 for d in kept if d[i] < 0):
-            mix = (b * up[i] - a * down[i] for a, b in zip(up[:-1], down, strict=False))
+        sizes = [sum(map(mul, each, each)) for each in [*zip(*kept, strict=True)][:-2]]
+        *_, i = min([(i >= reals, size, i) for i, size in enumerate(sizes) if size], default=(0,))
+        ups, downs = [row for row in kept if row[i] > 0], [row for row in kept if row[i] < 0]
+        kept, system = kept.difference(ups, downs), []
+        for up, down in product(ups, downs):
+            mix = [b * up[i] - a * down[i] for a, b in zip(up[:-1], down, strict=False)]
             system.append((*mix, up[-1] or down[-1]))
     return True

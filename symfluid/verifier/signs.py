@@ -29,6 +29,9 @@ class Kind(IntEnum):
     COMPLEX, REAL, WHOLE = range(3)
 
 
+_COMPLEX, _REAL, _WHOLE = Kind  # a member is slow to look up
+
+
 class Atom(NamedTuple):
     """`op` of `args`, which are older atoms. With a `degree`, atom^degree = `radicand`."""
 
@@ -63,7 +66,7 @@ class Signs:
 
     def atom(self, atom: Atom, kind: Kind, signs: SignSet = ANY, key: object = None) -> Quotient:
         """The variable for an atom, which here is known to be of this kind and these signs."""
-        index = self._indices.setdefault((atom._replace(source=None), key), len(self.atoms))
+        index = self._indices.setdefault((*atom[:2], *atom[3:], key), len(self.atoms))
         value = variable(index)
         if index == len(self.atoms):
             names = atom.source.names if atom.source else self.names(*atom.args)
@@ -77,11 +80,13 @@ class Signs:
         return frozenset(n for v in values for i in v.variables for n in self.atoms[i].names)
 
     def kind(self, *values: Quotient) -> Kind:
-        found = Kind.WHOLE
+        found = _WHOLE
         for value in values:
-            found = min(found, Kind.WHOLE if value.has_whole_coefficients else Kind.REAL)
+            found = found if value.has_whole_coefficients else _REAL
             for index in value.variables:
-                found = min(found, self._kinds.get(index, Kind.COMPLEX))
+                if not (kind := self._kinds.get(index, _COMPLEX)):
+                    return kind
+                found = kind if kind < found else found
         return found
 
     def reduced(self, value: Quotient) -> Quotient:
@@ -195,7 +200,7 @@ class Signs:
                     unknowns += {m for m, _ in linked.terms if m}.difference(unknowns)
                 if with_products and (len(monomial) > 1 or monomial[0][1] > 1):
                     system.add((monomial_value(monomial), self._monomial_signs(monomial)))
-            whole = (m for m in unknowns if all(self._kinds[i] is Kind.WHOLE for i, _ in m))
+            whole = (m for m in unknowns if all(self._kinds[i] is _WHOLE for i, _ in m))
             possible = possible_signs(polynomial, frozenset(system), frozenset(whole))
             self._answers[polynomial, with_products] = possible
         return found & self._answers[polynomial, with_products]

@@ -179,7 +179,7 @@ UNSOUND = {
 
 def _remaining(line, one_step):
     claim = statement(line)
-    return applied(claim.goals()[0], one_step, claim.reader().parse)
+    return applied(claim.goals()[0], one_step, claim)
 
 
 @pytest.mark.parametrize("fault", UNSOUND)

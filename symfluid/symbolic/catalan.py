@@ -67,8 +67,12 @@ def derive_ballot(k: Any, n: Any) -> Any:
     return lagrange_coefficient((1 + u) ** k, u, linear_root(catalan_quadratic(1 + u, z), z), n)
 
 
+def as_fraction(expression: Any) -> Any:
+    """In SymPy's field of rational functions, which cancels many times as fast as `cancel`."""
+    return sympy.field(sorted(expression.free_symbols, key=str), sympy.QQ)[0].from_expr(expression)
+
+
 def linear_root(expression: Any, unknown: Any) -> Any:
     """The one zero of a quotient whose numerator is linear in `unknown`."""
-    numerator, _ = sympy.fraction(sympy.cancel(expression))
-    slope, intercept = sympy.Poly(numerator, unknown).all_coeffs()
+    slope, intercept = sympy.Poly(as_fraction(expression).numer.as_expr(), unknown).all_coeffs()
     return sympy.factor(-intercept / slope)

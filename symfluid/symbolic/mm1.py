@@ -217,7 +217,7 @@ class _Unlimited(_Filling):
         """The transform's first singularity: the pole w = 1/rho if it precedes the branch point."""
         growth, pole = _in_parameters(_growth()), _in_parameters(1 / rho)
         # At the branch point the exponent is stationary in w; this is w² there.
-        branch = linear_root(growth.diff(w).subs(w, sympy.sqrt(m)), m)
+        branch = linear_root(sympy.cancel(growth.diff(w)).subs(w, sympy.sqrt(m)), m)
         at_branch = sympy.expand(sympy.cancel(growth * (r - c))).subs(w, sympy.sqrt(branch))
         at_branch = sympy.powsimp(sympy.powdenest(at_branch, force=True), force=True)
         # The parameters are positive, so their powers leave the sign of this as it is.

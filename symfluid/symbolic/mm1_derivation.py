@@ -11,7 +11,13 @@ from typing import Any
 
 import sympy
 
-from symfluid.symbolic.catalan import ballot, catalan_quadratic, derive_ballot, linear_root
+from symfluid.symbolic.catalan import (
+    as_fraction,
+    ballot,
+    catalan_quadratic,
+    derive_ballot,
+    linear_root,
+)
 from symfluid.symbolic.notation import plain_text as text
 
 lam, mu, r, c = sympy.symbols("lam mu r c")
@@ -95,7 +101,7 @@ def derive(generator: Generator = mm1_generator, rate: Rate = mm1_rate) -> Deriv
 
     # Detailed balance gives the chain's law, and flow balance the mass at level 0.
     load = generator(j - 1, j) / generator(j, j - 1)
-    atom = sympy.expand(sympy.cancel(1 - load + load * rate(j) / rate(0)))
+    atom = sympy.expand(as_fraction(1 - load + load * rate(j) / rate(0)).as_expr())
     names = {theta: sympy.factor(uniform_rate), p: entry(j - 1, j), q: entry(j + 1, j)}
     names[rho] = 1 - atom
     r_by_rho = {r: linear_root(rho - names[rho], r)}
@@ -111,7 +117,8 @@ def derive(generator: Generator = mm1_generator, rate: Rate = mm1_rate) -> Deriv
     w_of_z = q * z * eta
     eta_of_w = {eta: linear_root(w - w_of_z, eta)}
     z_of_w = linear_root(columns.subs(eta_of_w), z)
-    kernel = _in_units(sympy.factor((first / eta).subs(eta_of_w).subs(z, z_of_w).subs(q, 1 - p)))
+    in_w = (first / eta).xreplace(eta_of_w).xreplace({z: z_of_w}).xreplace({q: 1 - p})
+    kernel = _in_units(sympy.factor(as_fraction(in_w).as_expr()))
 
     outside, inside, order = _expand_in_z(ratio**j * w_of_z**m * eta, argument)
     weight = _coefficient_in_w(kernel).subs(m, order)
@@ -159,10 +166,17 @@ def _expand_in_z(monomial: Any, argument: Any) -> tuple[Any, Any, Any]:
 
     Returns its factor that is free of n and k, its other factor, and the m that gives zⁿ.
     """
-    term = monomial * argument**k
-    exponents = {base: sympy.expand(base * term.diff(base) / term) for base in (p, q, z, eta)}
+    exponents = {base: _exponent(monomial * argument**k, base) for base in (p, q, z, eta)}
     order = sympy.expand(linear_root(exponents[z] - n, m))
-    of_p, of_q, of_eta = (exponents[base].subs(m, order) for base in (p, q, eta))
+    of_p, of_q, of_eta = (sympy.expand(exponents[b].subs(m, order)) for b in (p, q, eta))
     outside = (p ** of_p.coeff(j) * q ** of_q.coeff(j)) ** j
     inside = ballot(of_eta, k) * p ** of_p.subs(j, 0) * q ** of_q.subs(j, 0)
     return outside, inside, order
+
+
+def _exponent(monomial: Any, variable: Any) -> Any:
+    if monomial.is_Pow:
+        return _exponent(monomial.base, variable) * monomial.exp
+    if monomial.is_Mul:
+        return sympy.Add(*(_exponent(factor, variable) for factor in monomial.args))
+    return sympy.S(int(monomial == variable))

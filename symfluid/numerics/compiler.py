@@ -6,11 +6,13 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
+from flint import ctx
+
 from symfluid.core.errors import InputError
 from symfluid.core.exact import to_fmpq
 from symfluid.core.names import quoted
 from symfluid.language.tree import PI, RELATIONS, ZERO, Expr, product, total
-from symfluid.numerics import derivatives, integrals, series, sums
+from symfluid.numerics import derivatives, series, sums
 from symfluid.numerics.cancelling import with_bessel_quotients
 from symfluid.numerics.functions.hypergeometric import hypergeometric, hypergeometric_series
 from symfluid.numerics.functions.table import (
@@ -153,9 +155,24 @@ def _power(expression: Expr, scope: _Scope) -> Closure:
     base, exponent = expression.args
     bottom, top = _compile(base, scope), _compile(exponent, scope._replace(exact=True))
     names, exact = base.names, scope.exact or exponent.op == "number"
-    return lambda run: power(
-        bottom(run), top(run), exact=exact, analytic=not run.analytic.isdisjoint(names)
-    )
+
+    def direct(run: Run) -> Number:
+        analytic = not run.analytic.isdisjoint(names)
+        return power(bottom(run), top(run), exact=exact, analytic=analytic)
+
+    def tabled(run: Run) -> Number:
+        """In nested sums, the same whole powers of a constant come up again and again."""
+        if type(count := top(run)) is not int:
+            return direct(run)
+        known, key = run.invariants[outermost], (direct, count, ctx.prec)
+        if key not in known:
+            known[key] = direct(run)
+        return known[key]
+
+    if exact or len(scope.loops) < 2 or not names.isdisjoint(scope.loops):
+        return direct
+    outermost = scope.loops[0]
+    return tabled
 
 
 def _function(expression: Expr, scope: _Scope) -> Closure:
@@ -286,7 +303,9 @@ def _loop(expression: Expr, scope: _Scope) -> Closure:
     inner = _Scope(scope.exact and is_finite and not is_integral, (*scope.loops, name))
     loop = Loop(expression, body, name, lower, upper, _compile(body, inner))
     if is_integral:
-        return partial(integrals.integrate, loop)
+        from symfluid.numerics.integrals import integrate
+
+        return partial(integrate, loop)
     if is_finite:
         return sums.finite(loop)
     if expression.op == "Product":

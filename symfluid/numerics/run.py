@@ -38,7 +38,7 @@ class Run:
     analytic: frozenset[str] = frozenset()
     # By loop variable, the values that do not change during that loop; and under SEGMENT, for a
     # quadrature, the ball around its range.
-    invariants: dict[str, dict[Closure | str, Number]] = field(default_factory=dict)
+    invariants: dict[str, dict[object, Number]] = field(default_factory=dict)
     # The most terms that each infinite sum has needed for a value.
     longest: dict[Closure, int] = field(default_factory=dict)
     # Bits that an integral need not get right, as it belongs to a small term of a sum.

@@ -10,8 +10,6 @@ from symfluid.core.balls import magnitude
 from symfluid.language.tree import RELATIONS, Expr
 from symfluid.numerics.divergence import terms_stay_large
 from symfluid.numerics.estimates import estimate_series, grows_again, within
-from symfluid.numerics.expansions.remainders import MOST_BITS, series_tail
-from symfluid.numerics.expansions.taylor import TooWide
 from symfluid.numerics.normal_form import infinite_sign, plus, terms_of
 from symfluid.numerics.numbers import (
     NoBound,
@@ -25,7 +23,6 @@ from symfluid.numerics.numbers import (
 from symfluid.numerics.run import Loop, Run
 from symfluid.numerics.sums import first_index, last_index
 from symfluid.numerics.tails.majorants import tail_bound
-from symfluid.numerics.tails.telescoping import telescoped_tail
 
 # Where a sum has not settled by this many terms, or this much work, we ask whether it ever will.
 _PATIENCE, _PATIENCE_IN_WORK = 256, 30_000
@@ -164,6 +161,11 @@ class _Series:
 
     def _closed_tail(self, n: int) -> tuple[Number, bool]:
         """The remaining terms, by telescoping or expansion; and whether a later start may help."""
+        # Most series settle without these, which take longer to load than such a series to sum.
+        from symfluid.numerics.expansions.remainders import MOST_BITS
+        from symfluid.numerics.expansions.taylor import TooWide
+        from symfluid.numerics.tails.telescoping import telescoped_tail
+
         loop, run = self._loop, self._run
         if self._direction < 0:
             found = unknown()
@@ -187,6 +189,8 @@ class _Series:
 
     def _expanded_tail(self, n: int) -> Number:
         """Summands that are negligible already need no expansion."""
+        from symfluid.numerics.expansions.remainders import series_tail
+
         summands = terms_of(self._loop.body)
         bounds = {summand: self._majorant(n, summand) for summand in summands}
         small = [summand for summand in summands if bounds[summand] <= self._tolerance]

@@ -82,6 +82,8 @@ def binomial(top: Number, bottom: Number, *, exact: bool = True) -> Number:
 
 def ballot(k: Number, index: Number, *, exact: bool = True) -> Number:
     """The coefficient of z^index in C(z)^k."""
+    if type(k) is type(index) is int and k > 0 and 0 < index <= _MAX_RATIONAL_FACTORS:
+        return k * math.comb(2 * index + k - 1, index - 1) // index
     n = whole(index)
     if n is None:
         quotient = reciprocal_gamma(index + 1) * reciprocal_gamma(index + k + 1)

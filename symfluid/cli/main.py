@@ -1,5 +1,7 @@
 """The entry point: finds the command, and turns errors into messages and exit codes."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -20,6 +22,7 @@ from symfluid.cli.supervisor import run_supervised
 from symfluid.core.errors import CrossCheckError, InputError, ModelWarning, SymfluidError
 
 COMMANDS = ("check", "compare", "eval", "formula", "prove", "recheck", "show", "suite")
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 @contextmanager
@@ -83,6 +86,10 @@ def cli() -> None:
 def main() -> None:
     # Exact values run past Python's default cap; symfluid has its own limit on input.
     sys.set_int_max_str_digits(0)
+    # Modules and caches live to the end. Searching them for cycles at Python's default pace, and
+    # again at exit, would take a quarter of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if sys.stdout is None:
         raise SystemExit(EXIT_PIPE_CLOSED)
     for stream in (sys.stdout, sys.stderr):

@@ -10,7 +10,13 @@ from flint import arb
 
 from symfluid.checker.shapes import divisors, folded, greater_first, has_cases_in
 from symfluid.checker.statements import Wording, Writer
-from symfluid.checker.states import diagram_signs, entry_tree, is_open_diagram, variables_beside
+from symfluid.checker.states import (
+    diagram_signs,
+    entry_tree,
+    is_diagram,
+    is_open_diagram,
+    variables_beside,
+)
 from symfluid.core.balls import dyadic
 from symfluid.core.errors import InputError, ModelWarning, UnstableError
 from symfluid.core.exact import is_symbolic
@@ -25,7 +31,6 @@ from symfluid.language.tree import (
     node,
     substituted,
 )
-from symfluid.models.diagram import Diagram
 from symfluid.models.family import _entries
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.model import Model
@@ -279,7 +284,7 @@ def _distinct(conditions: Iterable[Expr]) -> tuple[Expr, ...]:
 
 
 def _sign_conditions(model: Model) -> Iterator[Expr]:
-    if isinstance(model, Diagram):
+    if is_diagram(model):
         yield from diagram_signs(model)
     for parameter in model._parameters:
         value = model._values.get(parameter.name)
@@ -297,7 +302,7 @@ def _sign_conditions(model: Model) -> Iterator[Expr]:
 
 def _is_numbered(model: Model) -> bool:
     """Whether the states are 0, 1, 2 and so on, as the places in a list are."""
-    if not isinstance(model, Diagram):
+    if not is_diagram(model):
         return True
     count = model._state_count()
     return count is not None and [*model._chain().states()] == [(j,) for j in range(count)]

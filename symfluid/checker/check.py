@@ -1,36 +1,30 @@
 """`symfluid.check`: sends a model, a claim, an identity or a file to the plans that fit it."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from symfluid.checker import sympy_input
 from symfluid.checker.conditions.built_in import own_law, some_values
-from symfluid.checker.conditions.energy import energy_plan
 from symfluid.checker.conditions.stationary import stationary_plan
-from symfluid.checker.conditions.transient import transient_plan
 from symfluid.checker.deadline import OutOfTime, read_timeout, run_within
-from symfluid.checker.file_input import candidates_in, identities_in
-from symfluid.checker.formula_file import FormulaFile, is_formula_file, read_formula_file
-from symfluid.checker.formula_reports import Times, report_on_candidates, report_on_identities
-from symfluid.checker.repairs.search import REPAIR_SECONDS, with_repairs
-from symfluid.checker.repairs.subject import Subject, file_subject, sympy_subject
+from symfluid.checker.plan import Times
 from symfluid.checker.report import Report
 from symfluid.checker.runner import examine, out_of_time
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import as_list
-from symfluid.core.names import quoted
+from symfluid.core.files import read_document
+from symfluid.core.names import match_name, quoted
 from symfluid.core.precision import read_digits
-from symfluid.language.tree import Expr
-from symfluid.models.energy import EnergyQueue
 from symfluid.models.measures import read_query
 from symfluid.models.model import Model
 from symfluid.models.registry import read_model_file
 
+if TYPE_CHECKING:
+    from symfluid.checker.formula_check import FormulaCheck
+    from symfluid.models.energy import EnergyQueue
+
 CHECK_DIGITS = 30
-CLAIM_SECONDS = 120
+CLAIM_SECONDS, REPAIR_SECONDS = 120, 45
 MOST_TIMES = 100
 
 
@@ -65,37 +59,26 @@ def check(
     """
     digits, times = read_digits(digits), _read_times(t)
     limit = None if timeout is None else read_timeout(timeout)
-    seconds = limit or CLAIM_SECONDS
     relations = sympy_input.read_assumptions(assume)
 
-    def repaired(report: Report, subject: Callable[[], Subject]) -> Report:
-        if not repair:
-            return report
-        return with_repairs(report, subject, times, digits, limit or REPAIR_SECONDS)
+    # Each kind of check loads its own code, as a quick one would otherwise spend its time on that.
+    def formula_check() -> "FormulaCheck":
+        from symfluid.checker.formula_check import FormulaCheck
 
-    def on_file(file: FormulaFile, about: Model | None) -> Report:
-        conditions = sympy_input.as_conditions(relations)
-        report = check_file(file, digits, seconds, conditions, times, about)
-        return repaired(report, partial(file_subject, file, conditions, about))
+        for_repairs = (limit or REPAIR_SECONDS) if repair else None
+        return FormulaCheck(relations, times, digits, limit or CLAIM_SECONDS, for_repairs)
 
     if isinstance(model, Model) and _is_path(candidate):
-        file = read_formula_file(candidate)
-        if file.model is None or file.model._family != model._family:
-            raise InputError(f"{candidate} holds no claim about {model._family}")
-        return on_file(file, model)
+        return formula_check().of_file(candidate, model)
     if isinstance(model, Model) and candidate is not None:
-        read = sympy_input.read_candidate(model, measure, candidate, relations)
-        report = report_on_candidates([read], times, digits, seconds)
-        return repaired(report, partial(sympy_subject, read))
+        return formula_check().of_candidate(model, measure, candidate)
     if candidate is not None:
         raise InputError("a candidate needs a model before it, as in check(MM1(…), candidate)")
     if sympy_input.is_equation(model):
-        identity = sympy_input.read_identity(model, relations)
-        report = report_on_identities([identity], digits, seconds)
-        return repaired(report, partial(sympy_subject, identity))
+        return formula_check().of_equation(model)
     if isinstance(model, str | os.PathLike):
         if is_formula_file(model):
-            return on_file(read_formula_file(model), None)
+            return formula_check().of_file(model)
         family, parameters = read_model_file(model)
         model = family._build(parameters, leave_free=True)
     if not isinstance(model, Model):
@@ -113,28 +96,24 @@ def check(
         return Report(repr(model), (out_of_time(error),))
 
 
-def check_file(
-    file: FormulaFile,
-    digits: int,
-    seconds: float,
-    assume: Sequence[Expr] = (),
-    times: Times = None,
-    model: Model | None = None,
-) -> Report:
-    if file.identities:
-        report = report_on_identities(identities_in(file, assume), digits, seconds)
-    else:
-        report = report_on_candidates(candidates_in(file, assume, model), times, digits, seconds)
-    return replace(report, subject=file.in_own_names(report.subject), notes=file.notes)
+def is_formula_file(path: str | os.PathLike[str]) -> bool:
+    """Whether a file holds formulas, and not just a model."""
+    return any(
+        match_name(key, ["claim", "claims", "identity", "let"]) for key in read_document(path)
+    )
 
 
 def _check_model(model: Model, times: Times, digits: int) -> Report:
     values = sympy_input.read_candidate(model, "joint", None, ())
     if times is not None or not model._has_stationary_law:
+        from symfluid.checker.conditions.transient import transient_plan
+
         plan = transient_plan(values, times or (), digits)
         return Report(repr(model), examine([plan], None).conditions)
     if model._checked_by == "energy balance":
-        balances = energy_plan(cast(EnergyQueue, model), digits)
+        from symfluid.checker.conditions.energy import energy_plan
+
+        balances = energy_plan(cast("EnergyQueue", model), digits)
         return Report(repr(model), examine([balances], None).conditions)
     law, general = own_law(values)
     conditions = examine([stationary_plan(law, digits, general)], None).conditions

@@ -24,8 +24,8 @@ from symfluid.core.errors import InputError, LimitError
 from symfluid.core.files import read_document
 from symfluid.core.names import match_name, resolve_name
 from symfluid.language.definitions import Definitions, entries_of, read_heading
-from symfluid.language.latex.tokens import is_latex
 from symfluid.language.scope import Value, require_known
+from symfluid.language.syntax import is_latex
 from symfluid.language.tree import Expr, substituted
 from symfluid.models.measures import ARGUMENTS
 from symfluid.models.model import Model
@@ -96,13 +96,6 @@ class FormulaFile:
         """The file with one of its `written` texts changed."""
         texts = {key: written.text for key, written in self.written.items()}
         return read_formulas(self._document, texts | {label: text})
-
-
-def is_formula_file(path: str | os.PathLike[str]) -> bool:
-    """Whether a file holds formulas, and not just a model."""
-    return any(
-        match_name(key, ["claim", "claims", "identity", "let"]) for key in read_document(path)
-    )
 
 
 def read_formula_file(path: str | os.PathLike[str]) -> FormulaFile:

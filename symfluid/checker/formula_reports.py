@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ from symfluid.checker.conditions.identity import Identity, identity_plan
 from symfluid.checker.conditions.stationary import stationary_plan
 from symfluid.checker.conditions.transient import transient_plan
 from symfluid.checker.narrowing import holds_where
-from symfluid.checker.plan import Plan
+from symfluid.checker.plan import Plan, Times
 from symfluid.checker.report import Formula, Report
 from symfluid.checker.runner import examine
 from symfluid.language.latex_printing import latex
@@ -19,8 +18,6 @@ from symfluid.language.tree import Expr
 from symfluid.numerics.boundaries import boundaries_of
 from symfluid.numerics.region import Region
 
-# None for the stationary law; an empty list leaves the times to the checker.
-Times = Sequence[Fraction] | None
 _BOUNDS = {"<=": "at most", ">=": "at least"}
 
 

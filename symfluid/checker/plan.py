@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 from symfluid.numerics.compare import Comparison, Outcome
@@ -10,6 +11,8 @@ from symfluid.verifier.statement import Statement
 
 # Where trials are made: a test point, or a model with numbers for its parameters.
 Place = TypeVar("Place")
+# None for the stationary law; an empty list leaves the times to the checker.
+Times = Sequence[Fraction] | None
 
 
 class Result(NamedTuple):

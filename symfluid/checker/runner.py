@@ -12,7 +12,7 @@ from symfluid.checker.plan import Obligation, Place, Plan, RunState, Trial, too_
 from symfluid.checker.verdicts import Condition, Verdict
 from symfluid.core.errors import CertificationError, InputError, LimitError
 from symfluid.numerics.region import Point
-from symfluid.prover.search import prove
+from symfluid.prover.stored import stored_proof
 from symfluid.verifier.certificate import Proof
 from symfluid.verifier.statement import Statement
 
@@ -59,8 +59,14 @@ def out_of_time(error: OutOfTime) -> Condition:
     return Condition("time limit", "the check ends in time", Verdict.UNDECIDED, detail)
 
 
-# The claims of one file often rest on the same law.
-_remembered_proof = lru_cache(maxsize=256)(prove)
+@lru_cache(maxsize=256)
+def _remembered_proof(statement: Statement) -> Proof | None:
+    """The claims of one file often rest on the same law."""
+    if (proof := stored_proof(statement)) is not None:
+        return proof
+    from symfluid.prover.search import prove
+
+    return prove(statement)
 
 
 class _Run(Generic[Place]):

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from symfluid.checker.shapes import folded
 from symfluid.language.tree import Expr, divisor_factors, node, number, substituted
 from symfluid.models.chain import State
-from symfluid.models.diagram import Diagram
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
 from symfluid.numerics.region import Point
 from symfluid.symbolic.trees import from_sympy
+
+if TYPE_CHECKING:
+    from symfluid.models.diagram import Diagram
 
 
 def entry_tree(entry: Any) -> Expr:
@@ -44,19 +46,24 @@ def variables_beside(model: Model, measure: str) -> tuple[str, ...]:
     return tuple(f"state_{name}" if name in taken else name for name in model._chain().variables)
 
 
+def is_diagram(model: Model) -> TypeGuard["Diagram"]:
+    """By its name, so that the check of another family does not load the solvers of diagrams."""
+    return model._family == "diagram"
+
+
 def is_open_diagram(model: Model) -> bool:
     """Whether its states cannot be listed, as they are infinitely many or depend on a parameter."""
-    return isinstance(model, Diagram) and model._finite is None
+    return is_diagram(model) and model._finite is None
 
 
-def diagram_values(diagram: Diagram) -> dict[str, Expr]:
+def diagram_values(diagram: "Diagram") -> dict[str, Expr]:
     values = {**diagram.parameters, **({} if diagram.B is None else {"B": diagram.B})}
     return {name: entry_tree(value) for name, value in values.items()}
 
 
 def whole_parameters(model: Model) -> set[str]:
     """The free names that stand alone at the end of a diagram's range."""
-    if not isinstance(model, Diagram):
+    if not is_diagram(model):
         return set()
     values = diagram_values(model)
     ends = (end for _, *ends in model._description.variables for end in ends if end is not None)
@@ -64,7 +71,7 @@ def whole_parameters(model: Model) -> set[str]:
     return {value.value for value in stated if value is not None and value.op == "name"}
 
 
-def diagram_signs(diagram: Diagram) -> Iterator[Expr]:
+def diagram_signs(diagram: "Diagram") -> Iterator[Expr]:
     """What is taken for granted of free parameters: rates are positive, and ranges not empty."""
     description, values = diagram._description, diagram_values(diagram)
     positive = [factor for each in description.transitions for factor in _factors(each.rate)]

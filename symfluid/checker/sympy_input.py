@@ -9,13 +9,18 @@ from sympy.core.function import AppliedUndef
 
 from symfluid.checker.candidate import Candidate, concerning, free_parameters, in_assumed_states
 from symfluid.checker.conditions.identity import Identity
-from symfluid.checker.states import diagram_values, entry_tree, variables_beside, whole_parameters
+from symfluid.checker.states import (
+    diagram_values,
+    entry_tree,
+    is_diagram,
+    variables_beside,
+    whole_parameters,
+)
 from symfluid.core.errors import InputError
 from symfluid.core.exact import as_list, is_symbolic, rational
 from symfluid.core.names import match_name, quoted, resolve_name
 from symfluid.language.structure import conjuncts
 from symfluid.language.tree import Expr, name, node, substituted
-from symfluid.models.diagram import Diagram
 from symfluid.models.family import _entries
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
@@ -92,7 +97,7 @@ def for_model(
         for key, value in plain._values.items()
         if isinstance(value, Fraction | int) or is_symbolic(value)
     }
-    meanings |= diagram_values(plain) if isinstance(plain, Diagram) else {}
+    meanings |= diagram_values(plain) if is_diagram(plain) else {}
     meanings |= {"j": name(states[0])} if len(states) == 1 else {}
     meanings |= {each: name(each) for each in names}
 

@@ -7,8 +7,7 @@ from typing import Any
 
 import click
 
-from symfluid.checker.check import CHECK_DIGITS, CLAIM_SECONDS, MOST_TIMES, check
-from symfluid.checker.formula_file import is_formula_file
+from symfluid.checker.check import CHECK_DIGITS, CLAIM_SECONDS, MOST_TIMES, check, is_formula_file
 from symfluid.checker.report import Report, Verdict
 from symfluid.cli.arguments import digits_option, names_a_file, read_model
 from symfluid.cli.exit_codes import VERDICT_EXIT_CODES

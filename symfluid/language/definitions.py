@@ -9,10 +9,9 @@ from flint import fmpz
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted
 from symfluid.language import tree
-from symfluid.language.latex.tokens import is_latex
 from symfluid.language.parser import read, read_syntax
 from symfluid.language.scope import Parsed, Scope, Template, Value
-from symfluid.language.syntax import Node, Source, canonical_name
+from symfluid.language.syntax import Node, Source, canonical_name, is_latex
 from symfluid.language.tree import Expr
 
 

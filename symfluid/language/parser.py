@@ -5,11 +5,9 @@ from collections.abc import Collection
 from symfluid.core.errors import LimitError
 from symfluid.language import limits
 from symfluid.language.builder import Builder
-from symfluid.language.latex.display import read_latex
-from symfluid.language.latex.tokens import is_latex
 from symfluid.language.plain import read_plain, require_not_garbled
 from symfluid.language.scope import Parsed, Scope, require_known
-from symfluid.language.syntax import Node, Source
+from symfluid.language.syntax import Node, Source, is_latex
 from symfluid.language.tree import Expr
 
 
@@ -34,7 +32,11 @@ def read_syntax(source: Source, scope: Scope, result: str | None = None) -> Node
         limit = limits.MAX_TEXT_LENGTH
         raise LimitError(f"{source.label} is past the limit of {limit:,} characters")
     require_not_garbled(source)
-    return read_latex(source, scope, result) if is_latex(source.text) else read_plain(source)
+    if not is_latex(source.text):
+        return read_plain(source)
+    from symfluid.language.latex.display import read_latex
+
+    return read_latex(source, scope, result)
 
 
 def read(source: Source, scope: Scope, kind: str, syntax: Node | None = None) -> Parsed:

@@ -100,3 +100,8 @@ def canonical_name(name: str) -> str:
         letter = described[-1].lower().replace("lamda", "lambda")
         stem = letter if described[1] == "SMALL" else letter.capitalize()
     return {**ALIASES, "lamda": "lam", "∞": "oo"}.get(stem, stem) + suffix
+
+
+def is_latex(text: str) -> bool:
+    """Plain text never holds a backslash, a brace or a dollar sign."""
+    return any(sign in text for sign in "\\{$")

@@ -6,7 +6,8 @@ import pytest
 import sympy
 
 import symfluid
-from symfluid.checker.formula_file import is_formula_file, read_formula_file, read_formulas
+from symfluid.checker.check import is_formula_file
+from symfluid.checker.formula_file import read_formula_file, read_formulas
 from symfluid.checker.reading import entries
 from symfluid.core.errors import InputError, LimitError
 from symfluid.language.definitions import Definitions

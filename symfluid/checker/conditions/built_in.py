@@ -6,14 +6,16 @@ from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.equations import background_of
 from symfluid.checker.conditions.stationary_points import StationaryInstance
 from symfluid.checker.states import entry_tree
-from symfluid.language.tree import node, substituted
+from symfluid.language.structure import negated
+from symfluid.language.tree import Expr, node, substituted
+from symfluid.numerics.evaluate import Point, holds
 
 
 def own_law(values: Candidate) -> tuple[Candidate, Candidate]:
     """The law to try and the law to prove, from a candidate for the certified values.
 
-    Where a family has a formula in all its parameters, that is proved, for rates with the signs
-    of the model's, and the model's numbers are put into it.
+    Where a family has a formula in all its parameters, that is proved, for all those in the
+    model's regime, and the model's numbers are put into it.
     """
     model = values.model
     if not model._is_symbolic and all(p.shape == "scalar" for p in model._parameters):
@@ -27,10 +29,25 @@ def own_law(values: Candidate) -> tuple[Candidate, Candidate]:
         formula = free.closed_form("joint")
         free = replace(free, formula=formula, assume=tuple(signs))
         if formula is not None and free.region().contains(model._values):
+            formula, regime = _own_case(formula, model._values)
+            free = replace(free, formula=formula, assume=(*free.assume, *regime))
             numbers = {name: entry_tree(value) for name, value in model._values.items()}
             return replace(values, formula=substituted(formula, numbers)), free
     law = replace(values, formula=values.closed_form("joint"))
     return law, law
+
+
+def _own_case(formula: Expr, parameters: Point) -> tuple[Expr, list[Expr]]:
+    """The case of a formula that applies to these parameters, and the conditions of that."""
+    regime: list[Expr] = []
+    while formula.op == "Piecewise" and formula.args[1].names <= parameters.keys():
+        value, condition, *others = formula.args
+        applies = holds(condition, parameters)
+        if applies is None or not (applies or others):
+            break
+        regime.append(condition if applies else negated(condition))
+        formula = value if applies else formula.with_args(others)
+    return formula, regime
 
 
 def some_values(law: Candidate, digits: int) -> tuple[tuple[str, str], ...]:

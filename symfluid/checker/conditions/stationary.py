@@ -7,10 +7,6 @@ from functools import cache, cached_property, partial
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
 from symfluid.checker.conditions.equations import Equation
-from symfluid.checker.conditions.measure_proofs import measure_arguments
-from symfluid.checker.conditions.open_diagram import DiagramConditions, DiagramInstances
-from symfluid.checker.conditions.regime_law import StatedRegimeLaw
-from symfluid.checker.conditions.regime_residuals import RegimeResiduals
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
@@ -23,6 +19,7 @@ from symfluid.core.errors import SymfluidError
 from symfluid.numerics.compare import Outcome
 from symfluid.numerics.cost import loop_depth
 from symfluid.numerics.region import Point
+from symfluid.prover.stored import is_stored
 
 _LONGEST_STATEMENT = 90
 # A proved series is summed only to confirm the certified values, which carry all the digits.
@@ -43,10 +40,14 @@ def stationary_plan(
     supports = check.supports
     uniqueness: Callable[[], Iterable[Reasoning]] = check.uniqueness
     if is_open_diagram(candidate.model):
+        from symfluid.checker.conditions.open_diagram import DiagramConditions, DiagramInstances
+
         check.instances = DiagramInstances(candidate, digits)
         supports, uniqueness = DiagramConditions(candidate, digits).supports, tuple
     claim: Obligation[StationaryInstance] | None = None
     if not candidate.is_whole_law:
+        from symfluid.checker.conditions.measure_proofs import measure_arguments
+
         arguments = partial(measure_arguments, candidate)
         claim = Obligation(candidate.measure, _equality(candidate), check.values, arguments)
     elif candidate.formulas:
@@ -66,15 +67,20 @@ def stationary_plan(
 class _Check:
     def __init__(self, candidate: Candidate, digits: int, general: Candidate | None) -> None:
         self._candidate, self._digits = candidate, digits
-        self._general = general or candidate
+        self._general, self._is_built_in = general or candidate, general is not None
         self.instances = StationaryInstances(candidate)
         # Those of the instance at hand, which all the conditions share.
         self._residuals: Residuals | None = None
+        self._law_kind, self._residuals_kind = StatedLaw, Residuals
+        if self._general.model._chain().extensions():
+            from symfluid.checker.conditions.regime_law import StatedRegimeLaw
+            from symfluid.checker.conditions.regime_residuals import RegimeResiduals
+
+            self._law_kind, self._residuals_kind = StatedRegimeLaw, RegimeResiduals
 
     @cached_property
     def _law(self) -> StatedLaw:
-        kind = StatedRegimeLaw if self._general.model._chain().extensions() else StatedLaw
-        return kind(self._general, self._general.writer())
+        return self._law_kind(self._general, self._general.writer())
 
     def supports(self) -> list[Obligation[StationaryInstance]]:
         """The conditions that apply somewhere in the region."""
@@ -97,7 +103,8 @@ class _Check:
             digits = min(digits, _MOST_DIGITS_OF_PROVED_SERIES)
         # A model that the user fixed is tried whatever it costs.
         if instance.is_within_reach or not (instance.parameters or is_proved):
-            for arguments in instance.arguments(progress.rank):
+            # A proved built-in series only confirms the certified values: part of the grid will do.
+            for arguments in instance.arguments(progress.rank + (is_proved and self._is_built_in)):
                 yield value_trial(instance, arguments, digits, looks_closely=not is_proved)
         else:
             too_long = partial(too_costly, "the series is too long at this capacity")
@@ -132,6 +139,8 @@ class _Check:
         """To fail at a proof about sums takes seconds, so a few values come first."""
         if not (self._general.formulas and self._law.is_smooth):
             return False
+        if self._is_built_in and any(map(is_stored, self._law.statements_inside())):
+            return True
         has_sums = any(map(loop_depth, self._candidate.formulas))
         for instance in self.instances.first() if has_sums else ():
             grid = instance.arguments(0) if instance.is_within_reach else []
@@ -166,7 +175,7 @@ class _Check:
                 digits, suspect = (
                     (failure.digits, failure.point) if failure else (self._digits, None)
                 )
-                kind = RegimeResiduals if self._general.model._chain().extensions() else Residuals
+                kind = self._residuals_kind
                 self._residuals = kind(at, digits, of_formula=of_formula, suspect=suspect)
             yield from self._residuals.trials(name)
 

@@ -12,7 +12,6 @@ from functools import cached_property
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.first_points import simplest_points
 from symfluid.checker.conditions.instance import Instance, midpoints
-from symfluid.checker.conditions.regime_equations import regime_stiffness
 from symfluid.core.errors import InputError
 from symfluid.core.limits import MAX_MOMENT_ORDER, MAX_STATE_INDEX
 from symfluid.models.measures import ARGUMENTS, MEASURES
@@ -136,6 +135,8 @@ class StationaryInstance(Instance):
         twice the greatest exit rate, and each derivative multiplies by it and by 1/rate.
         """
         if self.chain.extensions():
+            from symfluid.checker.conditions.regime_equations import regime_stiffness
+
             return regime_stiffness(self.chain)
         return Fraction(2 * self.busiest / min(self._moving))
 

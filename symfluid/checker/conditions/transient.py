@@ -12,9 +12,8 @@ from symfluid.checker.conditions.measure_proofs import from_closed_form
 from symfluid.checker.conditions.transient_points import TransientInstance, transient_instances
 from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Obligation, Plan, Reasoning, Result, RunState, Trial, too_costly
-from symfluid.checker.states import is_open_diagram
+from symfluid.checker.states import is_diagram, is_open_diagram
 from symfluid.core.errors import InputError, LimitError
-from symfluid.models.diagram import Diagram
 from symfluid.models.measures import MEASURES
 from symfluid.models.model import Model
 
@@ -89,7 +88,7 @@ def transient_plan(
 
 
 def _has_unbounded_variable(model: Model) -> bool:
-    return isinstance(model, Diagram) and any(v.high is None for v in model._description.variables)
+    return is_diagram(model) and any(v.high is None for v in model._description.variables)
 
 
 def _arguments(candidate: Candidate) -> Iterator[Reasoning]:

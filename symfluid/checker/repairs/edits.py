@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from symfluid.checker.repairs.outcome import RepairedText
-from symfluid.language.latex.tokens import is_latex
 from symfluid.language.printing import ATOM, POWER, PRODUCT, SUM
+from symfluid.language.syntax import is_latex
 
 _OPERAND = re.compile(r"[^\W\d]\w*|\d+")
 _LAYOUT = ("frac", "left", "right", "cdot")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.identity import Identity, identity_plan
 from symfluid.checker.deadline import OutOfTime, run_within
-from symfluid.checker.formula_reports import Times, candidate_plans
-from symfluid.checker.plan import Plan
+from symfluid.checker.formula_reports import candidate_plans
+from symfluid.checker.plan import Plan, Times
 from symfluid.checker.repairs.edits import Edit, Splice
 from symfluid.checker.repairs.kinds import Round, rounds
 from symfluid.checker.repairs.omissions import multiplied
@@ -30,7 +30,6 @@ from symfluid.core.errors import InputError, SymfluidError
 from symfluid.language.tree import Expr
 from symfluid.numerics.normal_form import normal
 
-REPAIR_SECONDS = 45
 _MOST_REPAIRS = 3
 # A further repair may be longer than the smallest by this many names and numbers.
 _LEEWAY = 2

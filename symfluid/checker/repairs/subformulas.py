@@ -7,10 +7,9 @@ from functools import cached_property
 
 from symfluid.checker.reading.entries import Written
 from symfluid.checker.repairs.edits import Edit, Piece, Splice, Style
-from symfluid.language.latex.tokens import is_latex
 from symfluid.language.latex_printing import latex
 from symfluid.language.printing import ATOM, POWER, PRODUCT, SUM
-from symfluid.language.syntax import Node
+from symfluid.language.syntax import Node, is_latex
 from symfluid.language.tree import name
 
 _LONGEST_QUOTATION = 44

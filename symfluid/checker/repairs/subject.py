@@ -16,8 +16,7 @@ from symfluid.checker.repairs.subformulas import Text, spellings
 from symfluid.core.errors import InputError
 from symfluid.language import printing
 from symfluid.language.definitions import Definitions, read_heading
-from symfluid.language.latex.tokens import is_latex
-from symfluid.language.syntax import Source, canonical_name
+from symfluid.language.syntax import Source, canonical_name, is_latex
 from symfluid.language.tree import Expr, name, substituted
 from symfluid.language.vocabulary import CONSTANTS
 from symfluid.models.model import Model

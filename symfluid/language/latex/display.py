@@ -8,9 +8,9 @@ from symfluid.language.latex.cursor import RELATIONS, Cursor
 from symfluid.language.latex.grammar import Reader
 from symfluid.language.latex.layout import read_tokens
 from symfluid.language.latex.spelling import ACCENTS, BRACKETS
-from symfluid.language.latex.tokens import Gap, Token, is_latex
+from symfluid.language.latex.tokens import Gap, Token
 from symfluid.language.scope import Scope
-from symfluid.language.syntax import Node, Source
+from symfluid.language.syntax import Node, Source, is_latex
 
 ANY_RESULT = ""
 # No letter begins this, so both sides are read.

@@ -59,11 +59,6 @@ _BARE_KEYWORD = re.compile(r"(?<=[\s&,$])(and|or|if|for|otherwise)(?=[\s\\$.,}]|
 _ROW_HEIGHT = re.compile(r"\*?\[\s*-?[0-9.]+\s*[a-z]{2}\s*\]")
 
 
-def is_latex(text: str) -> bool:
-    """Plain text never holds a backslash, a brace or a dollar sign."""
-    return any(sign in text for sign in "\\{$")
-
-
 def scan(source: Source) -> list[Token]:
     return list(_Scanner(source).scan(0, len(source.text)))
 

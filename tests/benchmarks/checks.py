@@ -8,6 +8,7 @@ from tests.benchmarks.timing import Ratio, process_time
 _SERIES = Path(__file__).parents[2] / "docs/examples/formulas/right/mm1-ballot-series.toml"
 _CHECKS = {
     "check mm1 at 50 digits": ["mm1", "lam=2", "mu=5", "r=2", "c=1", "--digits", "50"],
+    "the same with B = 3": ["mm1", "lam=2", "mu=5", "r=2", "c=1", "B=3", "--digits", "50"],
     "check (17) as printed, all parameters free": [str(_SERIES)],
 }
 

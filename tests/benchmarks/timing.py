@@ -1,11 +1,15 @@
 """Times two pieces of work side by side."""
 
+import os
 import resource
 import subprocess
 import sys
 import time
 from functools import partial
 from typing import NamedTuple
+
+# SymPy's bytecode was cached when it was installed, so a fair process may cache symfluid's too.
+USUAL_ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
 
 
 class Ratio(NamedTuple):
@@ -40,7 +44,7 @@ def best_time(work, repeats=7, budget=3.0):
 def process_time(*arguments):
     """Of a fresh Python process with these arguments."""
     command = [sys.executable, *arguments]
-    run = partial(subprocess.run, command, check=True, capture_output=True)
+    run = partial(subprocess.run, command, check=True, capture_output=True, env=USUAL_ENVIRONMENT)
     run()  # the first run compiles the modules
     return best_time(run, budget=10)
 

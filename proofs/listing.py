@@ -8,6 +8,7 @@ from typing import Any
 from symfluid.checker.report import Verdict
 from symfluid.core.errors import InputError
 from symfluid.core.names import match_name, quoted, suggestion
+from symfluid.core.progress import tracked
 
 from .entry import Entry, Evidence
 from .registry import claims
@@ -91,7 +92,8 @@ def summary(results: Results) -> str:
 
 
 def document(listed: Sequence[Entry], results: Mapping[str, Evidence]) -> dict[str, Any]:
-    return {"format": 1, "claims": [_record(claim, results) for claim in listed]}
+    records = [_record(claim, results) for claim in tracked("claims", listed)]
+    return {"format": 1, "claims": records}
 
 
 def _record(claim: Entry, results: Mapping[str, Evidence]) -> dict[str, Any]:

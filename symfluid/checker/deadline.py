@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from symfluid.core import balls
+from symfluid.core import balls, progress
 from symfluid.core.errors import InputError, SymfluidError
 from symfluid.core.exact import brief, rational
 
@@ -21,8 +21,11 @@ _RETRY_SECONDS = 0.001
 _REPEAT_SECONDS = 0.5
 _LONGEST_SECONDS = 10**6
 # An exception in the middle of these could leave a lock held, or the precision changed.
-# In the callback of a weak reference it would be printed, and then lost.
-_DELICATE_MODULES = (contextlib.__name__, threading.__name__, weakref.__name__, balls.__name__)
+# In the callback of a weak reference, or as a stage closes, it would be printed, and then lost.
+_DELICATE_MODULES = (
+    *(module.__name__ for module in (contextlib, threading, weakref, balls, progress)),
+    "symfluid.cli.progress_line",
+)
 _this_thread = threading.local()
 
 

@@ -11,6 +11,7 @@ from symfluid.checker.evidence import Evidence
 from symfluid.checker.plan import Obligation, Place, Plan, RunState, Trial, too_costly
 from symfluid.checker.verdicts import Condition, Verdict
 from symfluid.core.errors import CertificationError, InputError, LimitError
+from symfluid.core.progress import stage, tracked
 from symfluid.numerics.region import Point
 from symfluid.prover.stored import stored_proof
 from symfluid.verifier.certificate import Proof
@@ -97,7 +98,7 @@ class _Run(Generic[Place]):
         if not plan.supports:
             self._visit(plan.first_places)
         if self._with_proofs and not self._has_failed:
-            with suppress(OutOfTime):
+            with suppress(OutOfTime), stage("seeking a proof"):
                 run_within(self._share(_FOR_PROOFS), self._prove)
         # Trials follow a proof too: they test the certified values, and find a formula's holes.
         if plan.supports:
@@ -152,7 +153,7 @@ class _Run(Generic[Place]):
     def _visit(self, places: Callable[[], Iterable[Place]]) -> None:
         """Stops after the first place with a failure, where every obligation is still tried."""
         plan = self._plan
-        for place in () if self._has_failed else places():
+        for place in () if self._has_failed else tracked("points", places()):
             for obligation in [*filter(None, [plan.claim]), *plan.supports]:
                 self._try_at(place, obligation)
             self._rank += 1

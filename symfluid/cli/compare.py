@@ -17,6 +17,7 @@ from symfluid.core.errors import InputError
 from symfluid.core.exact import rational
 from symfluid.core.files import split_pick
 from symfluid.core.names import match_name, quoted, resolve_name, suggestion
+from symfluid.core.progress import tracked
 from symfluid.models.measures import MEASURES
 from symfluid.models.parameters import is_list
 from symfluid.oracle.cell_text import printable
@@ -25,7 +26,6 @@ from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, first
 from symfluid.oracle.graded_table import GradedTable
 from symfluid.oracle.grid import input_names
 from symfluid.oracle.parallel import ordered_batches, process_pool, shared_model
-from symfluid.oracle.progress import Progress
 from symfluid.oracle.tables.column_names import all_inputs, known_name
 from symfluid.oracle.tables.entries import Entry, SharedInputs, read_entries
 from symfluid.oracle.tables.header import SKIP
@@ -157,9 +157,8 @@ def _graded(
     with _opened(file) as source, process_pool(jobs) as pool:
         # Until the first lines are in, the screen belongs to whoever types or computes them.
         entries = read_entries(read_records(source, hints, notes), given, notes)
-        with Progress("grading", None) as progress:
-            work = partial(_grades, tolerance, pool is not None)
-            yield from progress.counting(ordered_batches(work, entries, pool))
+        work = partial(_grades, tolerance, pool is not None)
+        yield from tracked("grading", ordered_batches(work, entries, pool))
 
 
 @contextmanager

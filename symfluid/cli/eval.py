@@ -12,12 +12,12 @@ from symfluid.cli import table_options as options
 from symfluid.cli.arguments import digits_option, files_read, read_assignments, read_model
 from symfluid.core.errors import InputError, OutOfReachError
 from symfluid.core.precision import DEFAULT_DIGITS
+from symfluid.core.progress import tracked
 from symfluid.oracle.cell_text import Cells
 from symfluid.oracle.columns import LOWER, NOTE, UPPER, VALUE, input_columns
 from symfluid.oracle.grid import Grid, evaluate, input_names
 from symfluid.oracle.grid_text import TextRow, rows_from_workers, text_rows
 from symfluid.oracle.parallel import process_pool
-from symfluid.oracle.progress import Progress
 from symfluid.oracle.writers import render
 
 if TYPE_CHECKING:
@@ -79,19 +79,19 @@ def command(
         folder = options.matrix_folder(matrices, output)
         curves = _start_curves(stack, grid, plot) if plot is not None else None
         executor = stack.enter_context(process_pool(min(jobs, grid.size)))
-        progress = stack.enter_context(Progress(", ".join(grid.measures), grid.size))
         if executor and not (curves or folder):
             rows = rows_from_workers(grid, digits, cross_check, executor, jobs)
         else:
             results = evaluate(grid.points(), digits, executor, cross_check=cross_check)
             stack.enter_context(closing(results))
             rows = text_rows(curves.recording(results) if curves else results, folder)
-        remarks = _Remarks(progress)
-        cells = remarks.telling(progress.counting(stack.enter_context(closing(rows))))
+        remarks = _Remarks()
+        stack.enter_context(closing(rows))
+        cells = remarks.telling(tracked(", ".join(grid.measures), rows, grid.size))
         has_note = table_format.startswith("json")  # there a row lists only the cells that it has
         if not has_note:
             has_note, cells = _look_for_note(cells, grid.size if grid.size <= _SHORT_TABLE else 1)
-        progress.write(stream, render(table_format, columns + [NOTE] * has_note, cells))
+        stream.writelines(render(table_format, columns + [NOTE] * has_note, cells))
     if remarks.unreached:
         raise OutOfReachError(
             f"cross-check undecided: {remarks.unreached:,} of {grid.size:,} values are out of the "
@@ -129,15 +129,14 @@ def _look_for_note(rows: Iterator[Cells], count: int) -> tuple[bool, Iterator[Ce
 class _Remarks:
     """Tells of undecided ties, and of the first points that the cross-check could not reach."""
 
-    def __init__(self, progress: Progress) -> None:
-        self._progress = progress
+    def __init__(self) -> None:
         self.unreached = 0
 
     def telling(self, rows: Iterable[TextRow]) -> Iterator[Cells]:
         for cells, tie, unreached in rows:
             self.unreached += bool(unreached)
             if unreached and self.unreached <= _UNREACHED_LISTED:
-                self._progress.write(sys.stderr, [f"not cross-checked: {unreached}\n"])
+                sys.stderr.write(f"not cross-checked: {unreached}\n")
             if tie:
-                self._progress.write(sys.stderr, [f"{tie}\n"])
+                sys.stderr.write(f"{tie}\n")
             yield cells

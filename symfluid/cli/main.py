@@ -20,6 +20,7 @@ from symfluid.cli.exit_codes import (
 )
 from symfluid.cli.supervisor import run_supervised
 from symfluid.core.errors import CrossCheckError, InputError, ModelWarning, SymfluidError
+from symfluid.core.progress import stage
 
 COMMANDS = ("check", "compare", "eval", "formula", "prove", "recheck", "show", "suite")
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -79,8 +80,12 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="symfluid")
-def cli() -> None:
+@click.pass_context
+def cli(ctx: click.Context) -> None:
     """Certified values, closed forms and proofs for fluid queues."""
+    # `compare` may have to wait for its table, and starts a stage once that arrives.
+    if ctx.invoked_subcommand != "compare":
+        ctx.with_resource(stage(str(ctx.invoked_subcommand)))
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ from symfluid.cli.exit_codes import EXIT_FAILED, EXIT_UNDECIDED
 from symfluid.cli.verdict_output import format_option, paint
 from symfluid.core.errors import InputError
 from symfluid.core.names import quoted
+from symfluid.core.progress import tracked
 from symfluid.verifier.certificate import document
 
 
@@ -43,7 +44,7 @@ def command(names: tuple[str, ...], errata: bool, certificate: Path | None, styl
     if style == "json":
         click.echo(json.dumps(listing.document(claims, results), indent=2))
     else:
-        for claim in claims:
+        for claim in tracked("claims", claims):
             if names or errata:
                 click.echo("\n".join(listing.in_full(claim, results, paint)) + "\n")
             else:

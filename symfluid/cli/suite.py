@@ -5,10 +5,10 @@ import click
 from symfluid.cli import table_options as options
 from symfluid.cli.arguments import digits_option
 from symfluid.core.errors import InputError
+from symfluid.core.progress import tracked
 from symfluid.oracle import columns
 from symfluid.oracle.grid import evaluate
 from symfluid.oracle.parallel import process_pool
-from symfluid.oracle.progress import Progress
 from symfluid.oracle.suites import SUITE_DIGITS, SuiteFilter, suite_points, suite_sizes
 from symfluid.oracle.writers import render
 
@@ -73,8 +73,8 @@ def command(
     with options.destination(output) as stream:
         if not no_values:
             header += [columns.LOWER, columns.UPPER]
-            with process_pool(jobs) as executor, Progress("suite", len(rows)) as progress:
-                results = progress.counting(evaluate(points, digits, executor))
+            with process_pool(jobs) as executor:
+                results = tracked("values", evaluate(points, digits, executor), len(rows))
                 for cells, (row, _) in zip(rows, results, strict=True):
                     cells |= columns.value_cells(row.value)
         stream.writelines(render(table_format, header, rows))

@@ -2,7 +2,8 @@
 
 Python answers a signal only between two of its own instructions, and one call of FLINT may last
 for hours. So the first process only watches. It passes a stop on, allows a moment to unwind,
-then kills the child and removes the drafts that the child has announced.
+then kills the child and removes the drafts that the child has announced. Meanwhile it draws
+the progress line.
 """
 
 import os
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from symfluid.cli.exit_codes import EXIT_INTERRUPTED, EXIT_PIPE_CLOSED, EXIT_UNDECIDED
+from symfluid.cli.progress_line import ProgressLine
 from symfluid.core import files
 from symfluid.core.processes import adopt_orphans, end_with_parent
 
@@ -25,7 +27,6 @@ _SECONDS_FOR_ORPHANS = 0.5
 # Any other notice is the absolute path of a draft.
 _WATCH_STDOUT, _LEAVE_STDOUT = b"watch", b"leave"
 _PIPES = (stat.S_IFIFO, stat.S_IFSOCK)
-_SHOW_CURSOR_ON_A_CLEAN_LINE = "\r\x1b[2K\x1b[?25h"
 
 _notice_pipe: int | None = None
 
@@ -36,9 +37,14 @@ def run_supervised(command: Callable[[], object]) -> None:
     stops = [getattr(signal, name) for name in names if hasattr(signal, name)]
     stops = [stop for stop in stops if signal.getsignal(stop) != signal.SIG_IGN]  # as under nohup
     can_fork = hasattr(os, "fork")
+    line = ProgressLine.if_on_a_terminal()
     if can_fork:
         signal.pthread_sigmask(signal.SIG_BLOCK, stops)
-        _fork(stops)
+        _fork(stops, line)
+    elif line:
+        line.start_drawing()
+    if line:
+        line.listen()
 
     is_stopped = False
 
@@ -61,6 +67,8 @@ def run_supervised(command: Callable[[], object]) -> None:
         raise
     finally:
         _handle(stops, lambda *_: None)
+        if line and not can_fork:
+            line.finish()
 
 
 @contextmanager
@@ -86,13 +94,13 @@ def _announce(notice: bytes) -> None:
         os.write(_notice_pipe, notice + b"\0")
 
 
-def _fork(stops: list[int]) -> None:
+def _fork(stops: list[int], line: ProgressLine | None) -> None:
     global _notice_pipe
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it is ignored, the exit code is lost
     adopt_orphans()
     parent, (reading, writing) = os.getpid(), os.pipe()
     if child := os.fork():
-        os._exit(_Supervisor(child, reading).run(stops))
+        os._exit(_Supervisor(child, reading).run(stops, line))
     os.close(reading)
     end_with_parent(parent)
     _notice_pipe = writing
@@ -108,7 +116,9 @@ class _Supervisor:
             os.set_blocking(end, False)
         signal.set_wakeup_fd(wakeup)
 
-    def run(self, stops: list[int]) -> int:
+    def run(self, stops: list[int], line: ProgressLine | None) -> int:
+        if line:
+            line.start_drawing()
         _handle([*stops, signal.SIGCHLD], lambda *_: None)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [*stops, signal.SIGCHLD])
         stop_code = self._wait_for_end_or_stop(stops)
@@ -119,7 +129,8 @@ class _Supervisor:
         self._remove_drafts()
         if code < 0:
             _reap_orphans()
-            _tell(_SHOW_CURSOR_ON_A_CLEAN_LINE * os.isatty(2))  # the progress bar hides it
+        if line:
+            line.finish()
         if stop_code is not None and (code < 0 or code == EXIT_INTERRUPTED):
             code = stop_code
         if code == EXIT_INTERRUPTED:

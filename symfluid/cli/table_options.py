@@ -8,6 +8,7 @@ from typing import Any, TextIO, TypeVar
 
 import click
 
+from symfluid.cli.progress_line import sharing_the_screen
 from symfluid.cli.supervisor import stopping_if_stdout_closes
 from symfluid.core.errors import InputError
 from symfluid.core.exact import integer
@@ -67,7 +68,7 @@ def destination(output: str | None) -> Iterator[TextIO]:
             yield sys.stdout
         return
     with replacing(output) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
-        yield file
+        yield sharing_the_screen(file)
 
 
 def matrix_folder(folder: str | None, output: str | None) -> MatrixFolder | None:

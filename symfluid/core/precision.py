@@ -1,6 +1,7 @@
 """The one loop that raises the working precision until the digits are certain."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ from symfluid.core.balls import Enclosure, dyadic, magnitude, midpoint, working_
 from symfluid.core.errors import CertificationError, LimitError
 from symfluid.core.exact import integer
 from symfluid.core.limits import MAX_DIGITS
+from symfluid.core.progress import stage
 from symfluid.core.rounding import Tie, round_ball, target_bits, tie_in
 from symfluid.core.value import Value
 
@@ -50,7 +52,8 @@ def certify(
     while extra <= headroom + 2 * target:
         bits = target + extra
         try:
-            result = _undisturbed(kernel, bits, target)
+            with stage(f"again at {bits:,} bits") if extra > _FIRST_EXTRA_BITS else nullcontext():
+                result = _undisturbed(kernel, bits, target)
             if not isinstance(result, arb):
                 return Value._of_rational(result, digits)
             accuracy = _accuracy(result)

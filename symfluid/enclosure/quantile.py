@@ -10,6 +10,7 @@ from flint import arb
 from symfluid.core.balls import Enclosure, ball, dyadic, magnitude, plus_or_minus, unknown
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.limits import MAX_NUMBER_DIGITS
+from symfluid.core.progress import tracked
 from symfluid.core.query import Query
 from symfluid.core.split import Split
 
@@ -164,7 +165,7 @@ class _Equation:
         """Newton steps kept inside the bracket, then a tight bracket around the last one."""
         x = (low + high) / 2
         previous_step = high - low
-        for _ in range(2 * self.law.bits):
+        for _ in tracked("Newton steps", iter(range(2 * self.law.bits))):
             gap, mass = self.excess(x)
             step = gap * mass / ball(self.law.pdf(x))
             if gap > 0:

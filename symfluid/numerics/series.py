@@ -7,6 +7,7 @@ from contextlib import suppress
 from flint import acb, arb, ctx
 
 from symfluid.core.balls import magnitude
+from symfluid.core.progress import tracked
 from symfluid.language.tree import RELATIONS, Expr
 from symfluid.numerics.divergence import terms_stay_large
 from symfluid.numerics.estimates import estimate_series, grows_again, within
@@ -103,7 +104,7 @@ class _Series:
         most_work = _PATIENCE_IN_WORK
         # Quadrature also tries vast ellipses, and does better with no answer than with a slow one.
         most = 3 * run.longest.get(loop.term, _MOST_TERMS) if run.analytic else 3 * _MOST_TERMS
-        for n in itertools.count(first + 1):
+        for n in tracked("terms", itertools.count(first + 1)):
             run.spend(1)
             run.values[loop.name] = self._direction * (n - 1)
             term = self._sparing_term() if has_integral else ball(loop.term(run))

@@ -158,5 +158,5 @@ def process_pool(jobs: int) -> Iterator["Executor | None"]:
     from symfluid.oracle.workers import Workers
 
     with Workers(jobs) as workers:
-        workers.start()  # now, before a progress bar starts its thread
+        workers.start()  # now, before any thread starts
         yield workers

@@ -1,9 +1,6 @@
 import json
-import os
-import pty
 import subprocess
 import sys
-import time
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -16,7 +13,6 @@ from symfluid.series.estimate import Estimate
 from tests.oracle.commands import QUEUE, SOURCE, csv_rows, refusal, run
 
 COMMAND = [sys.executable, "-m", "symfluid", "eval"]
-LONG_WORK = f"mm1 tail {QUEUE} x=1:5000000"
 TAIL_AT_10 = "0.00405896501944586460415865237050672625087109640"
 
 
@@ -147,32 +143,12 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_long_work_shows_progress_on_a_terminal():
-    screen, terminal = pty.openpty()
-    process = subprocess.Popen(
-        [*COMMAND, *LONG_WORK.split()],
-        stdout=subprocess.DEVNULL,
-        stderr=terminal,
-        env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
-    )
-    os.close(terminal)
-    try:
-        shown, deadline = b"", time.monotonic() + 60
-        while b"/5000000" not in shown and time.monotonic() < deadline:
-            shown += os.read(screen, 4096)
-    finally:
-        process.kill()
-        process.wait()
-        os.close(screen)
-    assert b"/5000000" in shown
-
-
 def test_one_value_loads_no_heavy_library():
     line = [sys.executable, "-X", "importtime", *COMMAND[1:], *f"mm1 tail {QUEUE} x=1".split()]
     imports = subprocess.run(line, capture_output=True, text=True, check=True).stderr
     loaded = {entry.split("|")[-1].strip().split(".")[0] for entry in imports.splitlines()}
     assert "flint" in loaded
-    assert not loaded & {"sympy", "mpmath", "rich", "numpy", "matplotlib", "multiprocessing"}
+    assert not loaded & {"sympy", "mpmath", "numpy", "matplotlib", "multiprocessing"}
 
 
 def test_jobs_change_no_byte():

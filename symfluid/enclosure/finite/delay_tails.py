@@ -11,6 +11,7 @@ from itertools import pairwise
 from flint import arb, arb_mat, arb_poly, ctx, fmpz
 
 from symfluid.core.balls import ball, dyadic, plus_or_minus
+from symfluid.core.progress import tracked
 from symfluid.enclosure.finite.delay_moments import Arrivals
 from symfluid.enclosure.finite.exponential import restriction
 from symfluid.enclosure.finite.matrices import Mat, identity, placed, scaled_columns
@@ -146,7 +147,7 @@ class BoundedTail:
         sums = [[arb_poly() for _ in range(size)] for _ in self.speeds[1:]]
         raise_degree = arb_poly([1, 1])
         terms = zip(weights, self._coefficients(staying), strict=False)
-        for n, (weight, pieces) in enumerate(terms):
+        for n, (weight, pieces) in enumerate(tracked("steps", terms, len(weights))):
             factors = [weight * fmpz.bin_uiui(n, k) for k in range(n + 1)]
             for polynomials, rows in zip(sums, pieces, strict=True):
                 for i, row in enumerate(rows):

@@ -11,6 +11,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from symfluid.core.balls import dyadic, magnitude, plus_or_minus, unknown, working_precision
 from symfluid.core.exact import to_fmpq
+from symfluid.core.progress import tracked
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
@@ -200,7 +201,7 @@ def _doubling(blocks: Blocks) -> Mat:
     e, g = (1 - block(cayley, back, back)).mid(), block(cayley, back, away).mid()
     h, f = block(cayley, away, back).mid(), (1 - block(cayley, away, away)).mid()
     bits = ctx.prec
-    for _ in range(bits):
+    for _ in tracked("doublings", iter(range(bits))):
         # What is still to be added to h is about this large, so it needs fewer and fewer bits.
         rest = norm(e) * norm(f)
         if not (rest.is_finite() and rest > arb(2) ** -bits):

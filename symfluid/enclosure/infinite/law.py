@@ -16,6 +16,7 @@ from symfluid.core.balls import (
     working_precision,
 )
 from symfluid.core.errors import InputError
+from symfluid.core.progress import stage
 from symfluid.core.query import Query
 from symfluid.enclosure.finite.law import FiniteLaw
 from symfluid.enclosure.finite.system import System
@@ -192,7 +193,8 @@ class InfiniteLaw(StationaryLaw):
                 continue
             found, tried = None, cut
             if (arguments.get("j") or cut.home) in cut.index:
-                found = self._cut_law(cut, bits).enclose(query)
+                with stage(f"cut of {len(cut.index):,} states"):
+                    found = self._cut_law(cut, bits).enclose(query)
             if found is None:
                 depth *= 2
                 continue

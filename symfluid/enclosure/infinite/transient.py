@@ -14,6 +14,7 @@ from symfluid.core.balls import Enclosure, ball, working_precision
 from symfluid.core.errors import InputError, LimitError
 from symfluid.core.exact import to_fmpq, to_fraction
 from symfluid.core.limits import MAX_STATES
+from symfluid.core.progress import stage
 from symfluid.core.query import Query
 from symfluid.enclosure.infinite.chain import State, UnboundedChain
 from symfluid.enclosure.infinite.cut import BOUND_BITS
@@ -165,7 +166,8 @@ class InfiniteTransient:
         while True:
             killed = self._killed(start, height)
             if (lost := killed.lost(t)) <= allowed:
-                value, error = killed.enclose(query)
+                with stage(f"cut at height {height:,}"):
+                    value, error = killed.enclose(query)
                 size = value.abs_upper()
                 if not size.is_finite() or error <= size * accuracy:
                     return value + arb(0, error.abs_upper())

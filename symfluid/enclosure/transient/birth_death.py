@@ -19,6 +19,7 @@ from itertools import islice
 from flint import arb, arb_mat, arb_poly
 
 from symfluid.core.balls import ball
+from symfluid.core.progress import tracked
 from symfluid.core.split import Split
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.birth_death_contour import BirthDeathIntegrand
@@ -143,7 +144,7 @@ class UniformizedBirthDeath(Uniformized):
         returns = (self._away(1, size) * ball(fall) + ball(stay)) * ball(1 - q)
         at_zero, passes = self._visits(0, size), ball(q)
         line, extension = arb_poly() if above else at_zero, arb_poly()
-        for m in range(size):
+        for m in tracked("steps", range(size)):
             yield line
             length = size - m - 1
             returned = line.truncate(length) * returns.truncate(length)

@@ -11,6 +11,7 @@ from flint import arb, arb_poly, fmpz_poly
 from symfluid.core import graphs
 from symfluid.core.balls import ball
 from symfluid.core.exact import to_fmpq
+from symfluid.core.progress import tracked
 from symfluid.core.split import Split
 from symfluid.enclosure.finite.deviation import Deviation
 from symfluid.enclosure.finite.matrices import from_rows
@@ -104,8 +105,8 @@ class UniformizedFinite(Uniformized):
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         walk = self._background if kind == "state" else self._walk
         terms = self._sequences.setdefault((kind, j), [])
-        while len(terms) <= steps:
-            terms.append(_term(kind, walk, len(terms), j))
+        for n in tracked("steps", range(len(terms), steps + 1)):
+            terms.append(_term(kind, walk, n, j))
         return terms[: steps + 1]
 
     def probability(
@@ -138,7 +139,7 @@ class UniformizedFinite(Uniformized):
         profile = known.get(done, [arb_poly()] * (len(self._walk.recurrence.edges) - 1))
         kept = self._kept_curves(event, is_new_time=not known)
         weights = poisson.weights(self.rate * t, steps)
-        for n in range(done + 1, steps + 1):
+        for n in tracked("steps", range(done + 1, steps + 1)):
             curves = kept[n] if kept and n < len(kept) else _curves(self._walk, n, *event)
             if kept is not None and n == len(kept) and len(curves) * n * n < 2 * _KEPT_CURVES:
                 kept.append(curves)

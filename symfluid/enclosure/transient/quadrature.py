@@ -22,6 +22,7 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from symfluid.core.balls import ball, plus_or_minus
+from symfluid.core.progress import tracked
 from symfluid.enclosure.transient.poisson import round_up
 
 # The search for a radius ends once the logarithm of g is known to this much.
@@ -165,7 +166,7 @@ class TimeIntegrand(Integrand):
         return rule.kept * self.node_work
 
     def integral(self, rule: QuadratureRule) -> arb:
-        nodes = (value.real for value in self.values(rule))
+        nodes = (value.real for value in tracked("nodes", self.values(rule), rule.kept + 1))
         total = next(nodes) + 2 * sum(nodes, arb())  # the others come in conjugate pairs
         return total / rule.nodes + self.error(rule)
 

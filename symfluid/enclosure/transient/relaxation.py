@@ -16,6 +16,7 @@ from flint import arb, arb_poly
 
 from symfluid.core.balls import ball
 from symfluid.core.one_drain import OneDrainRates
+from symfluid.core.progress import tracked
 from symfluid.core.split import Split
 from symfluid.enclosure.one_drain.background import Background
 from symfluid.enclosure.transient import poisson
@@ -50,7 +51,7 @@ def _shortfall(rates: OneDrainRates, j: int, t: Fraction, bits: int) -> arb:
 
     def partial_sum(steps: int) -> arb:
         row, terms = _stationary_tails(rates, j + steps + last + 1), []
-        for _ in range(steps + 1):
+        for _ in tracked("steps", range(steps + 1)):
             terms.append(row[j])
             stepped = (row * regular).right_shift(1).truncate(row.length() - 1)
             stepped[0] = 0

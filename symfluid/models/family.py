@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self, cast
 
 from symfluid.core.balls import Enclosure, working_precision
 from symfluid.core.errors import InputError
@@ -32,6 +32,7 @@ from symfluid.models.measures import (
 from symfluid.models.parameters import Parameter
 
 if TYPE_CHECKING:
+    from symfluid.enclosure.transient.law import TransientLaw
     from symfluid.series.estimate import Estimate
 
 _CACHED_LAWS = 6
@@ -171,6 +172,8 @@ class Family(ABC):
         """The Arb kernel for queries with t."""
         law = self._chain().transient_law(bits)
         law.stationary = partial(self._in_the_long_run, bits)
+        if bits != _ESTIMATE_BITS:
+            law.settling = cast("TransientLaw", self._transient_planner).settling
         return law
 
     def _in_the_long_run(self, bits: int, query: Query) -> Enclosure | None:

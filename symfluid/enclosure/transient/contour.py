@@ -48,13 +48,13 @@ class FiniteTransforms:
         self._circles: Store[Circle] = Store(_KEPT_ENTRIES)
 
     @cached_property
-    def _transform(self) -> TimeTransform:
+    def transform(self) -> TimeTransform:
         return TimeTransform(*self._chain)
 
     def circle(self, radius: Fraction, count: int, wanted: int) -> Circle:
         entries = self.size * (len(self.filling) + 4)
         room = _KEPT_ENTRIES // (2 * entries)
-        circle = self._circles.get((radius, count)) or Circle(self._transform, radius, count, room)
+        circle = self._circles.get((radius, count)) or Circle(self.transform, radius, count, room)
         return self._circles.put((radius, count), circle, min(wanted, room) * entries)
 
 
@@ -73,12 +73,17 @@ class FiniteIntegrand(TimeIntegrand):
 
     def bound(self, radius: Fraction, cosine: arb) -> arb:
         point = self._transforms.circle(radius, 1, 1).on_the_axis
-        if point is None or not (self._target.kind == "within" or is_stable(point.k)):
+        if point is None or not self._converges(point):
             return unknown()
         k = acb_mat(point.k)
         for i, rate in enumerate(self._transforms.filling):
             k[i, i] += ball(radius / rate) * (1 - cosine)
         return abs(point.w * self._growth(point.w * cosine) * self._measure(point, k))
+
+    def _converges(self, point: Point) -> bool:
+        """Whether the series for the time at an empty buffer, and above any level, do."""
+        steps = self._transforms.transform.returns(point.psi)[1]
+        return is_stable(steps - point.w) and (self._target.kind == "within" or is_stable(point.k))
 
     def _growth(self, w: acb) -> acb:
         return ((w - ball(self._transforms.pace)) * ball(self._t)).exp()

@@ -19,14 +19,19 @@ from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.contour import FiniteIntegrand, FiniteTransforms
 from symfluid.enclosure.transient.paths import Matrix, Paths, Vector
 from symfluid.enclosure.transient.recurrence import Coefficients, Recurrence, padded, total
+from symfluid.enclosure.transient.renewal import renewal_settling
 from symfluid.enclosure.transient.settling import Settling, finite_settling
 from symfluid.enclosure.transient.store import Store
+from symfluid.enclosure.transient.transform import TimeTransform
 from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized
 
 # Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
 _KEPT_ROWS = 250_000
 _KEPT_CURVES = 1_000_000
 _KEPT_PROFILES = 500_000
+# The renewal bound takes as long as this many nodes of a contour, and may spend this work on more.
+_RENEWAL_NODES = 100
+_RENEWAL_WORK = 5_000_000
 
 # One polynomial a band. With u the position in the band, (1 − u)^n·p(u/(1 − u)) is a
 # probability: a curve is that given n steps, a profile the Poisson sum of the curves up to n.
@@ -38,14 +43,16 @@ class UniformizedFinite(Uniformized):
     def __init__(
         self, generator: Matrix, boundary: Matrix | None, rates: Vector, start: int
     ) -> None:
-        self._generator, self._boundary = generator, boundary or generator
-        self._rates, self._start = rates, start
-        leaving = [-row[i] for i, row in enumerate(generator)]
-        leaving += [-row[i] for i, row in enumerate(self._boundary) if rates[i] <= 0]
+        # The boundary generator is in force only in states that do not fill.
+        rows = zip(generator, boundary or generator, rates, strict=True)
+        self._generator = generator
+        self._boundary = tuple(usual if rate > 0 else at_zero for usual, at_zero, rate in rows)
+        self._is_blind = self._boundary == generator
+        self._rates, self.start = rates, start
+        leaving = [-row[i] for rows in (generator, self._boundary) for i, row in enumerate(rows)]
         self.rate = max(leaving) or Fraction(1)
         self._paths = Paths(generator, self._boundary, rates, start)
         self.top = max(map(self._paths.slope, self._paths.phases))
-        self.settling_work = 4 * len(rates) ** 3
         self._sequences: dict[tuple[Sequence, int | None], list[arb]] = {}
         self._profiles: Store[dict[int, Bands]] = Store(_KEPT_PROFILES)
         self._curves: dict[Event, list[Bands]] = {}
@@ -68,39 +75,52 @@ class UniformizedFinite(Uniformized):
 
     def state_split(self, j: int, t: Fraction, bits: int) -> Split | None:
         classes = graphs.classes(graphs.edges(self._generator))
-        if self._boundary != self._generator or len(classes) > 1:
+        if not self._is_blind or len(classes) > 1:
             return None
         generator = from_rows([list(map(to_fmpq, row)) for row in self._generator])
-        return Deviation(generator).exponential(t)[self._start, j]
+        return Deviation(generator).exponential(t)[self.start, j]
 
     def lowest_state(self) -> int | None:
         size, rates = len(self._rates), list(self._rates)
         pairs = ((i, k) for i in range(size) for k in range(size) if i != k)
-        if self._boundary != self._generator or any(
+        if not self._is_blind or any(
             (self._generator[i][k] > 0) != (abs(i - k) == 1) for i, k in pairs
         ):
             return None
-        rising = {0: rates, size - 1: rates[::-1]}.get(self._start)
-        return self._start if rising == sorted(rates) and min(rates) < 0 < max(rates) else None
+        rising = {0: rates, size - 1: rates[::-1]}.get(self.start)
+        return self.start if rising == sorted(rates) and min(rates) < 0 < max(rates) else None
+
+    @property
+    def settling_work(self) -> int:
+        if self._is_blind or max(self._rates) <= 0:
+            return len(self._rates) ** 3 // 2
+        return _RENEWAL_NODES * self._transforms_at(0).node_work
 
     def settling(self, decay: arb | None) -> Settling | None:
-        rows = zip(self._generator, self._boundary, self._rates, strict=True)
-        if any(usual != while_empty and rate <= 0 for usual, while_empty, rate in rows):
-            return None
-        return finite_settling(self._generator, self._rates, self._start, decay)
+        if max(self._rates) <= 0:
+            return finite_settling(self._boundary, self._rates, self.start, decay)
+        if self._is_blind:
+            return finite_settling(self._generator, self._rates, self.start, decay)
+        transform = TimeTransform(*self._lowered(Fraction(0)))
+        points = _RENEWAL_WORK // self._transforms_at(0).node_work
+        return renewal_settling(transform, self.rate, max(self._rates), points)
 
     def integrand(self, target: Target, t: Fraction, bits: int) -> FiniteIntegrand | None:
         """If all states fill, the least rate is taken out: the rule needs times of no filling."""
         if not self.top:
             return None
         least = max(min(self._rates), Fraction(0)) if target.x else Fraction(0)
-        if (bits, least) not in self._transforms:
-            rates = tuple(rate - least for rate in self._rates)
-            boundary = self._generator if least else self._boundary
-            chain = self._generator, boundary, rates, self._start, self.rate
-            self._transforms[bits, least] = FiniteTransforms(*chain, bits)
         lowered = target._replace(x=target.x - least * t)
-        return FiniteIntegrand(self._transforms[bits, least], lowered, t)
+        return FiniteIntegrand(self._transforms_at(bits, least), lowered, t)
+
+    def _transforms_at(self, bits: int, least: Fraction = Fraction(0)) -> FiniteTransforms:
+        if (bits, least) not in self._transforms:
+            self._transforms[bits, least] = FiniteTransforms(*self._lowered(least), bits)
+        return self._transforms[bits, least]
+
+    def _lowered(self, least: Fraction) -> tuple[Matrix, Matrix, Vector, int, Fraction]:
+        rates = tuple(rate - least for rate in self._rates)
+        return self._generator, self._boundary, rates, self.start, self.rate
 
     def sequence(self, kind: Sequence, j: int | None, steps: int) -> list[arb]:
         walk = self._background if kind == "state" else self._walk
@@ -121,15 +141,15 @@ class UniformizedFinite(Uniformized):
     @cached_property
     def _walk(self) -> "_Walk":
         recurrence = Recurrence(self._generator, self._boundary, self._rates, self.rate)
-        return _Walk(recurrence, self._start)
+        return _Walk(recurrence, self.start)
 
     @cached_property
     def _background(self) -> "_Walk":
         """The chain alone, unless the buffer acts on it."""
-        if self._boundary != self._generator:
+        if not self._is_blind:
             return self._walk
         still = (Fraction(0),) * len(self._rates)
-        return _Walk(Recurrence(self._generator, self._generator, still, self.rate), self._start)
+        return _Walk(Recurrence(self._generator, self._generator, still, self.rate), self.start)
 
     def _profile(self, event: Event, t: Fraction, steps: int) -> Bands:
         known = self._profiles.get((event, t)) or {}

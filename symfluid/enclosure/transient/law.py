@@ -61,7 +61,8 @@ class TransientLaw:
         self._started_in = cache(started_in)
         self._bits = bits
         self.stationary: Stationary = lambda _: None
-        self._settlings: dict[Uniformized, Settling | None] = {}
+        # It does not depend on the precision, so that laws may share it.
+        self.settling = cache(self._settling)
         self._only_plans = False
 
     def joint(self, j: int, x: Fraction, t: Fraction, start: int = 0) -> Enclosure:
@@ -181,9 +182,7 @@ class TransientLaw:
 
     def _settled(self, chain: Uniformized, target: Target, t: Fraction) -> arb | None:
         """The stationary value, if the value at t is within the working precision of it."""
-        if chain not in self._settlings:
-            self._settlings[chain] = self._settling(chain)
-        if (settling := self._settlings[chain]) is None:
+        if (settling := self.settling(chain.start)) is None:
             return None
         with working_precision(_SETTLING_BITS):
             error = (settling.of_mean if target.kind == "mean" else settling.of_probability)(t)
@@ -194,7 +193,8 @@ class TransientLaw:
                 return None
             return ball(limit) + plus_or_minus(error)
 
-    def _settling(self, chain: Uniformized) -> Settling | None:
+    def _settling(self, start: int) -> Settling | None:
+        chain = self._started_in(start)
         if self.stationary(Query("moment", {"n": 0})) is None:
             return None
         decay = self.stationary(Query("decay_rate")) if chain.top else None

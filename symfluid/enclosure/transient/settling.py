@@ -13,14 +13,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat, ctx, fmpz_mat
 
-from symfluid.core.balls import ball, dyadic
-from symfluid.enclosure.finite.matrices import largest, norm, ones, solve
-from symfluid.enclosure.finite.perron import decay_rate
+from symfluid.core.balls import ball, dyadic, working_precision
+from symfluid.core.exact import to_fmpq
+from symfluid.enclosure.finite.matrices import from_rows, identity, largest, ones
 from symfluid.enclosure.transient.paths import Matrix, Vector
 
 Rates = Callable[[int], Fraction]
+
+_ITERATIONS = 100
 
 
 class Settling(NamedTuple):
@@ -45,40 +47,67 @@ def finite_settling(
 ) -> Settling | None:
     """For a chain that is blind to the buffer. `decay` is that of the tail, and only steers η.
 
-    The states differ at a time u with probability at most c·exp(−γu). Choose γu = θ(t − u).
+    The states differ at a time u with probability at most 8·exp(−γu). Choose γu = θ(t − u).
     """
-    matrix = arb_mat([list(map(ball, row)) for row in generator])
-    if (mixing := _mixing(matrix)) is None:
+    if (gamma := _mixing(generator)) is None:
         return None
-    factor, gamma = mixing
     if max(rates) <= 0:
-        return Settling(factor, gamma, arb(1), arb(1))
-    if decay is None:
+        return Settling(arb(8), gamma, arb(1), arb(1))
+    if decay is None or not decay > 0:
         return None
     # θ is concave in η, and 0 at η = 0 and at the decay rate: halfway, it is half its best or more.
     eta = (decay / 2).mid()
+    # The weights may grow by a factor with each state, which takes the second precision.
+    for bits in (128, 256 + 4 * len(rates)):
+        with working_precision(bits):
+            found = _weights(generator, rates, eta)
+        if found is not None:
+            theta, weights = found
+            push = eta * largest(-ball(r) * v for r, v in zip(rates, weights, strict=True))
+            moment = (weights[start] + push / theta) / min(weights)
+            return Settling(8 + 2 * moment, 1 / (1 / gamma + 1 / theta), eta, moment)
+    return None
+
+
+def _weights(generator: Matrix, rates: Vector, eta: arb) -> tuple[arb, list[arb]] | None:
+    """θ > 0 and v > 0 with (G + ηR)·v <= −θv. Inverse iteration proposes θ."""
+    size = len(rates)
+    matrix = arb_mat([[-ball(rate) for rate in row] for row in generator])
     for i, rate in enumerate(rates):
-        matrix[i, i] += eta * ball(rate)
-    theta = (ball(decay_rate(matrix)) * 15 / 16).mid()
-    weights = solve(-(matrix + theta), ones(len(rates))).entries()
-    if not (theta > 0 and eta > 0 and all(weight > 0 for weight in weights)):
-        return None
-    push = eta * largest(-ball(rate) * weight for rate, weight in zip(rates, weights, strict=True))
-    moment = (weights[start] + push / theta) / min(map(arb.lower, weights))
-    return Settling(factor + 2 * moment, 1 / (1 / gamma + 1 / theta), eta, moment)
+        matrix[i, i] -= eta * ball(rate)
+    inverse = matrix.solve(arb_mat(identity(size)), nonstop=True, algorithm="approx")
+    column = right = arb_mat(ones(size))
+    for _ in range(_ITERATIONS):
+        before, column = column, (inverse * column).mid()
+        ratios = [(a / b).mid() for a, b in zip(before.entries(), column.entries(), strict=True)]
+        if not 16 * max(ratios) > 17 * min(ratios):
+            break
+    theta = (min(ratios) * 15 / 16).mid()
+    column = (matrix - theta).solve(right, nonstop=True, algorithm="approx").mid()
+    signs = [theta, *column.entries(), *((matrix - theta) * column).entries()]
+    return (theta, column.entries()) if all(entry > 0 for entry in signs) else None
 
 
-def _mixing(generator: arb_mat) -> tuple[arb, arb] | None:
-    """(c, γ). Where the rows of exp(Gh) share the mass 7/8, each time h parts two copies of the
-    chain with probability 1/8 at most (Doeblin)."""
-    size = norm(generator)
-    step = (1 / size).mid() if size > 0 else arb(1)
-    power = (generator * step).exp()
-    for _ in range(ctx.prec):
-        shared = sum((min(map(arb.lower, column)) for column in power.transpose().tolist()), arb())
-        if 8 * shared >= 7:
-            return arb(8), arb(8).log() / step
-        power, step = power * power, 2 * step
+def _mixing(generator: Matrix) -> arb | None:
+    """A γ such that two copies of the chain differ at a time u with probability <= 8·exp(−γu).
+
+    Let the chain step at the rate Λ, by the matrix P. Where the rows of P^k share the mass 7/8,
+    each k steps leave the copies apart with probability 1/8 at most (Doeblin). Over a Poisson
+    number of steps, that gives γ = Λ·(1 − 8^(−1/k)). The powers are rounded down to whole numbers.
+    """
+    size = len(generator)
+    pace = to_fmpq(2 * max(-row[i] for i, row in enumerate(generator)) or Fraction(1))
+    steps, scale = (from_rows([list(map(to_fmpq, row)) for row in generator]) / pace).numer_denom()
+    # Each squaring doubles what was rounded away, so a stiff chain takes the second precision.
+    for bits in (56, 320):
+        entries = [(entry << bits) // scale for entry in steps.entries()]
+        for i in range(size):
+            entries[i * size + i] += 1 << bits
+        for squarings in range(bits - size.bit_length() - 4):
+            if 8 * sum(min(entries[j::size]) for j in range(size)) >= 7 << bits:
+                return -ball(pace) * (-arb(8).log() / 2**squarings).expm1()
+            power = fmpz_mat(size, size, entries)
+            entries = [entry >> bits for entry in (power * power).entries()]
     return None
 
 

@@ -34,6 +34,7 @@ class Point(NamedTuple):
     """The transform at w. Each row has one entry a state."""
 
     w: acb
+    psi: Complex
     empty: Complex
     # The density at level y is flux·exp(k·y)·spread.
     flux: Complex
@@ -60,7 +61,9 @@ class TimeTransform:
         )
         self._times = [picks(part, per_distance=True) for part in (up, down)]
         self._columns = [picks(part).transpose() for part in (up, down)]
-        self._level, self._staying = picks(level), picks(down + level)
+        # The states in which the buffer can stay empty.
+        self.staying = down + level
+        self._level, self._staying = picks(level), picks(self.staying)
         self._wall, self._start = self._staying * wall, picks([start])
         self._arrivals = picks(down) * self._staying.transpose()
 
@@ -75,24 +78,23 @@ class TimeTransform:
         return Blocks(*(rows * columns for rows, columns in product(moves, self._columns))), times
 
     def point(self, w: acb, blocks: Blocks, times: list[Complex], psi: Complex) -> Point:
-        lands = self._lands(psi)
-        balance = (w - self._wall * lands).transpose()
-        empty = balance.solve((self._start * lands).transpose(), nonstop=True).transpose()
+        first, steps = self.returns(psi)
+        empty = (w - steps).transpose().solve(first.transpose(), nonstop=True).transpose()
         flux = (self._start + empty * self._wall) * self._columns[0]
         k = blocks.away + psi * blocks.leave
-        return Point(w, empty * self._staying, flux, k, times[0] + psi * times[1])
+        return Point(w, psi, empty * self._staying, flux, k, times[0] + psi * times[1])
+
+    def returns(self, psi: Complex) -> tuple[Complex, Complex]:
+        """Where the buffer is first empty, and next after a step from each of `staying`.
+
+        Mass that leaves the empty buffer in a filling state comes back by Ψ.
+        """
+        lands = self._staying.transpose() + self._columns[0] * psi * self._arrivals
+        return self._start * lands, self._wall * lands
 
     def pauses_converge(self, w: acb) -> bool:
         """For w > 0, whether the series for the time in states of rate zero does."""
         return is_stable(self._level * (self._jumps - w) * self._level.transpose())
-
-    def returns_converge(self, w: acb, psi: Complex) -> bool:
-        """For w > 0, whether the series for the time at an empty buffer does."""
-        return is_stable(self._wall * self._lands(psi) - w)
-
-    def _lands(self, psi: Complex) -> Complex:
-        """Mass that leaves the empty buffer in a filling state comes back by Ψ."""
-        return self._staying.transpose() + self._columns[0] * psi * self._arrivals
 
 
 def is_stable(matrix: Complex) -> bool:
@@ -115,35 +117,37 @@ class Circle:
         self._blocks, self._times = transform.blocks(acb(ball(radius)))
         self._first = _newton(self._blocks, 0 * self._blocks.turn)
         self._ceiling, self._reach = _certificate(self._blocks, self._first)
-        # The first `room` points are kept, each with its trial Ψ.
+        # The first `room` points are kept.
         self._room = room
-        self._kept: list[tuple[Complex, Point]] = []
+        self._kept: list[Point] = []
 
     @cached_property
     def on_the_axis(self) -> Point | None:
-        """The point at w = radius, unless its series may diverge."""
-        transform, w = self._transform, acb(ball(self._radius))
-        psi = self._psi(self._blocks, self._first)
-        converges = transform.pauses_converge(w) and transform.returns_converge(w, psi)
-        return transform.point(w, self._blocks, self._times, psi) if converges else None
+        """The point at w = radius, unless the series of Ψ may diverge."""
+        w, psi = acb(ball(self._radius)), self._psi(self._blocks, self._first)
+        converges = _largest(psi).is_finite() and self._transform.pauses_converge(w)
+        return self._transform.point(w, self._blocks, self._times, psi) if converges else None
 
     def points(self) -> Iterator[Point]:
         trials = Extrapolation(self._first)
         for n in range(self._count):
-            found = self._kept[n] if n < len(self._kept) else self._solved(n, trials.guess())
+            if n < len(self._kept):
+                point = self._kept[n]
+            else:
+                point = self.at(node(self._radius, self._count, n), trials.guess())
             if n == len(self._kept) < self._room:
-                self._kept.append(found)
+                self._kept.append(point)
             if n:
-                trials.add(found[0])
-            yield found[1]
+                trials.add(point.psi.mid())
+            yield point
 
-    def _solved(self, n: int, guess: Complex) -> tuple[Complex, Point]:
-        w = node(self._radius, self._count, n)
+    def at(self, w: acb, guess: Complex) -> Point:
+        """For any |w| >= radius."""
         blocks, times = self._transform.blocks(w)
         trial = _newton(blocks, guess)
         if not self._is_below_ceiling(trial):
             trial = _newton(blocks, 0 * blocks.turn)
-        return trial, self._transform.point(w, blocks, times, self._psi(blocks, trial))
+        return self._transform.point(w, blocks, times, self._psi(blocks, trial))
 
     def _psi(self, blocks: Blocks, trial: Complex) -> Complex:
         miss = _largest(blocks.residual(trial)) if self._is_below_ceiling(trial) else unknown()

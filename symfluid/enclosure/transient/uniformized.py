@@ -35,11 +35,15 @@ class Target(NamedTuple):
 class Uniformized(ABC):
     """A chain that starts empty in one state and steps at `rate`. j = None is any state."""
 
+    start = 0
     rate: Fraction
     # The largest net rate that can be in force, or 0.
     top: Fraction
-    # What `settling` and the stationary law cost, as `work` counts.
-    settling_work = 0
+
+    @property
+    def settling_work(self) -> int:
+        """What `settling` costs, as `work` counts."""
+        return 0
 
     @abstractmethod
     def work(self, steps: int) -> int:

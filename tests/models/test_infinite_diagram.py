@@ -14,7 +14,7 @@ import symfluid as sf
 from symfluid.core.balls import ball, working_precision
 from symfluid.core.query import Query
 from symfluid.enclosure.infinite.law import CutLaw
-from symfluid.enclosure.infinite.transient import KilledChain
+from symfluid.enclosure.infinite.transient import TransientCut
 from symfluid.models.cross_check import cross_check
 from tests.models.test_diagram import from_gallery
 
@@ -98,7 +98,7 @@ def test_low_cuts_enclose_the_reference_values(row):
 
 
 def test_a_low_cut_encloses_the_law_at_a_time():
-    killed, queue = KilledChain(mm1(cut=True)._solver.chain, (1,), 3, 128), sf.MM1(1, 16, 3, 1)
+    killed, queue = TransientCut(mm1(cut=True)._solver.chain, (1,), 3, 128), sf.MM1(1, 16, 3, 1)
     with working_precision(128):
         for measure, arguments in (("tail", {"x": ONE, "t": 2 * ONE}), ("mean", {"t": 2 * ONE})):
             value, error = killed.enclose(Query(measure, arguments))

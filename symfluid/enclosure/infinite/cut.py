@@ -32,7 +32,7 @@ class Crossing(NamedTuple):
 
 
 class Cut:
-    """It is irreducible, and its cycles from home are those of the chain, ended at a crossing."""
+    """Its cycles from home are those of the chain, ended at a crossing."""
 
     def __init__(self, chain: UnboundedChain, home: State, height: int) -> None:
         self.chain, self.home, self.height = chain, home, height
@@ -65,14 +65,19 @@ class Cut:
         """The long-run rate of a cost that each crossing incurs in the state that it aims for."""
         return sum((arb(self.law[j]) * rate * cost(k) for j, k, rate in self.crossings), arb())
 
-    def system(self, capacity: Fraction | None) -> System:
+    def generator(self) -> list[list[Fraction]]:
         rows = [[Fraction(0)] * len(self.states) for _ in self.states]
         for state, i in self.index.items():
             for target, rate in self.chain.moves(state).items():
                 rows[i][self.index.get(target, self.index[self.home])] += to_fraction(rate)
                 rows[i][i] -= to_fraction(rate)
-        rates = [to_fraction(self.chain.net_rate(state)) for state in self.states]
-        system = System(rows, rates, capacity)
+        return rows
+
+    def rates(self) -> list[Fraction]:
+        return [to_fraction(self.chain.net_rate(state)) for state in self.states]
+
+    def system(self, capacity: Fraction | None) -> System:
+        system = System(self.generator(), self.rates(), capacity)
         system.stationary = list(self.law.values())
         return system
 

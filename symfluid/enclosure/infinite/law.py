@@ -50,7 +50,7 @@ class CutLaw:
     def __init__(self, cuts: Cuts, cut: Cut, capacity: Fraction | None, bits: int) -> None:
         self._chain, self._cut, self._goal_bits = cuts.chain, cut, bits
         system = cut.system(capacity)
-        self._bits = _working_bits(cut, system, bits)
+        self._bits = working_bits(cut, system, bits)
         self._law = FiniteLaw(system, None, self._bits)
         self._errors: CutError | None = None
         with working_precision(self._bits):
@@ -217,7 +217,7 @@ class InfiniteLaw(StationaryLaw):
         return CutLaw(self._cuts, cut, self.capacity, bits)
 
 
-def _working_bits(cut: Cut, system: System, bits: int) -> int:
+def working_bits(cut: Cut, system: System, bits: int) -> int:
     """Enough for the rare states at the cut, as the finite kernel's errors are absolute."""
     bits = system.working_bits(max(bits, -magnitude(cut.flux)))
     if system.capacity is not None:

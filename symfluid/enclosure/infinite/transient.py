@@ -1,24 +1,28 @@
 """The law at time t of an infinite chain, from a cut above which a path counts as lost.
 
-Paths that stay below the cut are those of a finite chain, whose kernel sums them. The lost ones
-add between 0 and their probability to any event. The chain need not be stable.
+A move across the cut goes back to the start instead. Until the first such move, the paths are
+those of a finite chain, whose kernel gives its law at t. So any event's probability is off by at
+most that of the lost paths. The chain need not be stable.
 """
 
+import math
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from flint import arb
 
 from symfluid.core.balls import Enclosure, ball, working_precision
-from symfluid.core.errors import InputError, LimitError
-from symfluid.core.exact import to_fmpq, to_fraction
+from symfluid.core.errors import InputError, LimitError, UnstableError
+from symfluid.core.exact import to_fmpq
 from symfluid.core.limits import MAX_STATES
 from symfluid.core.progress import stage
 from symfluid.core.query import Query
+from symfluid.enclosure.finite.law import FiniteLaw
+from symfluid.enclosure.infinite import sparse
 from symfluid.enclosure.infinite.chain import State, UnboundedChain
-from symfluid.enclosure.infinite.cut import BOUND_BITS
-from symfluid.enclosure.infinite.law import SPARE_BITS
+from symfluid.enclosure.infinite.cut import BOUND_BITS, Cut
+from symfluid.enclosure.infinite.law import SPARE_BITS, working_bits
 from symfluid.enclosure.infinite.rational import Rational
 from symfluid.enclosure.infinite.zeros import has_no_mass
 from symfluid.enclosure.transient.finite import UniformizedFinite
@@ -29,46 +33,75 @@ _ZERO, _ONE = Fraction(0), Fraction(1)
 _SLACK_BITS = 8
 
 
-class KilledChain:
-    """The states that `start` leads to below a cut, and one more for the paths that pass it."""
+class TransientCut:
+    """The states that `start` leads to below a cut."""
 
     def __init__(self, chain: UnboundedChain, start: State, height: int, bits: int) -> None:
-        self.chain, self.height = chain, height
-        states = chain.reached(start, height)
-        if len(states) > MAX_STATES:
+        self.chain, self.height, self._bits = chain, height, bits
+        self._cut = Cut(chain, start, height)
+        if len(self._cut.states) > MAX_STATES:
             raise LimitError(
                 f"by this time the chain may pass {chain.variable} = {height}, which is past the "
                 f"limit of {MAX_STATES} states; ask for a smaller t or j, or fewer digits"
             )
-        self._index = {state: i for i, state in enumerate(states)}
-        self._lost, self._start = len(states), self._index[start]
-        rows = [[_ZERO] * (len(states) + 1) for _ in range(len(states) + 1)]
-        for state, i in self._index.items():
-            for target, rate in chain.moves(state).items():
-                rows[i][self._index.get(target, self._lost)] += to_fraction(rate)
-                rows[i][i] -= to_fraction(rate)
-        self._rates = (*(to_fraction(chain.net_rate(state)) for state in states), _ZERO)
-        source = partial(UniformizedFinite, tuple(map(tuple, rows)), None, self._rates)
-        self._law, self._rough = TransientLaw(source, bits), TransientLaw(source, BOUND_BITS)
-
-    def lost(self, t: Fraction) -> arb:
-        """An upper bound on the chance of passing the cut by time t."""
-        with working_precision(BOUND_BITS):
-            return ball(self._rough.joint(self._lost, max(self._rates) * t, t, self._start)).upper()
+        self.lost = lru_cache(maxsize=64)(self._lost)
 
     def enclose(self, query: Query) -> tuple[arb, arb]:
         """The finite chain's value, and a bound on its distance from the true one."""
-        arguments: dict[str, Any] = query.arguments | {"start": self._start}
+        index = self._cut.index
+        arguments: dict[str, Any] = query.arguments | {"start": index[self._cut.home]}
         t, j = arguments["t"], arguments.get("j")
         error = self.lost(t) * (_lost_level(self, t) if query.measure == "mean" else 1)
-        if j is not None and j not in self._index:
+        if j is not None and j not in index:
             return arb(), error
-        arguments["j"] = None if j is None else self._index[j]
+        arguments["j"] = None if j is None else index[j]
         given = {name: value for name, value in arguments.items() if value is not None}
         return ball(Query(query.measure, given).put_to(self._law)), error
 
+    def _lost(self, t: Fraction) -> arb:
+        """For the time T of the first crossing, P(T <= t) <= exp(st)·E[exp(−sT)] at any s > 0."""
+        chain, cut = self.chain, self._cut
+        inside = {j: {k: q for k, q in chain.moves(j).items() if k in cut.index} for j in cut.index}
+        exits = {j: chain.exit_rate(j) for j in cut.index}
+        with working_precision(2 * BOUND_BITS + math.ceil(t).bit_length()):
+            across = {j: arb(exits[j] - sum(inside[j].values())) for j in cut.index}
+            least, exponent = arb(1), arb(1)
+            while True:
+                s = exponent / ball(t)
+                found = sparse.solve({j: s + exits[j] for j in exits}, inside, across)
+                bound = exponent.exp() * found[cut.home] if found else least
+                if not bound < least:
+                    return least
+                least, exponent = bound.upper(), exponent * 3 / 2
 
-def _lost_level(killed: KilledChain, t: Fraction) -> arb:
+    @cached_property
+    def _law(self) -> TransientLaw:
+        chain = tuple(map(tuple, self._cut.generator())), None, tuple(self._cut.rates())
+        law = TransientLaw(partial(UniformizedFinite, *chain), self._bits)
+        law.stationary = self._in_the_long_run
+        return law
+
+    def _in_the_long_run(self, query: Query) -> Enclosure | None:
+        if (law := self._stationary_law) is None:
+            return None
+        with working_precision(law.bits):
+            found: Enclosure = query.put_to(law)
+        return found
+
+    @cached_property
+    def _stationary_law(self) -> FiniteLaw | None:
+        cut = self._cut
+        try:
+            drift = sum(p * self.chain.net_rate(state) for state, p in cut.law.items())
+        except UnstableError:
+            return None
+        if drift >= 0:
+            return None
+        system = cut.system(None)
+        return FiniteLaw(system, None, working_bits(cut, system, self._bits))
+
+
+def _lost_level(cut: TransientCut, t: Fraction) -> arb:
     """A bound on the mean of Q(t) along the lost paths, with or without the cut.
 
     Q(t) is at most t times the speed at the greatest height M. After the crossing, M rises by at
@@ -76,8 +109,8 @@ def _lost_level(killed: KilledChain, t: Fraction) -> arb:
     whose norm of order p is at most Ct + p. If the rate is up to C(1 + M), then (1 + M)^p grows
     at a mean relative rate of at most C((1 + J)^p − 1).
     """
-    chain = killed.chain
-    speed, height = chain.speed, arb(killed.height + chain.rise)
+    chain = cut.chain
+    speed, height = chain.speed, arb(cut.height + chain.rise)
     if not speed.degree:
         return speed(height) * ball(t)
 
@@ -108,7 +141,7 @@ class InfiniteTransient:
 
     def __init__(self, chain: UnboundedChain, bits: int) -> None:
         self._chain, self._bits = chain, bits
-        self._killed = lru_cache(maxsize=32)(partial(KilledChain, chain, bits=bits))
+        self._cuts = lru_cache(maxsize=32)(partial(TransientCut, chain, bits=bits))
 
     def joint(self, j: State, x: Fraction, t: Fraction, start: State | None = None) -> Enclosure:
         if not t:
@@ -164,10 +197,10 @@ class InfiniteTransient:
         accuracy = arb(2) ** (SPARE_BITS - self._bits)
         allowed = accuracy * arb(2) ** -_SLACK_BITS
         while True:
-            killed = self._killed(start, height)
-            if (lost := killed.lost(t)) <= allowed:
+            cut = self._cuts(start, height)
+            if (lost := cut.lost(t)) <= allowed:
                 with stage(f"cut at height {height:,}"):
-                    value, error = killed.enclose(query)
+                    value, error = cut.enclose(query)
                 size = value.abs_upper()
                 if not size.is_finite() or error <= size * accuracy:
                     return value + arb(0, error.abs_upper())

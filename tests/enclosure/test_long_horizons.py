@@ -6,11 +6,15 @@ from functools import partial
 import mpmath
 import pytest
 
-from symfluid import MM1, InfiniteBirthDeath, LimitError, Markov, OnOff
-from symfluid.core.balls import ball
+from symfluid import MM1, BirthDeath, Diagram, InfiniteBirthDeath, LimitError, Markov, OnOff
+from symfluid.core.balls import ball, working_precision
+from symfluid.enclosure.transient.renewal import renewal_settling
+from symfluid.enclosure.transient.transform import TimeTransform
 from symfluid.enclosure.transient.uniformized import Target
 from tests.enclosure.test_time_contour import BITS, by_sum
 from tests.finite_cases import FOUR_STATES
+
+WHILE_EMPTY = [[-3, 1, 1, 1], [0, -5, 1, 4], [0, 2, -2, 0], [3, 0, 1, -4]]
 
 
 @pytest.mark.parametrize(
@@ -19,6 +23,8 @@ from tests.finite_cases import FOUR_STATES
         (OnOff(1, 5, -3, 1), 1),
         (Markov(FOUR_STATES, [-9, 1, 0, 2]), 3),
         (Markov(FOUR_STATES, [-1, -1, 0, -2]), 3),
+        (Markov(FOUR_STATES, [-9, 1, 0, 2], boundary_generator=WHILE_EMPTY), 3),
+        (Markov(FOUR_STATES, [-1, -1, 0, -2], boundary_generator=WHILE_EMPTY), 3),
         (MM1(1, 9, 2, 1), 0),
         (MM1(1, 4, 1, 2), 0),
         (InfiniteBirthDeath([1, 2, 1], [9, 5, 7], -2, 1), 0),
@@ -28,7 +34,7 @@ from tests.finite_cases import FOUR_STATES
 def test_the_distance_from_the_stationary_law_is_bounded(model, start):
     law = model._transient_law(BITS)
     chain = law._started_in(start)
-    settling = law._settling(chain)
+    settling = law.settling(start)
     targets = [
         Target("state", 1),
         *[Target("within", None), Target("mean", None)] * (chain.top > 0),
@@ -38,13 +44,13 @@ def test_the_distance_from_the_stationary_law_is_bounded(model, start):
             limit = ball(law.stationary(target.in_the_long_run()))
             bound = (settling.of_mean if target.kind == "mean" else settling.of_probability)(t)
             assert abs(by_sum(model, target, t, start) - limit) < bound
-    assert settling.of_probability(Fraction(400)) < 1e-20
+    assert settling.of_probability(Fraction(4000 if chain.top and start == 3 else 400)) < 1e-20
 
 
 def test_a_settled_value_counts_its_distance(monkeypatch):
     monkeypatch.setattr("symfluid.enclosure.transient.law._GUARD_BITS", 100)
     model, t, target = OnOff(1, 5, -3, 1), Fraction(7), Target("within", None)
-    law = model._transient_law(2)
+    law = model._transient_law(18)
     law.stationary = partial(model._in_the_long_run, 100)
     found, right = law._settled(law._started_in(0), target, t), by_sum(model, target, t)
     assert found.contains(right)
@@ -67,3 +73,37 @@ def test_a_tie_at_a_huge_time_is_decided_by_the_side_of_the_limit():
 def test_a_tail_too_far_out_to_have_settled_is_refused():
     with pytest.raises(LimitError, match="transient work"):
         MM1(2, 5, 2, 1).tail("5e8", t="1e9")
+
+
+def test_a_queue_that_cycles_is_not_taken_to_have_settled():
+    """Round a ring of n states, the law oscillates, and decays at the rate 1 − cos(2π/n)."""
+    size, one = 16, Fraction(1)
+    ring = tuple(
+        tuple(one * ((k == (i + 1) % size) - (k == i)) for k in range(size)) for i in range(size)
+    )
+    transform = TimeTransform(ring, ring, (one, *[-one] * (size - 1)), 0, one)
+    with working_precision(128):
+        few, many = (renewal_settling(transform, one, one, points).rate for points in (0, 500))
+    assert few < many < float(1 - mpmath.cos(2 * mpmath.pi / size))
+
+
+def test_a_boundary_generator_settles():
+    """An empty buffer waits 1/2 on average, and a busy period lasts (1 + 2)/(3 − 2) = 3."""
+    model = Markov([[-1, 1], [3, -3]], [-1, 2], boundary_generator=[[-2, 2], [3, -3]])
+    assert str(model.empty(t="1e9", start=1)) == "0.142857142857143"
+
+
+def test_a_stiff_chain_settles():
+    slow = Fraction(1, 10**20)
+    model = BirthDeath([1, slow], [1, slow], [-2, -1, 1])
+    assert str(model.joint(2, "1e40", t="1e30")) == "0.333333333333333"
+
+
+def test_an_infinite_diagram_settles():
+    """Counted from 1 it is not recognised as `MM1`, and so is cut."""
+    diagram = Diagram("n=1..oo", "n->n+1:1;n->n-1:16", "Piecewise((-1,n==1),(2,True))")
+    assert str(diagram.tail(1, t="1e9")) == str(MM1(1, 16, 3, 1).tail(1))
+
+
+def test_the_state_of_an_unstable_queue_at_a_huge_time():
+    assert str(OnOff(1, 2, -1, 5).joint(1, "2e9", t="1e9")) == "0.333333333333333"

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
-from flint import arb, arb_poly, fmpz_poly
+from flint import arb, arb_mat, arb_poly, ctx, fmpz_poly
 
 from symfluid.core import graphs
 from symfluid.core.balls import ball
@@ -23,7 +23,7 @@ from symfluid.enclosure.transient.renewal import renewal_settling
 from symfluid.enclosure.transient.settling import Settling, finite_settling
 from symfluid.enclosure.transient.store import Store
 from symfluid.enclosure.transient.transform import TimeTransform
-from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized
+from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized, weighted
 
 # Coefficients kept for the later points of a grid, at 50 to 100 bytes each.
 _KEPT_ROWS = 250_000
@@ -104,6 +104,15 @@ class UniformizedFinite(Uniformized):
         transform = TimeTransform(*self._lowered(Fraction(0)))
         points = _RENEWAL_WORK // self._transforms_at(0).node_work
         return renewal_settling(transform, self.rate, max(self._rates), points)
+
+    def state(self, j: int, t: Fraction, most_work: int) -> arb | None:
+        # The exponential takes up to 60 products, and a coefficient as long as ten multiplications.
+        work = weighted(6 * len(self._rates) ** 3, ctx.prec)
+        if work > most_work or (self.top and not self._is_blind):
+            return None
+        matrix = arb_mat([[ball(rate * t) for rate in row] for row in self._boundary])
+        found: arb = matrix.exp()[self.start, j]
+        return found
 
     def integrand(self, target: Target, t: Fraction, bits: int) -> FiniteIntegrand | None:
         """If all states fill, the least rate is taken out: the rule needs times of no filling."""

@@ -22,7 +22,13 @@ from symfluid.core.exact import brief
 from symfluid.core.query import Query
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.settling import Settling
-from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformized, weighted
+from symfluid.enclosure.transient.uniformized import (
+    Sequence,
+    Target,
+    Uniformized,
+    contour_precision,
+    weighted,
+)
 
 # Coefficients computed for one value; docs/limits.md states the limit for users.
 MAX_WORK = 100_000_000
@@ -34,9 +40,11 @@ _SEARCH_NODES = 100
 _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
 _SHORT_WORK = 200_000
-# A sum serves all the levels at one time, so another method must be this much cheaper for one.
+# A sum serves all the levels at one time, so a contour must be this much cheaper for one.
 _LEAST_GAIN = 16
 _SETTLING_BITS = 256
+# The distance from the stationary law may use up this many of the precision loop's spare bits.
+_SPARE_BITS = 16
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 # A query's value in the stationary law, or None if it has none.
@@ -141,11 +149,10 @@ class TransientLaw:
         """By the cheapest method that applies."""
         work = self._work(chain, target.j, t)
         if work > _SHORT_WORK:
-            most_work = min(work // _LEAST_GAIN, MAX_WORK)
-            if chain.settling_work <= most_work:
-                settled = self._settled(chain, target, t)
-                if settled is not None:
-                    return settled
+            may_settle = chain.settling_work <= min(work, MAX_WORK)
+            if may_settle and (settled := self._settled(chain, target, t)) is not None:
+                return settled
+            most_work = MAX_WORK if work > MAX_WORK else work // _LEAST_GAIN
             if (integral := self._by_contour(chain, target, t, most_work)) is not None:
                 return integral
         return self._by_sum(chain, target, t)
@@ -153,8 +160,14 @@ class TransientLaw:
     def _by_contour(
         self, chain: Uniformized, target: Target, t: Fraction, most_work: int
     ) -> arb | None:
-        """None if it would take more work than that."""
-        integrand = chain.integrand(target, t, self._bits) if chain.rate * t <= MAX_JUMPS else None
+        """By an integral or a shortcut past it, or None if that would take more work."""
+        if chain.rate * t > MAX_JUMPS:
+            return None
+        if target.kind == "state" and target.j is not None:
+            with working_precision(contour_precision(self._bits)):
+                if (found := chain.state(target.j, t, most_work)) is not None:
+                    return found
+        integrand = chain.integrand(target, t, self._bits)
         if integrand is None or (_SEARCH_NODES + self._bits) * integrand.node_work > most_work:
             return None
         if (certain := self._nearly_certain(chain, target, t)) is not None:
@@ -181,7 +194,7 @@ class TransientLaw:
             return whole - rest.union(0) if self._only_plans or rest < whole * accuracy else None
 
     def _settled(self, chain: Uniformized, target: Target, t: Fraction) -> arb | None:
-        """The stationary value, if the value at t is within the working precision of it."""
+        """The stationary value, if the value at t is as close to it as the digits need."""
         if (settling := self.settling(chain.start)) is None:
             return None
         with working_precision(_SETTLING_BITS):
@@ -189,7 +202,8 @@ class TransientLaw:
             error = error.abs_upper()
         limit = self.stationary(target.in_the_long_run())
         with working_precision(self._bits + _GUARD_BITS):
-            if limit is None or not error < ball(limit).abs_upper() * arb(2) ** -self._bits:
+            accuracy = arb(2) ** (_SPARE_BITS - self._bits)
+            if limit is None or not error < ball(limit).abs_upper() * accuracy:
                 return None
             return ball(limit) + plus_or_minus(error)
 

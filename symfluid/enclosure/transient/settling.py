@@ -105,7 +105,8 @@ def _mixing(generator: Matrix) -> arb | None:
             entries[i * size + i] += 1 << bits
         for squarings in range(bits - size.bit_length() - 4):
             if 8 * sum(min(entries[j::size]) for j in range(size)) >= 7 << bits:
-                return -ball(pace) * (-arb(8).log() / 2**squarings).expm1()
+                fall: arb = -arb(8).log() / 2**squarings
+                return -ball(pace) * fall.expm1()
             power = fmpz_mat(size, size, entries)
             entries = [entry >> bits for entry in (power * power).entries()]
     return None

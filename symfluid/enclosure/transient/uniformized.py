@@ -77,6 +77,10 @@ class Uniformized(ABC):
         """A bound on the distance from the stationary law, given roughly its tail's decay rate."""
         return None
 
+    def state(self, j: int, t: Fraction, most_work: int) -> arb | None:
+        """P(X(t) = j), where a matrix exponential gives it with no more work than that."""
+        return None
+
     def integrand(self, target: Target, t: Fraction, bits: int) -> TimeIntegrand | None:
         """That of the target's contour integral."""
         return None

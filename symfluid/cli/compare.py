@@ -5,7 +5,6 @@ import re
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from typing import IO, TYPE_CHECKING
 
 import click
@@ -22,10 +21,11 @@ from symfluid.models.measures import MEASURES
 from symfluid.models.parameters import is_list
 from symfluid.oracle.cell_text import printable
 from symfluid.oracle.columns import VALUE
-from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance, first_truth, grade
+from symfluid.oracle.grade import FAIL, PASS, UNDECIDED, Grade, Tolerance
 from symfluid.oracle.graded_table import GradedTable
+from symfluid.oracle.grader import Grader
 from symfluid.oracle.grid import input_names
-from symfluid.oracle.parallel import ordered_batches, process_pool, shared_model
+from symfluid.oracle.parallel import Resident, ordered_batches, process_pool
 from symfluid.oracle.tables.column_names import all_inputs, known_name
 from symfluid.oracle.tables.entries import Entry, SharedInputs, read_entries
 from symfluid.oracle.tables.header import SKIP
@@ -157,7 +157,8 @@ def _graded(
     with _opened(file) as source, process_pool(jobs) as pool:
         # Until the first lines are in, the screen belongs to whoever types or computes them.
         entries = read_entries(read_records(source, hints, notes), given, notes)
-        work = partial(_grades, tolerance, pool is not None)
+        grader = Grader(tolerance, gets_copies=pool is not None)
+        work = Resident(grader) if pool else grader
         yield from tracked("grading", ordered_batches(work, entries, pool))
 
 
@@ -175,16 +176,3 @@ def _opened(file: str) -> Iterator[IO[bytes]]:
             yield source
         except InputError as error:
             raise type(error)(f"{'stdin' if file == '-' else file}: {error}") from None
-
-
-def _grades(tolerance: Tolerance, are_copies: bool, entries: list[Entry]) -> Iterator[Grade]:
-    """All truths come first, for the reason given at `parallel.gathered`."""
-    truths = []
-    try:
-        for entry in entries:
-            model = shared_model(entry.model) if are_copies else entry.model
-            truths.append((model, first_truth(model, entry.query)))
-        for entry, (model, truth) in zip(entries, truths, strict=True):
-            yield grade(model, entry.query, truth, entry.text, entry.number, tolerance)
-    except InputError as error:
-        raise type(error)(f"line {entry.line}: {error}") from None

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import ref
@@ -18,8 +19,6 @@ from symfluid.oracle.cell_text import Bracketed
 
 SUITE, CASE, MODEL, MEASURE = "suite", "case", "model", "measure"
 VALUE, LOWER, UPPER, NOTE = "value", "lower", "upper", "note"
-
-_MODELS_KEPT = 16
 
 
 class MatrixFolder:
@@ -51,19 +50,17 @@ class MatrixFolder:
 
 
 class PointCells:
-    """Turns points into cells. Nearby rows share a few models, whose text is made once."""
+    """Turns points into cells. The text of a model is made once, for all rows that share it."""
 
     def __init__(self, folder: MatrixFolder | None = None) -> None:
         self._folder = folder
-        # By identity, since a large generator is slow to hash; and weakly, since a solution is big.
+        # By identity, since a large generator is slow to hash. An entry goes when its model does.
         self._known: dict[int, tuple[ref[Model], dict[str, str]]] = {}
 
     def __call__(self, model: Model, measure: str, arguments: Mapping[str, Any]) -> dict[str, str]:
-        known = self._known.get(id(model))
-        if known is None or known[0]() is not model:
-            if len(self._known) == _MODELS_KEPT:
-                self._known.clear()
-            known = self._known[id(model)] = ref(model), self._parameter_cells(model)
+        if not (known := self._known.get(key := id(model))):
+            watcher = ref(model, partial(self._known.pop, key))
+            known = self._known[key] = watcher, self._parameter_cells(model)
         return {MODEL: model._family, MEASURE: measure, **known[1], **_texts(arguments)}
 
     def _parameter_cells(self, model: Model) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-from symfluid.core.balls import ball, magnitude
+from symfluid.core.balls import ball, magnitude, working_precision
 from symfluid.core.exact import decimal_text, to_fraction
 from symfluid.core.formats.number_spellings import TypedNumber
 from symfluid.core.rounding import GUARD_DIGITS, Rounded, round_ball, round_rational, scaled_text
@@ -27,13 +27,15 @@ _ERROR_FORMAT = f".{_ERROR_DIGITS - 1}e"
 # This covers sixteen of them.
 _ROUNDING = 2.0**-48
 _LONGEST_SHIFT = 100
+# Larger errors may be alike in many rows, whose order then hangs on the last bit of the logarithm.
+_SCATTERED = 1e-12
 
 
-def small_error_figures(truth: Value, number: TypedNumber, most: float) -> Figures | None:
-    """The sharp figures of a decimal whose relative error is certainly below `most`, or None.
+def decimal_figures(truth: Value, number: TypedNumber) -> tuple[Figures, float, float] | None:
+    """The sharp figures of a decimal near a positive truth, and bounds on its relative error.
 
     The enclosure of the truth is a pair of decimals, so the error lies between two integers of
-    their last place. Most rows need no more. The others are left to `error_figures`.
+    their last place. Most rows need no more. The others get None, and are left to `error_figures`.
     """
     _, low, high, exponent = truth._rounded
     shift = number.exponent - exponent + GUARD_DIGITS
@@ -44,25 +46,30 @@ def small_error_figures(truth: Value, number: TypedNumber, most: float) -> Figur
         reported *= 10**shift
     else:
         low, high = low * 10**-shift, high * 10**-shift
-    if not 0 < reported < 2 * low:
+    error = max(reported - low, high - reported)
+    if 2 * error > low:
         return None
-    upper = max(reported - low, high - reported) / low
-    # Twice the enclosure's width, which leaves room for the spread of the divisor too.
-    margin = 2 * (high - low) / low + upper * _ROUNDING
-    rel_error, decade = _common_digits(upper - margin, upper + margin)
-    if not rel_error or upper + margin >= most or decade is None:
-        return None
+    # With the width w = high − low, the relative error is at most error/low, and at least
+    # (error − w)/high ≥ error/low − 1.5·w/low. The rest of the margin allows for the midpoint.
+    relative = error / low
+    margin = 2 * (high - low) / low + relative * _ROUNDING
+    least, most = relative - margin, relative + margin
+    rel_error, decade = _common_digits(least, most)
     # The truth is fraction·2^power, and must be clear of the powers of two, where ulps change.
     mantissa, power = truth._midpoint
     length = mantissa.bit_length() - 1
     fraction, power = mantissa / (1 << length), power + length
-    if not 1.000001 < fraction < 1.999999:
+    if decade is None or not 1.000001 < fraction < 1.999999:
         return None
-    if power < _LEAST_EXPONENT:
-        return str(-decade - 1), rel_error, "", math.log10(upper)
-    in_ulps = math.ldexp(fraction, min(_DOUBLE_BITS - 1, power - _LEAST_EXPONENT))
-    ulps, _ = _common_digits((upper - margin) * in_ulps, (upper + margin) * in_ulps)
-    return (str(-decade - 1), rel_error, ulps, math.log10(upper)) if ulps else None
+    ulps = ""
+    if power >= _LEAST_EXPONENT:
+        size = math.ldexp(fraction, min(_DOUBLE_BITS - 1, power - _LEAST_EXPONENT))
+        if not (ulps := _common_digits(least * size, most * size)[0]):
+            return None
+    if relative < _SCATTERED:
+        return (str(-decade - 1), rel_error, ulps, math.log10(relative)), least, most
+    with working_precision(128):
+        return (str(-decade - 1), rel_error, ulps, _log10(arb(error) / low)), least, most
 
 
 def error_figures(error: Real, size: Real) -> tuple[Figures, bool]:
@@ -74,7 +81,7 @@ def error_figures(error: Real, size: Real) -> tuple[Figures, bool]:
         return ("0", "inf", ulps, math.inf), "<" not in ulps
     ulps, relative = _ulps_text(error, size), error / size
     rel_error = _error_text(relative)
-    logarithm = float(ball(relative).abs_upper().log() / arb.const_log10())
+    logarithm = _log10(ball(relative))
     ten = type(relative)(10)
     # The most digits d for which the relative error is certainly at most 10^−d.
     digits = 0 if logarithm > 0 else int(-logarithm)
@@ -82,6 +89,10 @@ def error_figures(error: Real, size: Real) -> tuple[Figures, bool]:
         digits -= 1
     is_sharp = "<" not in ulps + rel_error and bool(relative > ten ** (-digits - 1))
     return (str(digits), rel_error, ulps, logarithm), is_sharp
+
+
+def _log10(error: arb) -> float:
+    return float(error.abs_upper().log() / arb.const_log10())
 
 
 def _ulps_text(error: Real, size: Real) -> str:

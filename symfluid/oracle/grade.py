@@ -24,14 +24,17 @@ from symfluid.oracle.error_figures import (
     LEAST_DOUBLE,
     LEAST_NORMAL,
     Real,
+    decimal_figures,
     error_figures,
-    small_error_figures,
 )
 
 FAIL, UNDECIDED, UNDERFLOW, PASS = STATUSES = ("fail", "undecided", "underflow", "pass")
 DEFAULT_RTOL = Fraction(1, 10**12)
+# The enclosure of a first truth is wider than an error in the digit after these.
+LONG_DIGITS = 26
 
 _FIRST_DIGITS = 22
+_OUTSIDE = "outside the tolerance"
 _LARGEST_EXACT_EXPONENT = 2 * MAX_NUMBER_DIGITS
 _ZERO = fmpq(0)
 
@@ -56,9 +59,9 @@ class Tolerance:
         return cls(bounds["rtol"], bounds["atol"], as_printed)
 
     @cached_property
-    def small_error(self) -> float:
-        """A relative error that passes, up to the rounding of a double."""
-        return float(min(self.rtol, DEFAULT_RTOL))
+    def rough_rtol(self) -> float:
+        """The nearest double to rtol, or 1 if that is less."""
+        return float(min(self.rtol, Fraction(1)))
 
     @cached_property
     def in_flint(self) -> tuple[fmpq, fmpq]:
@@ -104,26 +107,44 @@ def grade(
         return Grade(FAIL, note=_no_number(text), digits="0")
     if number is None:
         return Grade(FAIL, str(truth), _no_number(text), digits="0")
-    if figures := small_error_figures(truth, number, tolerance.small_error):
-        return Grade(PASS, str(truth), "", *figures)
     is_probability = MEASURES[query.measure].is_probability
     result, is_settled = _against(truth, number, tolerance, is_probability)
     if is_settled:
         return result
-    typed = _length(number.units)
-    length = max(_FIRST_DIGITS, typed, _length(tolerance.rtol), _length(tolerance.atol))
-    for rung, digits in enumerate((length + 10, 2 * length + 40, 8 * length + 400)):
+    for rung, digits in enumerate(_further_digits(number, tolerance)):
         # A truth such as 1 − 1e-5000 is not worth the last rung for the figures alone.
         if is_settled or truth.digits == MAX_DIGITS or (rung == 2 and result.status != UNDECIDED):
             break
         try:
-            truth = model._certify(query, min(digits, MAX_DIGITS))
+            truth = model._certify(query, digits)
         except (CertificationError, LimitError):
             break
-        shown = str(truth) if rung == 0 and typed > _FIRST_DIGITS else result.truth
+        shown = str(truth) if rung == 0 and _length(number.units) > _FIRST_DIGITS else result.truth
         result, is_settled = _against(truth, number, tolerance, is_probability)
         result = result._replace(truth=shown)
     return result
+
+
+def grade_if_long_and_right(
+    model: Model, query: Query, number: TypedNumber | None, tolerance: Tolerance
+) -> Grade | None:
+    """What `grade` gives for a value with LONG_DIGITS correct digits or more, or else None.
+
+    Such a value is too near the first truth for any figure, so this begins with the second.
+    """
+    if number is None or _length(number.units) <= LONG_DIGITS:
+        return None
+    try:
+        truth = model._certify(query, _further_digits(number, tolerance)[0])
+    except (CertificationError, LimitError):
+        return None
+    result = _by_integers(truth, number, tolerance)
+    return result if result and result.log_error <= -LONG_DIGITS else None
+
+
+def _further_digits(number: TypedNumber, tolerance: Tolerance) -> list[int]:
+    length = max(_FIRST_DIGITS, *map(_length, (number.units, tolerance.rtol, tolerance.atol)))
+    return [min(digits, MAX_DIGITS) for digits in (length + 10, 2 * length + 40, 8 * length + 400)]
 
 
 def finding(value: str, grade: Mapping[str, str]) -> str:
@@ -150,6 +171,8 @@ def _against(
     value: Value, number: TypedNumber, tolerance: Tolerance, is_probability: bool
 ) -> tuple[Grade, bool]:
     """The grade that this enclosure earns, and whether a narrower one could not change it."""
+    if result := _by_integers(value, number, tolerance):
+        return result, True
     units, base, exponent = number
     exponent_bits = max(exponent.bit_length(), value._exponent_bits())
     with working_precision(target_bits(value.digits) + exponent_bits + 64):
@@ -165,6 +188,20 @@ def _against(
         status, note = _verdict(reported, truth, allowed, rtol, is_probability)
         figures, is_sharp = error_figures(abs(reported - truth), abs(truth))
     return Grade(status, str(value), note, *figures), is_sharp and status != UNDECIDED
+
+
+def _by_integers(truth: Value, number: TypedNumber, tolerance: Tolerance) -> Grade | None:
+    """The grade of a row that `decimal_figures` puts clearly on one side of the tolerance."""
+    if not (found := decimal_figures(truth, number)):
+        return None
+    figures, least, most = found
+    if most < tolerance.rough_rtol:
+        return Grade(PASS, str(truth), "", *figures)
+    # Nothing but rtol could excuse the value, as long as it is far from the subnormal doubles.
+    is_plain = not (tolerance.atol or tolerance.as_printed) and truth._rounded.exponent > -300
+    if is_plain and least > tolerance.rough_rtol:
+        return Grade(FAIL, str(truth), _OUTSIDE, *figures)
+    return None
 
 
 def _truth(value: Value) -> Real:
@@ -194,7 +231,7 @@ def _verdict(
         )
         if underflow:
             return UNDERFLOW, "as near as a subnormal double comes"
-        complaint = "outside the tolerance"
+        complaint = _OUTSIDE
     if within:
         return PASS, ""
     if within is None or underflow is None:

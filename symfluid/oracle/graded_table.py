@@ -31,7 +31,7 @@ _Row: TypeAlias = tuple[Grade, tuple[Any, ...], dict[str, str]]
 
 _FIGURES = ("digits", "rel_error", "ulps")
 _CELLS = ("line", CASE, VALUE, *Grade._fields[:-1])
-_ROWS_STORED_TOGETHER = 200
+_ROWS_STORED_TOGETHER = 32
 _WIDEST_VECTOR = 32
 # TeX has fixed room for a line and for a table.
 _WIDEST_LATEX_CELL = 200
@@ -72,10 +72,10 @@ class GradedTable:
             return
         self._store.executemany(
             "INSERT INTO graded VALUES (?, ?, ?)",
-            [
+            (
                 (STATUSES.index(grade.status), grade.log_error, pickle.dumps((cells, point)))
                 for grade, cells, point in rows
-            ],
+            ),
         )
         # An underflow has no correct digit, through no fault of the backend's.
         grades = [grade for grade, _, _ in rows if grade.status != UNDERFLOW]

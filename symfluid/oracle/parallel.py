@@ -89,7 +89,7 @@ def gathered(results: Iterable[Result]) -> Iterator[Result]:
     """The same results, all made before the first is handed on. An error keeps its place.
 
     The code of one step fits the processor's caches, and that of all steps together does not.
-    So a batch that goes through one step at a time is faster by a quarter or so.
+    So a batch is faster if it goes through one step at a time.
     """
     collected, error, _ = _collect(results)
     yield from collected

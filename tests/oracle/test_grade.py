@@ -68,6 +68,17 @@ def test_small_errors_at_the_edges_of_their_figures():
         assert Decimal(row["ulps"]) == ulps if power >= -1074 else row["ulps"] == ""
 
 
+def test_a_grade_does_not_depend_on_the_long_values_before_it():
+    errors = ["0"] * 4 + ["3e-27", "3e-26", "3e-20", "3e-9"] + ["0"] * 2
+    values = [MP.nstr(tail(x) * (1 + MP.mpf(error)), 40) for x, error in enumerate(errors, 1)]
+    table = "x,tail\n" + "".join(f"{x},{value}\n" for x, value in enumerate(values, 1))
+    for x, (value, row) in enumerate(
+        zip(values, graded(table, f"on-off {SOURCE}"), strict=True), 1
+    ):
+        assert row | {"line": "2"} == grade_tail(value, x)
+        assert Decimal(row["rel_error"]) == three_digits(abs(MP.mpf(value) / tail(x) - 1))
+
+
 @pytest.mark.parametrize("x", [2, 10**9])
 @pytest.mark.parametrize("side", [1, -1])
 def test_the_edge_of_the_tolerance_is_decided_to_the_last_digit(x, side):

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from symfluid.core.formats.decoding import readings
 from symfluid.core.formats.markup import without_latex
-from symfluid.core.names import match_name
+from symfluid.core.names import ALIASES, match_name
 from symfluid.models.measures import ARGUMENTS, MEASURES
 from symfluid.models.registry import FAMILIES, family
 from symfluid.oracle.columns import CASE, LOWER, MEASURE, MODEL, SUITE, UPPER, VALUE
@@ -49,8 +49,11 @@ def known_name(text: str, known: Iterable[str]) -> str | None:
 @lru_cache(maxsize=4096)
 def _known_name(text: str, known: tuple[str, ...]) -> str | None:
     by_letters = {_SPACING.sub("", name): name for name in known}
+    longest = max(map(len, [*known, *ALIASES]))
     for reading in plain_readings(text):
         letters = _SPACING.sub("", unicodedata.normalize("NFKC", reading))
+        if len(letters) > longest:
+            continue
         if match := match_name(letters, by_letters) or _by_greek_name(letters, by_letters):
             return by_letters[match]
     return None

@@ -102,6 +102,8 @@ def _split_notation(text: str) -> tuple[Notation | None, str]:
     ends = [match.end() for match in re.finditer(r"[)\]}]", text)]
     for start in starts:
         for end in reversed(ends):
+            if not any(map(str.isalpha, text[start:end])):
+                break  # as in a matrix, which has many starts and ends
             if notation := read_notation(text[start:end]):
                 return notation, f"{text[:start]} {text[end:]}"
     return None, text

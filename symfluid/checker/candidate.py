@@ -90,6 +90,10 @@ class Candidate:
         """In a formula and in a point, they stand for the argument j."""
         return variables_beside(self.model, self.measure)
 
+    @property
+    def whole_variables(self) -> frozenset[str]:
+        return self.integers.union(self.state_variables, ("n", "i", "start"))
+
     def mentions(self, argument: str) -> bool:
         return any(argument in formula.names for formula in self.formulas)
 

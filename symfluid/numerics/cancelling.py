@@ -59,11 +59,14 @@ def _as_powers(factor: Expr) -> list[tuple[Expr, Expr]]:
 
 
 def _gathered(product: Expr) -> Expr:
+    """Constants are left as they are: two zeros among them say nothing of their ratio."""
+    powers = [power for factor in factors_of(product) for power in _as_powers(factor)]
     exponents: dict[Expr, list[Expr]] = {}
-    for factor in factors_of(product):
-        for base, exponent in _as_powers(factor):
+    for base, exponent in powers:
+        if base.names:
             exponents.setdefault(base, []).append(exponent)
-    return times(*(raised(base, plus(*parts)) for base, parts in exponents.items()))
+    constants = (raised(base, exponent) for base, exponent in powers if not base.names)
+    return times(*constants, *(raised(base, plus(*parts)) for base, parts in exponents.items()))
 
 
 def _absorbed(product: Expr, name: str) -> Expr:

@@ -1,6 +1,8 @@
 """A candidate's formula against the model's certified values."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from symfluid.checker.conditions.comparisons import extreme
@@ -22,6 +24,7 @@ _STATIONARY_EXTRA, _TRANSIENT_EXTRA = (64, 3_000, 600), (32, 200, 200)
 # Whole steps let the points share the kernel's work at each precision.
 _STEP = 32
 _SHOWN_DIGITS = 15
+_NUDGE = Fraction(1, 10**9)
 
 
 def value_trial(
@@ -56,7 +59,8 @@ def _result(instance: Instance, arguments: Point, digits: int, looks_closely: bo
         return finite
     if extra and found.outcome is Outcome.CANNOT_TELL and found.is_certified:
         found = compared(digits)
-    if found.outcome is not Outcome.UNDEFINED or _may_lack_a_value(formula, point):
+    whole = candidate.whole_variables
+    if found.outcome is not Outcome.UNDEFINED or _may_lack_a_value(formula, point, whole):
         return Result(found, digits=digits + extra)
     if NOT_REAL in found.reason:
         query = instance.query(candidate.measure, arguments)
@@ -80,12 +84,25 @@ def _against_infinity(instance: Instance, arguments: Point) -> Result | None:
     )
 
 
-def _may_lack_a_value(formula: Expr, point: Point) -> bool:
+def _may_lack_a_value(formula: Expr, point: Point, whole: Collection[str]) -> bool:
     """A right formula may divide by zero where two regimes meet, and have no value at an end."""
     if point.get("x") == 0 or point.get("t") == 0 or formula is INFINITY:
         return True
     known = (divisor for divisor in divisors(formula) if divisor.names <= point.keys())
-    return any(sign_at(divisor, point) == 0 for divisor in known)
+    vanishing = (divisor for divisor in known if sign_at(divisor, point) == 0)
+    # A divisor that is zero nearby too, as is that of SymPy's zoo, leaves out a whole case.
+    return any(sign_at(d, near) for d in vanishing for near in _beside(point, d.names, whole))
+
+
+def _beside(point: Point, names: Collection[str], whole: Collection[str]) -> Iterator[Point]:
+    """A point to either side. The steps differ, so that they leave a boundary such as r = c."""
+    for sign in (1, -1):
+        near = dict(point)
+        for rank, name in enumerate(sorted(names, key=lambda name: (name not in whole, name))):
+            near[name] += sign * (
+                rank + 1 if name in whole else _NUDGE * 7**rank * (near[name] or 1)
+            )
+        yield near
 
 
 def _extra_digits(instance: Instance, formula: Expr, arguments: Point) -> int:

@@ -146,3 +146,43 @@ def test_a_bound_that_fails_only_far_out_is_refuted(tmp_path, claim, entries):
 def test_every_side_of_a_chain_is_shown(tmp_path):
     report = check_document(tmp_path, {"identity": {"equation": "x + x = 2*x = x*2"}})
     assert [formula.text for formula in report.formulas] == ["x + x", "2*x", "x*2"]
+
+
+@pytest.mark.parametrize(
+    "one",
+    [
+        sympy.Piecewise((1, x < 5), (sympy.zoo, True)),
+        sympy.Piecewise((1, x < 5), (sympy.nan, True)),
+        (5 - x) / sympy.Max(5 - x, 0),
+    ],
+)
+def test_a_formula_with_no_value_on_part_of_the_region_does_not_agree(one):
+    tail = 3 * exp(-x / 2) / 4 * one
+    assert check(SOURCE, tail, measure="tail").verdict == "undecided"
+    assert check(SOURCE, tail, measure="tail", assume=[x < 5]).verdict in ("proved", "agrees")
+
+
+def test_a_divisor_may_vanish_at_single_points():
+    one = (x**2 - 1) / ((x - 1) * (x + 1))
+    assert check(SOURCE, 3 * exp(-x / 2) / 4 * one, measure="tail").verdict == "proved"
+
+
+def test_zero_over_zero_in_the_numbers_of_a_model_refutes_nothing():
+    r0 = sympy.Symbol("r0")
+    assert check(SOURCE, (lam + r0) / (4 * lam + 4 * r0), measure="empty").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("measure", "bound", "argument", "low", "high"),
+    [
+        # The transform is 1/4 + 3/(4 + 8s), and the mean is 3/2.
+        ("laplace", {"at_least": "1/4 + 10^-8"}, "s", 3e7, float("inf")),
+        ("laplace", {"at_least": "1 - (3/2 - 10^-9)*s"}, "s", 0, 4e-10),
+        ("tail", {"at_most": "exp(-(1/2 + 10^-14)*x)"}, "x", 2e13, float("inf")),
+    ],
+)
+def test_a_bound_that_fails_only_at_an_end_is_refuted(
+    tmp_path, measure, bound, argument, low, high
+):
+    (found,) = refuted(on_source(tmp_path, {measure: bound})).values()
+    assert low < float(found.point[argument]) < high

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
+from itertools import chain
 
 from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.comparisons import SIGNS
@@ -10,7 +11,7 @@ from symfluid.checker.conditions.equations import Equation
 from symfluid.checker.conditions.residuals import Residuals
 from symfluid.checker.conditions.stated_law import StatedLaw
 from symfluid.checker.conditions.stationary_points import StationaryInstance, StationaryInstances
-from symfluid.checker.conditions.tightest import tightest_points
+from symfluid.checker.conditions.tightest import failures_beyond, tightest_points
 from symfluid.checker.conditions.values import value_trial
 from symfluid.checker.plan import Obligation, Plan, Reasoning, RunState, Trial, too_costly
 from symfluid.checker.states import is_open_diagram
@@ -26,6 +27,7 @@ _LONGEST_STATEMENT = 90
 _MOST_DIGITS_OF_PROVED_SERIES = 100
 # Values that the search for a bound's tightest place may take, without and with a series.
 _EFFORT_ON_A_BOUND = 300, 40
+_UNBOUNDED = ("x", "level", "s")
 _GLANCES, _GLANCE_DIGITS = 4, 5
 _UNIQUENESS = "uniqueness: the conditions above have only one solution"
 
@@ -129,9 +131,13 @@ class _Check:
             bound = instance.formula(arguments, bits)
             return (value, bound) if candidate.relation == "<=" else (bound, value)
 
-        whole = {*candidate.integers, *candidate.state_variables, "n", "i", "start"}
         effort = _EFFORT_ON_A_BOUND[candidate.is_series]
-        for point in tightest_points(in_order, agreeing, whole, effort):
+        # A series is too long to sum far out.
+        far = [n for n in candidate.arguments if n in _UNBOUNDED and not candidate.is_series]
+        for point in chain(
+            tightest_points(in_order, agreeing, candidate.whole_variables, effort),
+            failures_beyond(in_order, agreeing, far, effort),
+        ):
             yield value_trial(*split(point), self._digits)._replace(only_refutes=True)
 
     @cached_property

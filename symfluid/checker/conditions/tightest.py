@@ -1,9 +1,11 @@
 """Where a bound comes closest to failing. The search only proposes points; trials decide."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from decimal import Context
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 
 from flint import arb
 
@@ -21,6 +23,8 @@ _STARTS = 6
 _SMALLEST_STEP = Fraction(1, 2**12)
 _MOST_MOVES = 24
 _SHORT = Context(prec=6)
+# Powers of ten by which an argument leaves the range that was tried, and bits to see that far.
+_DECADES_BEYOND, _BITS_BEYOND = (6, 30), 384
 
 
 def tightest_points(
@@ -65,6 +69,34 @@ def tightest_points(
             if (left := room(point)) and left[0] < 0:
                 yield point
                 break
+
+
+def failures_beyond(
+    sides: Sides, agreeing: Sequence[Point], names: Collection[str], effort: int
+) -> Iterator[Point]:
+    """A bound with a slightly wrong limit or rate fails only far out, or very near 0.
+
+    So each of the `names` is taken past both ends of the positive values at which it agreed, for
+    each choice of the other variables. That takes `effort` values at most.
+    """
+    lines: dict[tuple[str, frozenset[tuple[str, Fraction | int]]], list[Point]] = {}
+    for point in agreeing:
+        for name in (name for name in names if point[name] > 0):
+            others = frozenset(item for item in point.items() if item[0] != name)
+            lines.setdefault((name, others), []).append(point)
+    beyond = (
+        {**line[0], name: end(point[name] for point in line) * Fraction(10) ** (sign * decades)}
+        for (name, _), line in lines.items()
+        for decades in _DECADES_BEYOND
+        for end, sign in ((max, 1), (min, -1))
+    )
+    for point in islice(beyond, effort):
+        with suppress(SymfluidError, Undefined, TooMuchWork):
+            found = sides(point, _BITS_BEYOND)
+            with working_precision(_BITS_BEYOND):
+                fails = found is not None and ball(found[0]) > ball(found[1])
+            if fails:
+                yield point
 
 
 def _room(lesser: Enclosure, greater: Enclosure) -> _Room | None:

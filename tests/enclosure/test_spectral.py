@@ -1,5 +1,6 @@
 """Birth-death chains by their eigenvalues, against the matrix method and known results."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -75,6 +76,26 @@ def test_a_root_is_kept_only_with_a_change_of_sign():
             arb(2).sqrt()
         )
         assert modes._bracketed(square, square.derivative(), arb(100), 80, 32) is None
+
+
+def test_a_polynomial_over_a_ball_holds_its_values_at_the_ends():
+    """(z − 1)^12 at 1.01, where Horner's rule on the ball would give no bit."""
+    with working_precision(400):
+        terms = [arb_poly([-1, 1]) ** (12 - k) * math.comb(12, k) for k in range(8)]
+        root = arb(1.01, 2.0**-60)
+        _, total = modes._over_ball(terms, root, 200)
+        assert all(total.contains((root.mid() + side * root.rad() - 1) ** 12) for side in (-1, 1))
+        assert total.rel_accuracy_bits() > 45
+
+
+def test_decay_rates_that_share_eleven_digits_are_told_apart():
+    rare = Fraction(1, 10**22)
+    model = BirthDeath([1, rare, rare, rare], [5, 3, 3, 1], [-9, 2, 1, 1, 1])
+    with working_precision(200):
+        law = spectral_law(spectral_chain(model.birth, model.death, model.rates), 200)
+        near, nearer = law._modes.roots[2:]
+        assert abs(near / nearer - 1) < 1e-10
+        assert law.tail(HALF).overlaps(model._enclose(Query("tail", {"x": HALF}), 200))
 
 
 def test_the_decay_rate_of_many_sources_is_that_of_anick_mitra_and_sondhi():

@@ -11,7 +11,8 @@ their degrees are below n, Lagrange's weights solve this: a_i = π_N·Π_(k ≠ 
 
 from functools import cache, cached_property
 from itertools import pairwise
-from math import prod
+from math import log2, prod
+from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
@@ -21,11 +22,20 @@ from symfluid.enclosure.spectral.chain import SpectralChain
 # Doubles tell roots apart that share up to this many bits.
 _DOUBLE_BITS = 48
 # The polynomials lose a few bits a state. A root that needs the most has no good first guess.
-_USUAL_BITS_A_STATE, _MOST_BITS_A_STATE = 6, 64
+_USUAL_BITS_A_STATE, _MOST_BITS_A_STATE = 4, 64
+_MOST_TERMS = 6
 
 
 class Inseparable(Exception):
     """Doubles did not give a good first guess at every root."""
+
+
+class _Mode(NamedTuple):
+    """A ball around a root, Σ_j φ_j there, and the bits that Horner's rule loses there."""
+
+    root: arb
+    total: arb
+    lost: int
 
 
 class Modes:
@@ -36,19 +46,24 @@ class Modes:
 
         self._chain, self._bits = chain, bits + _DOUBLE_BITS
         self._polynomials = cache(self._built)
-        self._lost, self._built_at = 32, self._bits + 64 + _USUAL_BITS_A_STATE * len(chain.rates)
+        self._lost = self._steep = 32
+        self._built_at = self._bits + 64 + _USUAL_BITS_A_STATE * len(chain.rates)
         guesses = rough_decay_rates(chain)
-        if not all(high > low * (1 + 2.0**-_DOUBLE_BITS) for low, high in pairwise(guesses)):
+        gaps = [1, *(1 - low / high for low, high in pairwise(guesses)), 1]
+        if not min(gaps) > 2.0**-_DOUBLE_BITS:
             raise Inseparable
-        found = [self._mode(arb(-guess)) for guess in guesses]
-        self._long_roots = [root for root, _ in found]
+        shared = (-int(log2(min(pair))) for pair in pairwise(gaps))
+        self._found = list(map(self._mode, guesses, shared))
+        roots = [mode.root for mode in self._found]
         # n disjoint intervals below 0 with a change of sign in each hold all the negative roots.
-        if not all(right > left for right, left in pairwise([arb(), *self._long_roots])):
+        if not all(right > left for right, left in pairwise([arb(), *roots])):
             raise Inseparable
         with working_precision(self._bits):
-            self.roots = [+root for root in self._long_roots]
+            self.roots = [+root for root in roots]
             self._factors = self._lagrange()
-            self.weights = [a * total for a, (_, total) in zip(self._factors, found, strict=True)]
+            self.weights = [
+                a * mode.total for a, mode in zip(self._factors, self._found, strict=True)
+            ]
 
     def weights_in(self, j: int) -> list[arb]:
         return [a * self._vectors[i, j] for i, a in enumerate(self._factors)]
@@ -61,30 +76,44 @@ class Modes:
             for i, root in enumerate(roots)
         ]
 
-    def _mode(self, guess: arb) -> tuple[arb, arb]:
-        """A ball around a root, and Σ_j φ_j there.
+    def _mode(self, rate: float, shared: int) -> _Mode:
+        """Horner's rule loses bits, and Σ φ_j is steep at a root, which takes a longer root.
 
-        Horner's rule loses bits at the root, and as many again from its radius. Neighbours lose
-        about alike, so each root starts from the loss of the last.
+        Neighbours need about alike, so each root starts from what the last one needed. The
+        decay rate is a guess, and has `shared` leading bits in common with its nearest neighbour.
         """
-        while self._lost < _MOST_BITS_A_STATE * (len(self._chain.rates) + 16):
-            precision = self._bits + 2 * self._lost
-            while self._built_at < precision:
-                self._built_at *= 2
-            balance, slope, whole = self._polynomials(self._built_at)
-            root = _bracketed(balance, slope, guess, self._bits + self._lost, self._lost)
-            with working_precision(precision):
-                total = whole(root) if root is not None else arb("nan")
-            spare = total.rel_accuracy_bits() - self._bits + _DOUBLE_BITS
-            if root is not None and spare >= 0:
-                self._lost = max(32, self._lost + min(8, 64 - spare) // 4)
-                return root, total
-            self._lost += self._lost // 4 + 16
+        goal = self._bits - _DOUBLE_BITS
+        while max(self._lost, self._steep) < _MOST_BITS_A_STATE * (len(self._chain.rates) + 16):
+            lost, length = self._lost, self._bits + max(self._steep, self._lost // _MOST_TERMS)
+            balance, slope, wholes = self._accurate_to(max(length, self._bits + lost))
+            root = _bracketed(balance, slope, arb(-rate), length, lost, shared)
+            if root is None:
+                self._accurate_to(length + lost)
+                self._lost, shared = lost + lost // 4 + 16, min(shared + 16, 2 * _DOUBLE_BITS)
+                continue
+            centre, total = _over_ball(wholes, root, self._bits + lost)
+            spare, left = (part.rel_accuracy_bits() - goal for part in (centre, total))
+            if spare < 8:
+                self._lost += lost // 4 + 16
+            elif left < 0:
+                self._steep = length - self._bits + length // 4
+            else:
+                self._lost = max(32, lost + min(8, 64 - spare) // 2)
+                self._steep = max(32, length - self._bits + (16 if left < spare - 2 else -4))
+                return _Mode(root, total, lost)
         raise Inseparable
 
-    def _built(self, precision: int) -> tuple[arb_poly, arb_poly, arb_poly]:
-        """Σ r_k·φ_k, its derivative, and Σ φ_k. Each step multiplies all three by one integer,
-        to clear its denominators: a product with a short number is much the quicker."""
+    def _accurate_to(self, bits: int) -> tuple[arb_poly, arb_poly, list[arb_poly]]:
+        while self._built_at < bits:
+            self._built_at *= 2
+        return self._polynomials(self._built_at)
+
+    def _built(self, precision: int) -> tuple[arb_poly, arb_poly, list[arb_poly]]:
+        """Σ r_k·φ_k, its derivative, and Σ φ_k with its derivatives over k!.
+
+        Each step multiplies all by one integer, to clear its denominators: a product with a short
+        number is much the quicker.
+        """
         chain = self._chain
         with working_precision(precision):
             phi = whole = arb_poly([1])
@@ -94,13 +123,16 @@ class Modes:
                 below = phi * (up.q * down.p) + flow.left_shift(1) * (up.q * down.q)
                 phi, flow = below * rate.q, flow * factor + below * rate.p
                 whole, scale = whole * factor + phi, scale * factor
-            return flow, flow.derivative(), whole * (1 / scale)
+            wholes = [whole * (1 / scale)]
+            for k in range(1, _MOST_TERMS + 2):
+                wholes.append(wholes[-1].derivative() * (arb(1) / k))
+            return flow, flow.derivative(), wholes
 
     @cached_property
     def _vectors(self) -> arb_mat:
         """φ_j(z_i), with a row for each root."""
         vectors, steps = arb_mat(len(self.roots), len(self._chain.rates)), self._steps()
-        for i, root in enumerate(self._long_roots):
+        for i, root in enumerate(map(self._long_root, self._found)):
             with working_precision(root.rel_accuracy_bits() + 16):
                 row, flow = [arb(1)], arb(self._chain.rates[-1])
                 for up, down, rate in steps:
@@ -112,23 +144,36 @@ class Modes:
                     vectors[i, j] = +phi
         return vectors
 
+    def _long_root(self, mode: _Mode) -> arb:
+        """The recurrence magnifies the radius of a root. Its first ball holds no other root."""
+        balance, slope, _ = self._accurate_to(self._bits + 2 * mode.lost)
+        bits = self._bits + mode.lost
+        root = _bracketed(balance, slope, mode.root.mid(), bits, mode.lost, _DOUBLE_BITS)
+        return root if root is not None and mode.root.contains(root) else mode.root
+
     def _steps(self) -> list[tuple[fmpq, fmpq, fmpq]]:
         """λ_j, μ_(j+1) and r_j, from j = N − 1 down."""
         chain = self._chain
         return list(zip(chain.birth, chain.death, chain.rates[:-1], strict=True))[::-1]
 
 
-def _bracketed(balance: arb_poly, slope: arb_poly, z: arb, bits: int, lost: int) -> arb | None:
-    """A ball of `bits` bits at whose ends the polynomial has opposite signs, by Newton's method."""
-    goals = [bits + 16]
-    while goals[-1] > _DOUBLE_BITS:
-        goals.append(goals[-1] // 2 + 12)
+def _bracketed(
+    balance: arb_poly, slope: arb_poly, z: arb, bits: int, lost: int, shared: int = 0
+) -> arb | None:
+    """A ball of `bits` bits at whose ends the polynomial has opposite signs, by Newton's method.
+
+    z is a double, or a longer guess that is right but for its last 24 bits. Each step doubles the
+    bits beyond those that the root has `shared` with the next.
+    """
+    goals, known = [bits + 16], max(_DOUBLE_BITS, z.bits() - 24) - 4
+    while (needed := (goals[-1] + shared) // 2 + 4) > max(known, shared + 8):
+        goals.append(needed)
     for goal in reversed(goals):
         with working_precision(goal // 2 + lost + 16):
             steepness = slope(z).mid()
         with working_precision(goal + lost):
             z -= balance(z).mid() / steepness
-        with working_precision(goal):
+        with working_precision(goal + 8):
             z = (+z).mid()
     if not z.is_finite():
         return None
@@ -136,3 +181,20 @@ def _bracketed(balance: arb_poly, slope: arb_poly, z: arb, bits: int, lost: int)
     with working_precision(bits + lost + 16):
         below, above = balance((z - reach).mid()), balance((z + reach).mid())
         return z + plus_or_minus(2 * reach) if below * above < 0 else None
+
+
+def _over_ball(terms: list[arb_poly], root: arb, bits: int) -> tuple[arb, arb]:
+    """A polynomial at the midpoint of a ball, and over all of it, from its derivatives over k!.
+
+    Horner's rule on the ball would magnify its radius by all that cancels. Taylor's formula does
+    so only in the remainder, which takes the last derivative over the ball (Lagrange).
+    """
+    gain = root.rel_accuracy_bits() - 16
+    order = min(-(-bits // gain), len(terms) - 1)
+    with working_precision(_DOUBLE_BITS):
+        total = terms[order](root)
+    for k in reversed(range(order)):
+        with working_precision(max(_DOUBLE_BITS, bits - k * gain)):
+            centre = terms[k](root.mid())
+            total = centre + total * plus_or_minus(root.rad())
+    return centre, total

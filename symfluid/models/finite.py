@@ -17,12 +17,7 @@ from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.enclosure.spectral.chain import SpectralChain, spectral_chain
 from symfluid.models.chain import FiniteChain, Vector
-from symfluid.models.measures import (
-    MEASURES,
-    PERIOD_GROUPS,
-    measures_in,
-    value_outside,
-)
+from symfluid.models.measures import MEASURES, PERIOD_GROUPS, measures_in, value_outside
 from symfluid.models.model import Model
 
 if TYPE_CHECKING:

@@ -111,6 +111,8 @@ def excuse_rounding(rows: Sequence[Sequence[Any]], name: str, repair: str) -> in
 def checked_generator(matrix: Matrix, name: str) -> Matrix:
     """The generator with rows that sum to exactly zero, or an InputError."""
     _require_square_with_rates(matrix, name)
+    if all(is_numeric(row) and not miss(row) for row in matrix):
+        return tuple(map(tuple, matrix))
     if (i := excuse_rounding(matrix, f"a row of {name}", _REPAIR)) is not None:
         remedy = "each diagonal entry must be minus the sum of the rest of its row"
         if all(map(_nearly_sums_to_zero, zip(*matrix, strict=True))):

@@ -31,8 +31,8 @@ def our_tail(generator, rates, x, digits=DIGITS):
     return Markov(generator, rates).tail(x, digits=digits)
 
 
-def solve_time(size):
-    return best_time(partial(our_tail, *dense(size), 1), repeats=3, budget=8)
+def solve_time(size, digits=DIGITS):
+    return best_time(partial(our_tail, *dense(size), 1, digits), repeats=3, budget=8)
 
 
 def product_time():
@@ -88,6 +88,9 @@ def run():
     arrays = list(map(numpy.array, dense(100)))
     work = "dense 100-state `markov`, build, solve and one tail"
     yield against_product(f"{work}, 15 digits", partial(our_tail, *arrays, 1, 15))
+    lists = partial(our_tail, *dense(100), 1, 15)
+    yield against_product(f"{work}, from lists of floats", lists)
+    yield against_product(f"{work}, B = 5", lambda: Markov(*arrays, B=5).tail(1))
     solve = solve_time(100)
     yield Ratio(f"{work}, 50 digits", solve, "P", product_time())
     for name, points in [
@@ -97,6 +100,7 @@ def run():
     ]:
         yield Ratio(f"each further point, {name}", further_point_time(points), "the solve", solve)
     yield Ratio("dense, 200 states, 50 digits", solve_time(200), "20 states", solve_time(20))
+    yield Ratio("dense, 500 states", solve_time(500, 15), "50 states", solve_time(50, 15))
 
     on_off, sources = [[-1, 1], [3, -3]], multiplexer(40, "14.5")._chain()
     yield against_butools("on-off", on_off, [-1, 2], 2)

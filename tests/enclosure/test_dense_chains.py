@@ -23,6 +23,7 @@ SIZE = 12
 def small_chains_count_as_large(monkeypatch):
     for module in ("doubles", "markov"):
         monkeypatch.setattr(f"symfluid.models.{module}.DENSE_STATES", SIZE)
+    monkeypatch.setattr("symfluid.enclosure.finite.dense._LIMITED_STATES", SIZE)
     monkeypatch.setattr("symfluid.enclosure.finite.system._EXACT_BITS", 0)
 
 

@@ -8,13 +8,13 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial, reduce
-from operator import mul
+from functools import cached_property, lru_cache, partial
 
 from flint import arb, ctx
 
 from symfluid.core.balls import Enclosure, ball, magnitude, working_precision
 from symfluid.core.exact import to_fraction
+from symfluid.core.progress import tracked
 from symfluid.core.query import Query
 from symfluid.core.split import Split
 from symfluid.enclosure.finite.boundary import Boundary
@@ -23,15 +23,7 @@ from symfluid.enclosure.finite.exponential import Exponential
 from symfluid.enclosure.finite.fixed_point import FixedMatrix
 from symfluid.enclosure.finite.law import FiniteLaw
 from symfluid.enclosure.finite.limbs import LIMB_BITS, MOST_LIMBS
-from symfluid.enclosure.finite.matrices import (
-    Mat,
-    Number,
-    as_balls,
-    enclosure,
-    null_row,
-    ones,
-    scaled,
-)
+from symfluid.enclosure.finite.matrices import Mat, Number, enclosure, null_row, ones, scaled
 from symfluid.enclosure.finite.perron import decay_rate
 from symfluid.enclosure.finite.system import Rows, System
 
@@ -42,6 +34,8 @@ _FIRST_BITS = 96
 _KEPT_BITS = 48
 # What the first try of the precision loop may lose.
 _SPARE_BITS = 24
+# With a capacity, most of the work is products, in which fixed point gains from this size on.
+_LIMITED_STATES = 64
 
 
 class DenseSystem(System):
@@ -121,24 +115,32 @@ def _fixed(rows: Rows) -> FixedMatrix:
 
 
 class FixedExponential(Exponential):
-    def __init__(self, matrix: Mat) -> None:
-        super().__init__(matrix)
-        self._power_balls: dict[int, Mat] = {}
+    """Powers are squared in fixed point, and kept in Arb, which is the quicker for a row."""
+
+    _highest: Mat
 
     def at(self, x: Fraction) -> Mat:
         if self.size == 1:
             return super().at(x)
-        if x <= self.step:
-            return self._short(x)
         levels, (steps, rest) = self.doublings(x), divmod(x, self.step)
-        factors = [Exponential.power(self, k) for k in range(levels) if steps >> k & 1]
-        return reduce(mul, factors + ([self._short(rest)] if rest else []))
+        whole, power = self._short(rest) if rest else FixedMatrix.identity(self.size), None
+        for level in tracked("squarings", range(levels)):
+            power = self._next(power, level)
+            whole = whole * power if steps >> level & 1 else whole
+        return whole
 
     def power(self, level: int) -> Mat:
-        """In Arb, which is the quicker for a row."""
-        if level not in self._power_balls:
-            self._power_balls[level] = as_balls(super().power(level))
-        return self._power_balls[level]
+        self.doublings(self.step * 2**level)
+        while len(self._powers) <= level:
+            self._next(self._highest if self._powers else None, len(self._powers))
+        return self._powers[level]
+
+    def _next(self, last: Mat, level: int) -> Mat:
+        power = self._short(self.step) if last is None else last * last
+        if level == len(self._powers):
+            self._powers.append(power.balls())
+            self._highest = power
+        return power
 
     def _short(self, x: Fraction) -> Mat:
         """Taylor's series of A = Kx/2^s, squared s times.
@@ -211,14 +213,14 @@ class DenseLaws:
     def _far(self) -> Fraction:
         """A level so many jumps away that the first precision would not do."""
         rows, rates = self._system.rows, self._system.rates
-        return 2**16 * to_fraction(max(map(abs, rates))) / max(-rows[0][0], -rows[-1][-1])
+        return 2**10 * to_fraction(max(map(abs, rates))) / max(-rows[0][0], -rows[-1][-1])
 
     def enclose(self, query: Query, bits: int) -> Enclosure | None:
         """A ball that is narrow enough for a first try at `bits`, or None."""
         system = self._system
-        if system.relative_drift is None:
+        if system.relative_drift is None or (system.capacity and system.size < _LIMITED_STATES):
             return None
-        is_near = query.arguments.get("x", 0) < self._far
+        is_near = (system.capacity or query.arguments.get("x", 0)) < self._far
         tries = [_FIRST_BITS] if is_near and bits + system.cancelled_bits <= _FIRST_BITS else []
         if bits + _SPARE_BITS <= _MOST_BITS:
             tries.append(min(system.ample_bits(bits), _MOST_BITS))

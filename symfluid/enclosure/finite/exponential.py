@@ -14,6 +14,7 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq
 from symfluid.core.balls import ball, magnitude, unknown
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import to_fmpq
+from symfluid.core.progress import tracked
 from symfluid.enclosure.finite.matrices import (
     Mat,
     Number,
@@ -115,7 +116,7 @@ class Exponential:
     def lifted(self) -> Lifted:
         lift = largest(-self.balls[i, i] for i in range(self.size))
         matrix = self.balls + lift
-        return Lifted(matrix, lift, norm(matrix))
+        return Lifted(matrix, lift, largest((matrix * ones(self.size)).entries()))
 
     @cached_property
     def total(self) -> Mat:
@@ -182,7 +183,7 @@ class Orbit:
         steps, rest = divmod(length, flow.step)
         total = self._short_integral(rest)
         whole = self._step_integral  # over 2^level steps
-        for level in range(levels):
+        for level in tracked("squarings", range(levels)):
             if steps >> level & 1:
                 total = whole + total * flow.power(level)
             whole = whole + whole * flow.power(level)

@@ -2,7 +2,7 @@
 
 A stack stands for Σ_k limbs[k]·2^(21k). Once carried, each limb is a whole number of size at most
 1.002·2^20. All products and sums of limbs stay below 2^53, so doubles give them exactly, in
-whatever order they are added. This is the error-free splitting of Ozaki, Ogita, Oishi and Rump.
+whatever order they are added. The idea is known as the Ozaki scheme.
 """
 
 from collections.abc import Callable

@@ -143,6 +143,9 @@ def _errors_from(residuals: list[arb], blocks: Blocks, flux: list[Number], u: Ma
     weighted = sum((residual * xi for residual, xi in zip(residuals, flux, strict=True)), arb())
     weighted *= _mixing_length(u)
     coarse = [arb() if xi == 0 else weighted / xi for xi in flux]
+    even = largest(coarse) / 16
+    if all(error > even for error in coarse):
+        return coarse
     # That says little where ξ_i is small, and nothing where it is 0 (T₋₊ leads to no such state).
     # But T₊₊E + EU = −(R + ΨT₋₊E), so the row norms e obey e <= (−T₊₊)⁻¹(|R|1 + ΨT₋₊e).
     feedback = largest((blocks.leave * column(coarse)).entries())

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from symfluid.core.balls import magnitude, plus_or_minus, working_precision
+from symfluid.core.progress import tracked
 from symfluid.enclosure.spectral.chain import SpectralChain
 
 # Doubles tell roots apart that share up to this many bits.
@@ -53,7 +54,7 @@ class Modes:
         if not min(gaps) > 2.0**-_DOUBLE_BITS:
             raise Inseparable
         shared = (-int(log2(min(pair))) for pair in pairwise(gaps))
-        self._found = list(map(self._mode, guesses, shared))
+        self._found = list(map(self._mode, tracked("decay rates", guesses), shared))
         roots = [mode.root for mode in self._found]
         # n disjoint intervals below 0 with a change of sign in each hold all the negative roots.
         if not all(right > left for right, left in pairwise([arb(), *roots])):
@@ -132,7 +133,7 @@ class Modes:
     def _vectors(self) -> arb_mat:
         """φ_j(z_i), with a row for each root."""
         vectors, steps = arb_mat(len(self.roots), len(self._chain.rates)), self._steps()
-        for i, root in enumerate(map(self._long_root, self._found)):
+        for i, root in enumerate(map(self._long_root, tracked("eigenvectors", self._found))):
             with working_precision(root.rel_accuracy_bits() + 16):
                 row, flow = [arb(1)], arb(self._chain.rates[-1])
                 for up, down, rate in steps:

@@ -157,7 +157,8 @@ def scaled_text(units: int, exponent: int, digits: int) -> str:
     """units·10^exponent as text, dropping the zero that a carry adds past `digits`."""
     if units == 0:
         return "0"
-    figures = str(fmpz(abs(units)))
+    # Python prints short integers faster than FLINT does, and refuses long ones.
+    figures = str(abs(units) if units.bit_length() < 1000 else fmpz(abs(units)))
     shown = figures[:digits] + figures[digits:].rstrip("0")
     return decimal_text(shown, exponent + len(figures) - 1, negative=units < 0)
 

@@ -7,8 +7,6 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
 from itertools import islice
-from operator import attrgetter
-from typing import Any, TypeAlias
 
 from symfluid.core.exact import exact_text
 from symfluid.oracle.cell_text import printable
@@ -27,11 +25,9 @@ from symfluid.oracle.suites import SuiteTally
 from symfluid.oracle.tables.entries import Entry
 from symfluid.oracle.writers import render
 
-_Row: TypeAlias = tuple[Grade, tuple[Any, ...], dict[str, str]]
-
 _FIGURES = ("digits", "rel_error", "ulps")
 _CELLS = ("line", CASE, VALUE, *Grade._fields[:-1])
-_ROWS_STORED_TOGETHER = 32
+_BYTES_STORED_TOGETHER = 2**20
 _WIDEST_VECTOR = 32
 # TeX has fixed room for a line and for a table.
 _WIDEST_LATEX_CELL = 200
@@ -47,8 +43,10 @@ class GradedTable:
         self._point_cells = PointCells(folder)
         self._inputs: dict[str, str] = {}
         self._has_cases = False
-        self._worst: dict[str, str] = {}
-        self._unstored: list[_Row] = []
+        # Of each figure, texts among which the worst is.
+        self._candidates: dict[str, set[str]] = {name: set() for name in _FIGURES}
+        self._unstored: list[tuple[int, float, bytes]] = []
+        self._unstored_bytes = 0
         self.counts = Counter[str]()
         self.suites = SuiteTally()
 
@@ -62,27 +60,20 @@ class GradedTable:
         self.counts[grade.status] += 1
         if entry.suite:
             self.suites.add(entry.suite, (entry.model, entry.query), entry.line)
-        self._unstored.append((grade, (entry.line, entry.case, entry.text, *grade), point))
-        if len(self._unstored) == _ROWS_STORED_TOGETHER:
-            self._flush()
-
-    def _flush(self) -> None:
-        rows, self._unstored = self._unstored, []
-        if not rows:
-            return
-        self._store.executemany(
-            "INSERT INTO graded VALUES (?, ?, ?)",
-            (
-                (STATUSES.index(grade.status), grade.log_error, pickle.dumps((cells, point)))
-                for grade, cells, point in rows
-            ),
-        )
+        stored = pickle.dumps(((entry.line, entry.case, entry.text, *grade), point))
+        self._unstored.append((STATUSES.index(grade.status), grade.log_error, stored))
+        self._unstored_bytes += len(stored)
         # An underflow has no correct digit, through no fault of the backend's.
-        grades = [grade for grade, _, _ in rows if grade.status != UNDERFLOW]
-        for name in _FIGURES:
-            badness = _fewness if name == "digits" else _size
-            if texts := {*map(attrgetter(name), grades), self._worst.get(name, "")} - {""}:
-                self._worst[name] = max(zip(map(badness, texts), texts, strict=True))[1]
+        if grade.status != UNDERFLOW:
+            for name, texts in self._candidates.items():
+                texts.add(getattr(grade, name))
+        if self._unstored_bytes > _BYTES_STORED_TOGETHER:
+            self._store_rows()
+
+    def _store_rows(self) -> None:
+        self._store.executemany("INSERT INTO graded VALUES (?, ?, ?)", self._unstored)
+        self._unstored, self._unstored_bytes = [], 0
+        self._candidates |= {name: {text} for name, text in self._worst_figures().items()}
 
     @property
     def verdict(self) -> str:
@@ -105,8 +96,12 @@ class GradedTable:
         return "; ".join(parts + [f"at worst: {worst}"] * bool(worst))
 
     def _worst_figures(self) -> dict[str, str]:
-        self._flush()
-        return {name: self._worst[name] for name in _FIGURES if name in self._worst}
+        """Sorting first settles ties, such as 1.00 and <1.00, alike in every run."""
+        return {
+            name: max(sorted(found, reverse=True), key=_fewness if name == "digits" else _size)
+            for name, texts in self._candidates.items()
+            if (found := texts - {""})
+        }
 
     def text(self, report_format: str) -> Iterator[str]:
         if report_format == "junit":
@@ -143,7 +138,7 @@ class GradedTable:
         )
 
     def _rows(self) -> Iterator[tuple[dict[str, str], dict[str, str]]]:
-        self._flush()
+        self._store_rows()
         ordered = "SELECT cells FROM graded ORDER BY rank, log_error DESC, rowid"
         for (stored,) in self._store.execute(ordered):
             cells, point = pickle.loads(stored)

@@ -21,8 +21,6 @@ Result = TypeVar("Result")
 MAX_JOBS = 256
 _BATCHES_AHEAD = max(32, 2 * (os.cpu_count() or 1))
 _LARGEST_BATCH = 128
-# Without an executor, a batch holds its solved models in memory, and nothing is sent anywhere.
-_LARGEST_LOCAL_BATCH = 32
 _BATCH_SECONDS = 0.1
 _GROUP_SECONDS = 1.0
 
@@ -56,13 +54,14 @@ def ordered_batches(
     """
     source = iter(items)
     waiting: deque[tuple[list[Item], Future[_Batch[Result]] | None]] = deque()
-    ahead, largest = (_BATCHES_AHEAD, _LARGEST_BATCH) if executor else (1, _LARGEST_LOCAL_BATCH)
+    ahead = _BATCHES_AHEAD if executor else 1
     size, unit, position, source_error = 1, 1, 0, None
     try:
         while True:
             while source_error is None and len(waiting) < ahead:
                 count = max(size // unit, 1) * unit - position % unit
-                batch, source_error, _ = _collect(islice(source, count))
+                offered = source if executor else _for_a_while(source)
+                batch, source_error, _ = _collect(islice(offered, count))
                 if not batch:
                     break
                 position += len(batch)
@@ -75,8 +74,8 @@ def ordered_batches(
             if done.error:
                 raise done.error
             each = max(done.seconds, 1e-6) / len(sent)
-            size = max(1, min(int(_BATCH_SECONDS / each), 2 * len(sent), largest))
-            unit = group if group <= min(largest, _GROUP_SECONDS / each) else 1
+            size = max(1, min(int(_BATCH_SECONDS / each), 2 * len(sent), _LARGEST_BATCH))
+            unit = group if group <= min(_LARGEST_BATCH, _GROUP_SECONDS / each) else 1
     finally:
         for _, future in waiting:
             if future:
@@ -95,6 +94,17 @@ def gathered(results: Iterable[Result]) -> Iterator[Result]:
     yield from collected
     if error:
         raise error
+
+
+def _for_a_while(source: Iterator[Item]) -> Iterator[Item]:
+    """Items for the time of one batch. Those that are slow to make hold large models, and a
+    batch keeps the solution of each.
+    """
+    end = time.perf_counter() + _BATCH_SECONDS
+    for item in source:
+        yield item
+        if time.perf_counter() > end:
+            return
 
 
 def _run(work: Callable[[list[Item]], Iterator[Result]], items: list[Item]) -> _Batch[Result]:

@@ -50,7 +50,9 @@ def test_ammars_table_2_is_rejected_and_its_correction_accepted():
     assert run(f"compare - {AMMAR}", stdin=corrected).exit_code == 0
 
 
-def test_the_worst_rows_come_first_and_the_summary_counts_them():
+@pytest.mark.parametrize("held_back", [1, 400, 2**20])
+def test_the_worst_rows_come_first_and_the_summary_counts_them(held_back, monkeypatch):
+    monkeypatch.setattr("symfluid.oracle.graded_table._BYTES_STORED_TOGETHER", held_back)
     result = report("json")
     document = json.loads(result.stdout)
     assert (result.exit_code, document["format"], document["verdict"]) == (1, 1, "fail")

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.checker.shapes import divisors, folded, greater_first, has_cases_in
+from symfluid.checker.shapes import divisors, folded, greater_first, has_cases_in, sign_in
 from symfluid.checker.statements import Wording, Writer
 from symfluid.checker.states import (
     diagram_signs,
@@ -190,6 +190,15 @@ class Candidate:
         names = {*self.parameters}
         chosen = self.conditions if conditions is None else conditions
         return Region(self.parameters, self.integers, tuple(c for c in chosen if c.names <= names))
+
+    def with_known_signs(self) -> "Candidate":
+        """The model learns the signs that its constants have, or that the assumptions imply."""
+
+        def sign_of(entry: Any) -> int | None:
+            region = self.region(self.stated)
+            return None if region.is_empty() else sign_in(region, self.from_model(entry)) or None
+
+        return replace(self, model=self.model._with_signs(sign_of))
 
     @property
     def on_arguments(self) -> tuple[Expr, ...]:

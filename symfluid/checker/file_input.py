@@ -47,7 +47,7 @@ def candidates_in(
                 relation=relation,
                 wording=_wording(file, formulas),
                 irrational=file.irrational,
-            )
+            ).with_known_signs()
         )
     return in_assumed_states(found)
 

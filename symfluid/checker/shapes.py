@@ -19,7 +19,7 @@ from symfluid.language.tree import (
     number,
 )
 from symfluid.numerics.evaluate import holds
-from symfluid.numerics.region import Point
+from symfluid.numerics.region import Point, Region
 
 _CASES = (*RELATIONS, "Abs", "sign", "Heaviside", "Min", "Max", "KroneckerDelta")
 _ENTIRE = ("add", "mul", "neg", "exp", "sin", "cos", "sinh", "cosh")
@@ -161,3 +161,12 @@ def own_divisor(expr: Expr) -> Expr | None:
     if expr.op == "pow" and (expr.args[1].op == "neg" or (literal(expr.args[1]) or 0) < 0):
         return expr.args[0]
     return expr.args[1] if expr.op == "div" else None
+
+
+def sign_in(region: Region, value: Expr) -> int | None:
+    """The sign that the value has in the whole region, if it can be shown to have one."""
+    for sign, relation in ((1, "<="), (-1, ">="), (0, "!=")):
+        other = folded(node(relation, value, 0))
+        if other is FALSE or (other is not TRUE and region.narrowed(other).is_empty()):
+            return sign
+    return None

@@ -69,7 +69,8 @@ def read_candidate(model: Model, measure: str, given: Any, relations: Iterable[A
         formula = tuple(from_sympy(_expression(part)) for part in parts)
     elif given is not None:
         formula = from_sympy(_expression(given))
-    return in_assumed_states([for_model(model, measure, formula, as_conditions(relations))])[0]
+    candidate = for_model(model, measure, formula, as_conditions(relations))
+    return in_assumed_states([candidate.with_known_signs()])[0]
 
 
 def for_model(

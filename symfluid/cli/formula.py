@@ -50,8 +50,8 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
     own = OwnSymbols(given, {*names} - {*parameters, *stated})
     if (rounded := own.rounded) is not None:
         # Only numbers have their signs and their stability checked.
-        _closed_form(family, parameters, measure, rounded)
-    measure, expression = _closed_form(family, parameters, measure, own.values)
+        _closed_form(family, parameters, measure, rounded, own)
+    measure, expression = _closed_form(family, parameters, measure, own.values, own)
     expression = own.restored(expression)
     if style == "python":
         free = {str(symbol) for symbol in expression.free_symbols}
@@ -69,14 +69,18 @@ def command(model: str, measure: str, words: tuple[str, ...], style: str) -> Non
 
 
 def _closed_form(
-    family: type[Model], parameters: dict[str, Any], measure: str, stated: dict[str, Any]
+    family: type[Model],
+    parameters: dict[str, Any],
+    measure: str,
+    stated: dict[str, Any],
+    own: OwnSymbols,
 ) -> tuple[str, Any]:
     """The measure's proper name, and its formula at what the command line states."""
     names = [parameter.name for parameter in family._parameters]
     given = {name: value for name, value in stated.items() if name not in names}
     queue = family._build(
         parameters | {n: stated[n] for n in names if n in stated}, leave_free=True
-    )
+    )._with_signs(own.sign_of)
     measure = queue._measure(measure)
     values = given_numbers(measure, given).arguments
     # States and orders can select a case; the other numbers go into the finished form.

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from symfluid.checker.reading.parameters import model_parameters
+from symfluid.checker.shapes import sign_in
 from symfluid.core.errors import InputError
 from symfluid.core.exact import is_symbolic, rational
 from symfluid.language import tree
@@ -14,7 +15,8 @@ from symfluid.language.definitions import Definitions
 from symfluid.language.scope import Value
 from symfluid.language.syntax import Source
 from symfluid.language.tree import Expr, substituted
-from symfluid.symbolic.trees import to_sympy
+from symfluid.numerics.region import Region
+from symfluid.symbolic.trees import from_sympy, to_sympy
 
 # No name that can be typed ends like this, so none in a closed form does.
 _MARK = "′"
@@ -53,6 +55,13 @@ class OwnSymbols:
         constants = {s: to_sympy(v) for s, v in self._irrational.items() if not v.names}
         close = {s: sympy.Rational(str(v.evalf(_DIGITS))) for s, v in constants.items()}
         return dict(_replaced(self.values, close)) if close else None
+
+    def sign_of(self, entry: Any) -> int | None:
+        """Of an entry of `values` that stands for a constant."""
+        constant = entry.xreplace({s: to_sympy(v) for s, v in self._irrational.items()})
+        if constant.free_symbols:
+            return None
+        return sign_in(Region((), frozenset(), ()), from_sympy(constant))
 
     def _read(self, name: str, value: Any) -> Value:
         if isinstance(value, list):

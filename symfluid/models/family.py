@@ -4,7 +4,7 @@ Names with a leading underscore are shared inside symfluid but are no part of it
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Protocol, Self, cast
@@ -139,6 +139,10 @@ class Family(ABC):
         """SymPy relations, beyond the parameters' signs, under which a stationary law exists."""
         return ()
 
+    def _with_signs(self, sign_of: Callable[[Any], int | None]) -> Self:
+        """Tell a family that presumes signs of its symbolic parameters which of them are known."""
+        return self
+
     def _regime_boundaries(self) -> tuple[Any, ...]:
         """SymPy expressions in the parameters, at whose zeros the solution changes its form."""
         return ()
@@ -199,7 +203,8 @@ class Family(ABC):
 
     def _formula(self, measure: str, *, transient: bool) -> Any:
         """The closed form, in plain symbols named after the measure's arguments."""
-        raise InputError(f"no closed form of {measure} is known for {self._family}")
+        when = " at a time t" if transient else ""
+        raise InputError(f"no closed form of {measure}{when} is known for {self._family}")
 
     def _formula_at(self, measure: str, arguments: Mapping[str, Any]) -> Any:
         """The closed form without t, where some arguments are given as numbers or symbols."""

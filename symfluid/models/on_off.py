@@ -1,7 +1,9 @@
 """The fluid queue fed by one on-off source."""
 
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from functools import cache
+from typing import Any, ClassVar, Self, cast
 
 from symfluid.core.errors import UnstableError
 from symfluid.core.exact import Scalar, brief
@@ -27,6 +29,8 @@ class OnOff(FiniteModel):
         Parameter("r1", "net rate while on", sign="real"),
         CAPACITY,
     )
+    # Of r0 and r1, where a check knows more than their symbols say.
+    _given_signs: ClassVar[tuple[int | None, ...]] = (None, None)
 
     lam: Scalar
     mu: Scalar
@@ -56,10 +60,16 @@ class OnOff(FiniteModel):
 
     def _signs(self) -> tuple[int, int]:
         """A free rate is taken to oppose the other, and r0 to be the negative one if both are."""
-        off, on = _known_sign(self.r0), _known_sign(self.r1)
+        off, on = map(_known_sign, (self.r0, self.r1), self._given_signs)
         if off is None:
             off = -(on or 1)
         return off, -(off or 1) if on is None else on
+
+    def _with_signs(self, sign_of: Callable[[Any], int | None]) -> Self:
+        rates = self.r0, self.r1
+        signs = tuple(None if isinstance(rate, Fraction) else sign_of(rate) for rate in rates)
+        signed = _signed(signs)._build(self._values)
+        return self if signed._signs() == self._signs() else cast(Self, signed)
 
     def _stable_region(self) -> tuple[Any, ...]:
         import sympy
@@ -77,7 +87,13 @@ class OnOff(FiniteModel):
         return (self.mu * self.r0 + self.lam * self.r1,)
 
 
-def _known_sign(rate: Scalar) -> int | None:
+@cache
+def _signed(signs: tuple[int | None, ...]) -> type[OnOff]:
+    """The signs belong to a class, so that a model that is rebuilt keeps them."""
+    return type(OnOff.__name__, (OnOff,), {"_given_signs": signs})
+
+
+def _known_sign(rate: Scalar, given: int | None) -> int | None:
     if isinstance(rate, Fraction):
         return (rate > 0) - (rate < 0)
-    return 1 if rate.is_positive else -1 if rate.is_negative else None
+    return 1 if rate.is_positive else -1 if rate.is_negative else given

@@ -186,3 +186,20 @@ def test_a_bound_that_fails_only_at_an_end_is_refuted(
 ):
     (found,) = refuted(on_source(tmp_path, {measure: bound})).values()
     assert low < float(found.point[argument]) < high
+
+
+@pytest.mark.parametrize(
+    ("r0", "r1", "assume"),
+    [("-sqrt(2)", "1 - sqrt(3)", []), ("a", "b", ["a < 0", "b < 0"]), (-1, "-b", ["b > 0"])],
+)
+def test_a_source_whose_rates_are_both_negative_stays_empty(tmp_path, r0, r1, assume):
+    entries = {"parameters": RATES | {"r0": r0, "r1": r1}, "assume": assume}
+    assert on_source(tmp_path, {"empty": "1"}, **entries).verdict == "proved"
+    assert on_source(tmp_path, {"empty": "3/4"}, **entries).verdict == "refuted"
+
+
+def test_a_source_may_fill_the_buffer_while_it_is_off():
+    """This is SOURCE with its states exchanged, and with free rates."""
+    fills, drains = sympy.Symbol("a", positive=True), sympy.Symbol("b", negative=True)
+    source = OnOff(lam=3, mu=1, r0=fills, r1=drains)
+    assert check(source, 3 / a + 1 / b, measure="decay_rate").verdict == "proved"

@@ -43,6 +43,10 @@ def test_values_may_be_formulas_in_the_users_own_symbols():
     line = "markov empty generator=[[-a,a],[b,-b]] rates=[-1,2]"
     assert read_back(line, a=1, b=3) == Fraction(1, 4)
     assert formula("mm1 empty lam=2 mu=3*lam r=sqrt(2) c=1").stdout == "1 - sqrt(2)/3\n"
+    # No net rate is positive, so the buffer stays empty.
+    assert formula("on-off tail r0=-sqrt(2) r1=-1").stdout == "0\n"
+    assert formula("on-off empty r0=1-sqrt(2) r1=-sqrt(3)").stdout == "1\n"
+    assert "of tail at a time t is known" in formula("on-off tail t").stderr
     assert formula("mm1 empty mu=4*lam r=2 c=1").stdout == "1/2\n"
 
 

@@ -8,10 +8,10 @@ from symfluid.checker.candidate import Candidate
 from symfluid.checker.conditions.background import column_of
 from symfluid.checker.conditions.finite_background import FiniteBackground
 from symfluid.checker.conditions.from_the_law import MeasureCase
-from symfluid.checker.shapes import folded, without_infinity
+from symfluid.checker.shapes import folded, sign_in, without_infinity
 from symfluid.checker.statements import Equality
 from symfluid.checker.states import entry_tree
-from symfluid.language.tree import FALSE, ONE, TRUE, ZERO, Expr, node, number, substituted, total
+from symfluid.language.tree import ONE, ZERO, Expr, node, number, substituted, total
 from symfluid.models.chain import Chain
 
 MOST_STATES = 6
@@ -50,7 +50,8 @@ class NumberedChain:
     @cached_property
     def signs(self) -> list[int] | None:
         """Of the net rates, if each has one sign in the whole region. `facts` verify them."""
-        found = [self._sign(substituted(rate, self.candidate.irrational)) for rate in self.rates]
+        region, irrational = self.candidate.region(), self.candidate.irrational
+        found = [sign_in(region, substituted(rate, irrational)) for rate in self.rates]
         return None if None in found else [sign or 0 for sign in found]
 
     def with_sign(self, *signs: int) -> list[int]:
@@ -81,14 +82,6 @@ class NumberedChain:
     @cached_property
     def _background(self) -> FiniteBackground:
         return FiniteBackground(self._chain)
-
-    def _sign(self, rate: Expr) -> int | None:
-        region = self.candidate.region()
-        for sign, relation in ((1, "<="), (-1, ">="), (0, "!=")):
-            other = folded(node(relation, rate, 0))
-            if other is FALSE or (other is not TRUE and region.narrowed(other).is_empty()):
-                return sign
-        return None
 
     def _matrix(self, chain: Chain) -> Matrix:
         columns = [column_of(chain, state) for state in self._own]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from symfluid.core.errors import (
     CertificationError,
+    InfiniteMeanError,
     InputError,
     LimitError,
     ModelWarning,
@@ -38,6 +39,7 @@ __all__ = [
     "Diagram",
     "EnergyQueue",
     "InfiniteBirthDeath",
+    "InfiniteMeanError",
     "InputError",
     "LimitError",
     "Markov",

@@ -121,7 +121,8 @@ class Evidence:
         """Why the evidence falls short of `agrees`, if it does."""
         tried = self.points + len(self._left_out)
         if _SHARE_OF_POINTS * len(self._holes) > tried:
-            return f"{self._holes[0]}, as at many other points; narrow the region in assume"
+            others = ", as at many other points; narrow the region in assume" if tried > 1 else ""
+            return f"{self._holes[0]}{others}"
         if self.objection:
             return self.objection
         if not self.points:

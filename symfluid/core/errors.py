@@ -19,7 +19,7 @@ class UnstableError(InputError):
 
 
 class InfiniteMeanError(InputError):
-    """The mean that was asked for is infinite."""
+    """The mean passage time that was asked for is infinite."""
 
 
 class LimitError(InputError):

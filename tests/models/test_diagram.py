@@ -118,6 +118,12 @@ def test_mistakes_are_named(states, transitions, message):
         sf.Diagram({"n": states}, transitions, "n - 3", QUEUE).mean()
 
 
+@pytest.mark.parametrize("states", [["off", "on"], {"s": ["off", "on"]}, {"s": ["a", "b", "c"]}])
+def test_named_states_are_refused_with_the_way_to_number_them(states):
+    with pytest.raises(sf.InputError, match=r'numbers, not names.* on = "0\.\.1"'):
+        sf.Diagram(states, [{"rate": 1, "to": {"s": 1}}], "s")
+
+
 def test_what_has_no_effect_is_pointed_out():
     idle = {"rate": 1, "to": 0, "when": "n > 3"}
     with pytest.warns(sf.ModelWarning) as notes:

@@ -12,6 +12,7 @@ from symfluid import (
     MM1,
     BirthDeath,
     InfiniteBirthDeath,
+    InfiniteMeanError,
     InputError,
     LimitError,
     Markov,
@@ -155,7 +156,7 @@ def test_values_that_are_exact():
     ],
 )
 def test_an_infinite_mean_is_said_to_be_so(model, arguments, reason):
-    with pytest.raises(InputError, match=f"infinite: .*{reason}"):
+    with pytest.raises(InfiniteMeanError, match=f"infinite: .*{reason}"):
         model.passage_mean(*arguments)
 
 

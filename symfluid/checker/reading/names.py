@@ -125,4 +125,4 @@ def in_order(first: Iterable[str], needs: Callable[[str], list[str]], hint: str 
     except CycleError as error:
         circle = [name.removeprefix("[parameters] ") for name in reversed(error.args[1])]
         steps = ", which uses ".join(circle[1:])
-        raise InputError(f"the ties run in a circle: {circle[0]} uses {steps}{hint}") from None
+        raise InputError(f"the values run in a circle: {circle[0]} uses {steps}{hint}") from None

@@ -30,6 +30,7 @@ ENTRIES = ("states", "transitions", *BY_STATE)
 _NOT_CONSTANTS = ("e", "E", "I")
 _AT_END = {end: tree.node("==", tree.name(end), 1) for end in ENDS}
 _EXAMPLE = '{ rate = "lam", to = { n = "n + 1" }, when = "n < 5" }'
+NUMBER_THE_STATES = 'states have numbers, not names: for "off" and "on", write { on = "0..1" }'
 _SIGNED_STEP = re.compile(r"\+\s*(\w+)")
 _NEXT_CHANGE = re.compile(r",(?=\w+->)")
 
@@ -153,7 +154,9 @@ def _variables(states: Any) -> tuple[Variable, ...]:
     if isinstance(states, str) and "=" in states:
         states = dict(part.partition("=")[::2] for part in states.split(";"))
     if not isinstance(states, Mapping) or not states:
-        raise InputError('states gives each variable a range, as in states = { n = "0..oo" }')
+        raise InputError(
+            'states gives each variable a range, as in states = { n = "0..oo" }' + _advice(states)
+        )
     if len(states) > MAX_VARIABLES:
         raise LimitError(f"states has {len(states):,} variables, past the limit of {MAX_VARIABLES}")
     variables = tuple(_variable(read_name(k, "a state variable"), v) for k, v in states.items())
@@ -176,10 +179,17 @@ def _variable(name: str, span: Any) -> Variable:
         span = span.start, span.stop - 1
     ends = re.split(r"\.{2,3}|…", span) if isinstance(span, str) else span
     if not isinstance(ends, list | tuple) or len(ends) != 2:
-        raise InputError(f'{label} must look like "0..5", "0..N" or "0..oo"; got {quoted(span)}')
+        raise InputError(
+            f'{label} must look like "0..5", "0..N" or "0..oo"; got {quoted(span)}{_advice(span)}'
+        )
     if str(ends[1]).strip().lower() in ("oo", "inf", "infinity", "∞", r"\infty"):
         return Variable(name, _formula(ends[0], label), None)
     return Variable(name, _formula(ends[0], label), _formula(ends[1], label))
+
+
+def _advice(states: Any) -> str:
+    has_names = isinstance(states, list | tuple) and any(isinstance(s, str) for s in states)
+    return f"; {NUMBER_THE_STATES}" if has_names else ""
 
 
 def _listed_transitions(transitions: Any) -> list[Any]:

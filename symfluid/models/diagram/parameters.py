@@ -9,7 +9,7 @@ from symfluid.core.limits import MAX_STATE_INDEX
 from symfluid.core.names import match_name, quoted, resolve_name, suggestion
 from symfluid.enclosure.infinite.chain import State
 from symfluid.language.syntax import canonical_name
-from symfluid.models.diagram.description import BY_STATE, ENTRIES, Description
+from symfluid.models.diagram.description import BY_STATE, ENTRIES, NUMBER_THE_STATES, Description
 from symfluid.models.measures import ARGUMENTS
 from symfluid.models.parameters import CAPACITY, Parameter, named_parameter
 
@@ -60,6 +60,13 @@ def sorted_out(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]
 def require_values(description: Description, values: Mapping[str, Any]) -> None:
     for name in values.keys() & description.names:
         raise InputError(f"{name} is a state variable, so it cannot also be a parameter")
+    for name, low, high in description.variables:
+        ends = [end.value for end in (low, high) if end is not None and end.op == "name"]
+        if len(ends) == 2 and {*values, *description.names}.isdisjoint(ends):
+            raise InputError(
+                f"the range of {name} runs from {quoted(ends[0])} to {quoted(ends[1])}, which have "
+                f"no values; give them values if they are parameters; {NUMBER_THE_STATES}"
+            )
     for name, place in description.parameters().items():
         if name not in values:
             raise InputError(

@@ -27,7 +27,7 @@ REFERENCES = {
     ),
     "Kosten": (
         "L. Kosten, “Stochastic theory of a multi-entry buffer (I)”, Delft Progress Report, "
-        "Series F, 1 (1974), 10–18. We have no copy."
+        "1974. We have no copy."
     ),
     "Energy slides": (
         "Nikhil A. P., M. Telek and Deepak T. G., “M/M/1/N queues with energy required service "

@@ -15,7 +15,7 @@ State: TypeAlias = tuple[int, ...]
 # What the states beyond the border that share one pattern have in common.
 Kind: TypeAlias = tuple[int, ...]
 
-# States that a bound may visit one by one. docs/diagrams.md states the limit for users.
+# States that a bound may visit one by one. docs/limits.md states the limit for users.
 MAX_LISTED = 5_000
 
 

@@ -100,10 +100,18 @@ def at_high_precision():
 
 
 def with_no_leading_pole():
-    near = best_time(partial(certified_tail, 10, 10_000, CORNERS["ρ < c/r"]))
+    def tail(level, corner="ρ < c/r"):
+        return best_time(partial(certified_tail, level, 10_000, CORNERS[corner]), repeats=3)
+
+    near = tail(10)
+    levels = ["1e2", "1e3", "7e3", "1e4", "1.4e4", "2e4", "3e4", "1e5", "7e5", "3e6", "1e9", "1e12"]
+    times = {level: tail(level) for level in levels}
     for level in ("1e12", "1e9", "3e6"):
-        far = best_time(partial(certified_tail, level, 10_000, CORNERS["ρ < c/r"]), repeats=3)
-        yield Ratio(f"tail with lam=1, x = {level}, 10,000 digits", far, "x = 10", near)
+        yield Ratio(f"tail with lam=1, x = {level}, 10,000 digits", times[level], "x = 10", near)
+    slowest = max(times, key=times.get)
+    yield Ratio("the same, slowest of 12 levels", times[slowest], "x = 10", near, f"x = {slowest}")
+    far, near = (tail(level, "ρ just below c/r") for level in ("1e6", 10))
+    yield Ratio("tail with ρ just below c/r, x = 1e6, 10,000 digits", far, "x = 10", near)
 
 
 def listed_rates():

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
 from symfluid import MM1
 from symfluid.core.balls import working_precision
@@ -15,9 +15,10 @@ from symfluid.enclosure.one_drain import inversion, roots
 from symfluid.enclosure.one_drain.bessel_series import BesselSeries, partial_sum, terms_needed
 from symfluid.enclosure.one_drain.contour import choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
-from symfluid.enclosure.one_drain.transforms import TransformSolution
+from symfluid.enclosure.one_drain.tapered_series import TaperedSeries
+from symfluid.enclosure.one_drain.transforms import Transform, TransformSolution
 from symfluid.enclosure.one_drain.trapezoid import TrapezoidRule, plan_rule
-from symfluid.enclosure.one_drain.watson import WatsonExpansion, plan_expansion
+from symfluid.enclosure.one_drain.watson import CutIntegrand, WatsonExpansion
 
 CHAINS = {
     "branch point leads": ([1], [5], 1, 1),
@@ -27,10 +28,20 @@ CHAINS = {
     "overload": ([1], [5], 1, 7),
     "complex poles": ([1, 3, "1/2"], [2, 9, 1, 4], 3, 1),
 }
+EXPANDED_CHAINS = {
+    "pole just outside the branch point": (["0.999999"], [4], 1, 1),
+    "pole just inside": (["1.000001"], [4], 1, 1),
+    "distant poles": ([1], [1000], 1, 1),
+}
+COSTS = {
+    "BesselSeries": "_term_cost",
+    "WatsonExpansion": "_expansion_cost",
+    "TrapezoidRule": "_node_cost",
+}
 
 
 def integrand_of(name, j, *, density=False):
-    births, deaths, drain, fill = CHAINS[name]
+    births, deaths, drain, fill = (CHAINS | EXPANDED_CHAINS)[name]
     rates = OneDrainRates(
         tuple(map(Fraction, births)), tuple(map(Fraction, deaths)), Fraction(drain), Fraction(fill)
     )
@@ -79,27 +90,74 @@ def test_the_value_is_the_bessel_series_of_the_literature():
             assert abs(value - arb(expected)) < 1e-50
 
 
-@pytest.mark.parametrize("name", CHAINS)
-def test_the_expansion_agrees_with_the_rule_and_a_short_one_holds_the_value(name):
-    with working_precision(400):
-        integrand, x = integrand_of(name, 1, density=True), fmpq(10**7)
-        contour = choose_contour(integrand, x * 7 / 8, x * 9 / 8, 200)
+@pytest.mark.parametrize("name", [*CHAINS, *EXPANDED_CHAINS])
+@pytest.mark.parametrize("density", [False, True])
+def test_the_expansion_agrees_with_the_rule_and_a_short_one_holds_the_value(name, density):
+    for j, x in ((0, fmpq(10**4)), (1, fmpq(10**7)), (5, fmpq(10**5, 3))):
+        with working_precision(400):
+            integrand = integrand_of(name, j, density=density)
+            contour = choose_contour(integrand, x * 7 / 8, x * 9 / 8, 200)
+            by_rule = TrapezoidRule(integrand, contour, plan_rule(integrand, contour))(x)
+            terms = CutIntegrand(integrand, contour).terms_needed()
+            expanded, short = (WatsonExpansion(integrand, contour, n)(x) for n in (terms, 2))
+            assert expanded.overlaps(by_rule)
+            assert expanded.rel_accuracy_bits() > 150
+            assert short.overlaps(by_rule)
+            if density and "branch point" in name:  # no pole dwarfs the remainder
+                assert not short.mid().overlaps(by_rule)
+
+
+@pytest.mark.parametrize(
+    "factors",
+    [
+        [[-3, 1], [-3, 1], ["-23/10", 1]],
+        [[-3, 1], [-3, 1], [-4, 1]],
+        [[-3, 1], ["-5/3", 1]],
+        [["501/100", -4, 1]],
+        [["501/100", 4, 1], [7, 1]],
+    ],
+    ids=["double, near", "double, far", "mirror images", "beside the cut", "past the cut"],
+)
+def test_the_expansion_takes_poles_anywhere(factors):
+    """The circle has radius √5. The tolerance ignores the residues, lest they hide a fault."""
+    denominator = math.prod(fmpq_poly(list(map(fmpq, factor))) for factor in factors)
+    solution = TransformSolution(OneDrainRates((Fraction(1),), (Fraction(5),), 1, 1))
+    integrand, x = Integrand(solution, Transform(fmpq_poly([1, 2]), denominator, 1)), fmpq(3000)
+    with working_precision(800):
+        contour = choose_contour(integrand, x, x, 150)._replace(nats=arb(100))
+        contour = contour._replace(tolerance=arb(2) ** -150)
         by_rule = TrapezoidRule(integrand, contour, plan_rule(integrand, contour))(x)
-        terms, bound = plan_expansion(integrand, contour, 1000)
-        expanded, short = (WatsonExpansion(integrand, contour, n, bound)(x) for n in (terms, 2))
+        terms = CutIntegrand(integrand, contour).terms_needed()
+        expanded = WatsonExpansion(integrand, contour, terms)(x)
         assert expanded.overlaps(by_rule)
-        assert expanded.rel_accuracy_bits() > 150
-        assert short.overlaps(by_rule)
-        if "branch point" in name:  # no pole dwarfs the remainder
-            assert not short.mid().overlaps(by_rule)
+        assert all(WatsonExpansion(integrand, contour, n)(x).overlaps(by_rule) for n in (1, 5))
+        assert expanded.rad() < 2**-140 * (integrand.exponent(contour.radius) * x).exp()
 
 
-def test_a_far_tail_with_many_digits_prints_the_same_by_either_method(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(inversion, "TrapezoidRule", None)
-        expanded = str(MM1(1, 5, 2, 1).tail("1e9", digits=800))
-    monkeypatch.setattr(inversion, "plan_expansion", lambda *_: None)
-    assert str(MM1(1, 5, 2, 1).tail("1e9", digits=800)) == expanded
+def test_a_division_accounts_for_its_rounding():
+    with working_precision(300):
+        series, gap = TaperedSeries.inverse_root(200, arb(10**4)), arb(2).sqrt()
+        quotient, remainder, rounding = series.divided(gap)
+    assert series.blocks[-1][1] < 100
+    with working_precision(2000):
+        rebuilt = arb_poly(quotient.coefficients) * arb_poly([arb(2).sqrt(), 1]) + remainder
+        for k, error in enumerate(rounding.coefficients):
+            assert error.contains(fmpq(math.comb(2 * k, k), 8**k) - rebuilt[k])
+
+
+@pytest.mark.parametrize("lam", [1, "1.25", Fraction(5, 4) - Fraction(1, 10**60)])
+@pytest.mark.parametrize("measure", ["tail", "pdf"])
+def test_the_three_methods_print_the_same_where_they_meet(lam, measure, monkeypatch):
+    printed = set()
+    for method in ("BesselSeries", "WatsonExpansion", "TrapezoidRule"):
+        with monkeypatch.context() as patch:
+            patch.setattr(inversion, "_LEAST_FOR_EXPANSION", 0)
+            for other, cost in COSTS.items():
+                if other != method:
+                    patch.setattr(inversion, other, None)
+                    patch.setattr(inversion, cost, lambda *_: 1e8)
+            printed.add(str(getattr(MM1(lam, 5, 2, 1), measure)(x=300, digits=300)))
+    assert len(printed) == 1
 
 
 def known_roots():

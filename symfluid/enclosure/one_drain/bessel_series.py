@@ -7,12 +7,16 @@ small integer matrices, run downwards from m = N as in Miller's algorithm.
 """
 
 import math
+from collections.abc import Callable
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from symfluid.core.balls import plus_or_minus, working_precision
+from symfluid.core.progress import stage
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand
+
+_REPORTED_STEPS = 256
 
 
 def series_size(integrand: Integrand) -> int:
@@ -63,7 +67,8 @@ def partial_sum(integrand: Integrand, x: fmpq, last: int) -> arb:
     state[0, 0] = state[0, 1] = 1
     state[1, 1] = arb(up / (last + 1))
     top = integrand.shift + integrand.numerator.degree()
-    state = steps.product(top + 1, last + 1) * state
+    with stage("terms", last) as reached:
+        state = steps.product(top + 1, last + 1, reached) * state
     sums = [arb(0), arb(0)]
     for power in range(integrand.numerator.degree(), -1, -1):
         state = steps.product(integrand.shift + power, integrand.shift + power + 1) * state
@@ -97,12 +102,17 @@ class _Steps:
         self._slope = arb_mat(size, size)
         self._slope[0, 0] = arb(scale / up)
 
-    def product(self, start: int, stop: int) -> arb_mat:
+    def product(
+        self, start: int, stop: int, reached: Callable[[int], None] | None = None
+    ) -> arb_mat:
         """Steps stop − 1 down to start, multiplied as a balanced tree."""
         if stop - start == 1:
             return self._fixed + self._slope * start
         middle = (start + stop) // 2
-        return self.product(start, middle) * self.product(middle, stop)
+        if reached is None or stop - start < _REPORTED_STEPS:
+            return self.product(start, middle) * self.product(middle, stop)
+        reached(start)
+        return self.product(start, middle, reached) * self.product(middle, stop, reached)
 
 
 class BesselSeries:

@@ -1,5 +1,6 @@
 """A transform's inverse at any level x, by the cheapest of three methods."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -8,10 +9,15 @@ from flint import arb, fmpq
 from symfluid.core.balls import unknown, working_precision
 from symfluid.core.errors import LimitError
 from symfluid.enclosure.one_drain.bessel_series import BesselSeries, series_size, terms_needed
-from symfluid.enclosure.one_drain.contour import choose_contour
+from symfluid.enclosure.one_drain.contour import Contour, choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, plan_rule
-from symfluid.enclosure.one_drain.watson import WatsonExpansion, plan_expansion
+from symfluid.enclosure.one_drain.watson import (
+    CutIntegrand,
+    WatsonExpansion,
+    can_expand,
+    expansion_bits,
+)
 
 # In the cost model's unit, a microsecond on a current core: about an hour.
 MAX_COST = 4e9
@@ -71,10 +77,13 @@ class Inverse:
             plan = plan_rule(integrand, contour)
             cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
             expansion = None
-            if cost > _LEAST_FOR_EXPANSION:
-                each = _coefficient_cost(integrand, bits)
-                expansion = plan_expansion(integrand, contour, int(min(cost, MAX_COST) / each))
-                cost = expansion[0] * each if expansion else cost
+            if cost > _LEAST_FOR_EXPANSION and can_expand(integrand, contour):
+                # Long rates can put a pole very near to the branch point.
+                with working_precision(min(bits, planning_bits + _height(integrand))):
+                    cut = CutIntegrand(integrand, contour)
+                terms = cut.terms_needed()
+                if terms and (price := _expansion_cost(cut, contour, terms)) < cost:
+                    expansion, cost = terms, price
             affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
             last = terms_needed(integrand, contour, int(affordable))
         if last is not None:
@@ -85,8 +94,12 @@ class Inverse:
             )
         with working_precision(bits):
             if expansion:
-                return WatsonExpansion(integrand, contour, *expansion)
+                return WatsonExpansion(integrand, contour, expansion)
             return TrapezoidRule(integrand, contour, plan)
+
+
+def _height(integrand: Integrand) -> int:
+    return integrand.denominator.numer().height_bits() + integrand.up.height_bits()
 
 
 def _product_cost(bits: int) -> float:
@@ -100,10 +113,18 @@ def _node_cost(integrand: Integrand, bits: int) -> float:
     )
 
 
-def _coefficient_cost(integrand: Integrand, bits: int) -> float:
-    """A product for each coefficient of the two polynomials, at half the precision on average."""
-    degrees = integrand.shift + integrand.numerator.degree() + 2 * integrand.denominator.degree()
-    return 10 + (degrees + 4) * _product_cost(bits) / 2
+def _expansion_cost(cut: CutIntegrand, contour: Contour, terms: int) -> float:
+    """Each term costs a product for each pole, at half the full price on average, and a
+    few short ones for each power in A. Each near pole costs an erfc too, whose series is longest
+    where its argument is just too small for the asymptotic one."""
+    bits = expansion_bits(contour)
+    weights = [1 if isinstance(gap, arb) else 4 for gap in (*cut.near, *cut.far)]
+    products = terms * sum(weights) / 2
+    for weight, gap in zip(weights, cut.near, strict=False):
+        size = float(abs(gap) * cut.slope * contour.levels[0]) / (bits * math.log(2))
+        products += weight * (300 + 15 * math.sqrt(bits) * (size if size < 1 else 0))
+    passes = 2 + cut.top.degree() + len(cut.near)
+    return products * _product_cost(bits) + terms * passes * (3 + bits / 5000)
 
 
 def _term_cost(integrand: Integrand, x: fmpq, bits: int) -> float:

@@ -18,11 +18,14 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, arb, fmpq
 
 from symfluid.core.balls import dyadic, plus_or_minus
+from symfluid.core.progress import tracked
 from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand, Pole
 from symfluid.enclosure.power_series import PowerSeries
 
 _TURNS = 16
+# A shorter rule is summed too quickly for its progress to be worth reporting.
+_REPORTED_NODES = 500
 
 
 class TrapezoidPlan(NamedTuple):
@@ -160,7 +163,8 @@ class TrapezoidRule:
     def __call__(self, level: fmpq) -> arb:
         x = arb(level)
         total: Any = self._error * (self._centre * x).exp()
-        for weight, rate in self._terms:
+        is_long = len(self._terms) > _REPORTED_NODES
+        for weight, rate in tracked("nodes", self._terms) if is_long else self._terms:
             total += weight * (rate * x).exp()
         for weight, rate in self._multiple_poles:
             total += (weight * (rate * x).exp()).last()

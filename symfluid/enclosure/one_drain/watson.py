@@ -1,121 +1,187 @@
-"""The inversion integral at a far level, by Watson's lemma with a bounded remainder.
+"""The inversion integral at a far level, by Watson's lemma with the near poles taken out.
 
-On the cut w = R·exp(iy), put v = 1 − cos y and λ = 2·down·R·x. Re G is a rational function A/B
-of v, because Re wᵏ = Rᵏ·T_k(1 − v). So beside the residues inside the circle,
+On the cut w = R·exp(iy), put v = 1 − cos y and κ = 2·down·R·x. Then Re wᵏ = Rᵏ·T_k(1 − v), and
+(w − p)·(w̄ − p) = 2Rp·(v + a) with a = (R − p)²/(2Rp). So Re G = A(v)/Π(v + a) over the poles p of
+G, with a polynomial A of degree d. Beside the residues inside the circle,
 
-    f(x) = exp(s(R)·x)/π · ∫ v^(−1/2)·φ(v)·exp(−λv) dv over [0, 2],     φ = A/(B·√(2 − v)).
+    f(x) = exp(s(R)·x)/π · ∫ v^(−1/2)·ψ(v)·N(v)·exp(−κv) dv over [0, 2].
 
-Let |φ| <= M for |v| <= 2h, so that its Taylor coefficients have |c_k| <= M/(2h)ᵏ. The sum of
-c_k·Γ(k + ½)/λ^(k + ½) over k < n then misses the integral in three ways:
+N is A over the factors of the near poles, and ψ is (2 − v)^(−1/2) over the other factors. With n
+Taylor terms U in place of ψ, the integral over [0, ∞) has a closed form: U·N is a polynomial,
+which gives gamma functions, plus multiples of 1/(v + a), which give erfc. So the number of terms
+does not depend on how near to the branch point a pole lies.
 
-- Up to h, the terms left out come to at most 2M·(v/h)ⁿ.
-- From h on, the n terms that were integrated too far come to at most nM·(v/h)ⁿ.
-- From h on, the true integral is at most π·max |G|·exp(−λh).
+Let |ψ| <= M for |v| <= 2h, so that its Taylor coefficients are at most M/(2h)ᵏ, and let
+|N| <= L·max(1, v/h)ᵈ for v >= 0. The closed form then misses the integral in three ways:
+
+- Up to h, |ψ − U|·|N| <= 2ML·(v/2h)ⁿ.
+- From h on, |U·N| <= 2ML·(v/h)ⁿ⁺ᵈ <= 2ML·exp((n + d)·(v/h − 1)).
+- From h on, the true integral is at most π·max |G|·exp(−κh).
 """
 
+import math
 from itertools import product
-from typing import NamedTuple
+from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
 
-from symfluid.core.balls import magnitude, plus_or_minus, working_precision
+from symfluid.core.balls import plus_or_minus, working_precision
 from symfluid.enclosure.one_drain.contour import Contour
-from symfluid.enclosure.one_drain.integrand import Integrand
+from symfluid.enclosure.one_drain.integrand import Integrand, Pole
+from symfluid.enclosure.one_drain.tapered_series import TaperedSeries
 from symfluid.enclosure.one_drain.trapezoid import TrapezoidPlan, TrapezoidRule
 
 # Of the numerator, with its shift. Past it, forming A costs more than the other methods do.
 _MOST_DEGREE = 24
-_MOST_HALVINGS = 64
 
 
-class Remainder(NamedTuple):
-    """M, h, max |G| on the cut, and λ/x."""
+class CutIntegrand:
+    """A, and the a of the near poles and of the others, at the working precision."""
 
-    largest: arb
-    reach: arb
-    on_cut: arb
-    slope: arb
+    def __init__(self, integrand: Integrand, contour: Contour) -> None:
+        self._integrand, self._contour = integrand, contour
+        self.radius = radius = arb(integrand.up / integrand.down).sqrt()
+        self.slope = 2 * radius * integrand.down  # κ/x
+        poles = integrand.poles()
+        scale = math.prod(((2 * radius * pole.place) ** pole.order for pole in poles), start=acb(1))
+        self.top = _real_part(integrand, radius) * (1 / scale.real)
+        # ψ has a branch point at 2, and keeps the multiple poles.
+        pairs = [(pole, _gap(pole, radius)) for pole in poles]
+        limit = min([arb(2), *(gap.abs_lower() for pole, gap in pairs if pole.order > 1)])
+        self.near, self.far, self._near_poles = list[Any](), list[Any](), list[Pole]()
+        for pole, gap in pairs:
+            if gap.abs_upper() < limit:
+                self.near.append(gap)
+                self._near_poles.append(pole)
+            else:
+                self.far += [gap] * pole.order
+        self.reach = reach = (limit * 7 / 16).mid()  # h
+        of_far = math.prod((gap.abs_lower() - 2 * reach).max(arb()) for gap in self.far)
+        of_top = arb_poly(list(map(abs, self.top.coeffs())))(reach)
+        of_near = math.prod(map(_clearance, self.near))
+        self._largest: arb = of_top / (of_near * of_far * (2 - 2 * reach).sqrt())  # ML
+        self._on_cut = integrand.bound(radius)
 
-    def after(self, terms: int, x: arb) -> arb:
-        """A bound on the error, in units of exp(s(R)·x)."""
-        steep = self.slope * x
-        near = arb(terms + 0.5).gamma() / ((self.reach * steep) ** terms * steep.sqrt())
-        far = self.on_cut * (-steep * self.reach).exp()
-        return (terms + 2) * self.largest * near / arb.pi() + far
+    def partial_fractions(self) -> tuple[acb_poly, list[Any]]:
+        """N as a polynomial plus Σ residue/(v + a) over the near poles.
+
+        Two poles may share their a, so the residues come from those of G: the mean of 1/(w − p)
+        and 1/(w̄ − p) is a constant plus (R² − p²)/(4Rp²·(v + a)).
+        """
+        whole, _ = divmod(acb_poly(self.top), acb_poly.from_roots([-gap for gap in self.near]))
+        residues, radius = [], self.radius
+        for pole, gap in zip(self._near_poles, self.near, strict=True):
+            share = (radius**2 - pole.place**2) / (4 * radius * pole.place**2)
+            share *= math.prod(other - gap for other in self.far)
+            residues.append(share * self._integrand.value(pole.place, without=pole))
+        return whole, residues
+
+    def error(self, terms: int, x: arb) -> arb:
+        """The sum of the three bounds, in units of exp(s(R)·x)."""
+        steep, reach = self.slope * x, self.reach
+        spare = steep * reach - (terms + self.top.degree())
+        if not spare > 0:
+            return arb.pos_inf()
+        fall = (-steep * reach).exp()
+        within = arb(terms + 0.5).gamma() / ((2 * reach * steep) ** terms * steep.sqrt())
+        beyond = reach.sqrt() * fall / spare
+        return 2 * self._largest * (within + beyond) / arb.pi() + self._on_cut * fall
+
+    def terms_needed(self) -> int | None:
+        """The fewest terms, to within 3%, that meet the contour's tolerance, if any do."""
+        level = self._contour.levels[0]
+        if not self._on_cut * (-self.slope * level * self.reach).exp() < self._contour.tolerance:
+            return None
+        too_few, enough = 0, 1
+        while not (error := self.error(enough, level)) < self._contour.tolerance:
+            if not error.is_finite():
+                return None
+            too_few, enough = enough, enough + 1 + enough // 2
+        while enough - too_few > 1 + enough // 32:
+            middle = (enough + too_few) // 2
+            if self.error(middle, level) < self._contour.tolerance:
+                enough = middle
+            else:
+                too_few = middle
+        return enough
 
 
-def plan_expansion(
-    integrand: Integrand, contour: Contour, most: int
-) -> tuple[int, Remainder] | None:
-    """A number of terms, at most `most`, that meets the contour's tolerance."""
-    if not contour.on_cut or integrand.shift + integrand.numerator.degree() > _MOST_DEGREE:
-        return None
-    top, bottom = (arb_poly(list(map(abs, p.coeffs()))) for p in _real_part(integrand))
-    for radius in (arb(2) ** -k for k in range(_MOST_HALVINGS)):
-        least = 2 * bottom[0] - bottom(radius)  # of |B|; and |2 − v| >= 1
-        if 4 * least > bottom[0] > 0:
-            slope = 2 * arb(integrand.up * integrand.down).sqrt()
-            bound = Remainder(
-                top(radius) / least, radius / 2, integrand.bound(contour.radius), slope
-            )
-            terms = 1
-            while terms <= most and terms < bound.reach * slope * contour.levels[0]:
-                if bound.after(terms, contour.levels[0]) < contour.tolerance:
-                    return terms, bound
-                terms += 1 + terms // 16
-            break
-    return None
+def can_expand(integrand: Integrand, contour: Contour) -> bool:
+    return contour.on_cut and integrand.shift + integrand.numerator.degree() <= _MOST_DEGREE
+
+
+def expansion_bits(contour: Contour) -> int:
+    """Where a residue dwarfs the integral, the integral needs fewer bits than the value."""
+    return int(float(contour.nats) / math.log(2)) + contour.bits
 
 
 class WatsonExpansion:
     """f at any level of one contour."""
 
-    def __init__(
-        self, integrand: Integrand, contour: Contour, terms: int, bound: Remainder
-    ) -> None:
+    def __init__(self, integrand: Integrand, contour: Contour, terms: int) -> None:
         radius = arb(integrand.up / integrand.down).sqrt()
         self._residues = TrapezoidRule(
             integrand, contour, TrapezoidPlan(2, 0, radius, radius, arb())
         )
-        self._centre, self._slope = integrand.exponent(radius), 2 * radius * integrand.down
-        self._terms, self._bound, self._bound_bits = terms, bound, contour.bits
-        top, bottom = _real_part(integrand)
-        above, below = ((p * (1 / bottom[0])).coeffs() for p in (top, bottom))
-        # roots: the coefficients of (1 − v/2)^(−1/2). Both lists have the latest first.
-        roots, latest, weighted = [arb(1)], list[arb](), []
-        gamma, bits, fall = arb(1), ctx.prec, arb(1)
-        for k in range(terms):
-            # A term that is smaller than the first needs as many bits fewer.
-            with working_precision(max(64, bits + min(0, magnitude(fall) + 32))):
-                coefficient = sum(map(arb.__mul__, above, roots), arb())
-                coefficient -= sum(map(arb.__mul__, below[1:], latest), arb())
-                weighted.append(coefficient * gamma)
-                latest = [coefficient, *latest[: len(below)]]
-                roots = [roots[0] * (2 * k + 1) / (4 * k + 4), *roots[: len(above)]]
-                gamma *= k + 0.5
-            with working_precision(32):
-                fall = (fall * (k + 1) / (bound.reach * bound.slope * contour.levels[0])).mid()
-        self._series = arb_poly(weighted)
+        self._centre, self._terms = integrand.exponent(radius), terms
+        self._bits, self._bound_bits = expansion_bits(contour), contour.bits
+        self._slope_squared = 4 * integrand.up * integrand.down
+        with working_precision(self._bits):
+            self._cut = cut = CutIntegrand(integrand, contour)
+            fall = 2 * cut.reach * cut.slope * contour.levels[0]
+            taylor = TaperedSeries.inverse_root(terms, fall)
+            for gap in cut.far:
+                taylor = taylor.over(gap)
+            whole, residues = cut.partial_fractions()
+            # Each (factor, series, i) stands for factor·series·vⁱ.
+            self._polynomials = [(factor, taylor, i) for i, factor in enumerate(whole.coeffs())]
+            self._fractions = []
+            for gap, residue in zip(cut.near, residues, strict=True):
+                quotient, remainder, rounding = taylor.divided(gap)
+                self._fractions.append((residue * remainder, gap))
+                self._polynomials += [
+                    (residue, quotient, 0),
+                    (abs(residue) / _clearance(gap), rounding, 0),
+                ]
 
     def __call__(self, level: fmpq) -> arb:
         with working_precision(self._bound_bits):
-            rest = plus_or_minus(self._bound.after(self._terms, arb(level)))
-        steep = self._slope * level
-        on_cut = self._series(1 / steep) / (2 * arb.pi() * steep).sqrt() + rest
-        value: arb = self._residues(level) + on_cut * (self._centre * level).exp()
+            rest = plus_or_minus(self._cut.error(self._terms, arb(level)))
+        with working_precision(self._bits):
+            steep, square = self._cut.slope * level, self._slope_squared * level**2
+            means = (factor * series.mean(i, square) for factor, series, i in self._polynomials)
+            total: Any = rest + sum(means) / (2 * arb.pi() * steep).sqrt()
+            for factor, gap in self._fractions:
+                total += factor * _scaled_erfc(steep * gap) / (2 * gap).sqrt()
+            on_cut = total.real * (self._centre * level).exp()
+        value: arb = self._residues(level) + on_cut
         return value
 
 
-def _real_part(integrand: Integrand) -> tuple[arb_poly, arb_poly]:
-    """A and B: the real parts of G's top and bottom, each times the bottom's conjugate."""
-    radius = arb(integrand.up / integrand.down).sqrt()
-    below = integrand.denominator.coeffs()
+def _gap(pole: Pole, radius: arb) -> Any:
+    """The pole's a, as a real ball if it is real, since those are cheaper."""
+    gap = (radius - pole.place) ** 2 / (2 * radius * pole.place)
+    return gap.real if pole.place.imag.is_zero() else gap
 
-    def times_conjugate(coefficients: list[fmpq], shift: int) -> arb_poly:
-        total = arb_poly()
-        for (i, left), (j, right) in product(enumerate(coefficients, shift), enumerate(below)):
-            cosine = fmpz_poly.chebyshev_t(abs(i - j))(fmpz_poly([1, -1]))
-            total += arb_poly(cosine) * (radius ** (i + j) * (left * right))
-        return total
 
-    return times_conjugate(integrand.numerator.coeffs(), integrand.shift), times_conjugate(below, 0)
+def _clearance(gap: Any) -> arb:
+    """A lower bound on |v + a| for v >= 0."""
+    bound: arb = (gap if gap.real >= 0 else gap.imag).abs_lower()
+    return bound
+
+
+def _scaled_erfc(z: Any) -> Any:
+    """exp(z)·erfc(√z). At z = κa, that is √a/π · ∫ v^(−1/2)·exp(−κv)/(v + a) dv over [0, ∞)."""
+    if abs(z) > ctx.prec:  # Arb's erfc is the quicker, but loses bits at a very large z
+        return z.exp() * z.gamma_upper(0.5) / arb.pi().sqrt()
+    return z.exp() * z.sqrt().erfc()
+
+
+def _real_part(integrand: Integrand, radius: arb) -> arb_poly:
+    """The real part of G's top times the conjugate of its bottom, as a polynomial in v."""
+    above = enumerate(integrand.numerator.coeffs(), integrand.shift)
+    total = arb_poly()
+    for (i, left), (j, right) in product(above, enumerate(integrand.denominator.coeffs())):
+        cosine = fmpz_poly.chebyshev_t(abs(i - j))(fmpz_poly([1, -1]))
+        total += arb_poly(cosine) * (radius ** (i + j) * (left * right))
+    return total

@@ -15,14 +15,14 @@ from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, p
 from symfluid.enclosure.one_drain.watson import (
     CutIntegrand,
     WatsonExpansion,
-    can_expand,
     expansion_bits,
+    top_degree,
 )
 
 # In the cost model's unit, a microsecond on a current core: about an hour.
 MAX_COST = 4e9
 # A rule that costs less than this is not worth planning an expansion against.
-_LEAST_FOR_EXPANSION = 10_000
+_LEAST_FOR_EXPANSION = 4000
 _CACHED_RANGES = 64
 # The precision loop asks for more bits than it needs, and the bounds overstate the error.
 _SLACK_BITS = 16
@@ -77,12 +77,12 @@ class Inverse:
             plan = plan_rule(integrand, contour)
             cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
             expansion = None
-            if cost > _LEAST_FOR_EXPANSION and can_expand(integrand, contour):
+            if contour.on_cut and cost > _LEAST_FOR_EXPANSION + 4 * _planning_cost(integrand):
                 # Long rates can put a pole very near to the branch point.
                 with working_precision(min(bits, planning_bits + _height(integrand))):
                     cut = CutIntegrand(integrand, contour)
                 terms = cut.terms_needed()
-                if terms and (price := _expansion_cost(cut, contour, terms)) < cost:
+                if terms and (price := _expansion_cost(integrand, cut, contour, terms)) < cost:
                     expansion, cost = terms, price
             affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
             last = terms_needed(integrand, contour, int(affordable))
@@ -113,11 +113,17 @@ def _node_cost(integrand: Integrand, bits: int) -> float:
     )
 
 
-def _expansion_cost(cut: CutIntegrand, contour: Contour, terms: int) -> float:
+def _planning_cost(integrand: Integrand) -> float:
+    """The expansion needs a Chebyshev polynomial for each coefficient of G."""
+    count = integrand.numerator.length() + integrand.denominator.length()
+    return count * (20 + top_degree(integrand) ** 2 / 30)
+
+
+def _expansion_cost(integrand: Integrand, cut: CutIntegrand, contour: Contour, terms: int) -> float:
     """Each term costs a product for each pole, at half the full price on average, and a
     few short ones for each power in A. Each near pole costs an erfc too, whose series is longest
     where its argument is just too small for the asymptotic one."""
-    bits = expansion_bits(contour)
+    bits = expansion_bits(integrand, contour)
     weights = [1 if isinstance(gap, arb) else 4 for gap in (*cut.near, *cut.far)]
     products = terms * sum(weights) / 2
     for weight, gap in zip(weights, cut.near, strict=False):

@@ -20,7 +20,6 @@ Let |ψ| <= M for |v| <= 2h, so that its Taylor coefficients are at most M/(2h)�
 """
 
 import math
-from itertools import product
 from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
@@ -30,9 +29,6 @@ from symfluid.enclosure.one_drain.contour import Contour
 from symfluid.enclosure.one_drain.integrand import Integrand, Pole
 from symfluid.enclosure.one_drain.tapered_series import TaperedSeries
 from symfluid.enclosure.one_drain.trapezoid import TrapezoidPlan, TrapezoidRule
-
-# Of the numerator, with its shift. Past it, forming A costs more than the other methods do.
-_MOST_DEGREE = 24
 
 
 class CutIntegrand:
@@ -106,13 +102,15 @@ class CutIntegrand:
         return enough
 
 
-def can_expand(integrand: Integrand, contour: Contour) -> bool:
-    return contour.on_cut and integrand.shift + integrand.numerator.degree() <= _MOST_DEGREE
+def top_degree(integrand: Integrand) -> int:
+    """A bound on the degree of A."""
+    return max(integrand.shift + integrand.numerator.degree(), integrand.denominator.degree())
 
 
-def expansion_bits(contour: Contour) -> int:
-    """Where a residue dwarfs the integral, the integral needs fewer bits than the value."""
-    return int(float(contour.nats) / math.log(2)) + contour.bits
+def expansion_bits(integrand: Integrand, contour: Contour) -> int:
+    """Where a residue dwarfs the integral, the integral needs fewer bits than the value. But the
+    partial fractions cancel, as |T_k(1 + a)| reaches 6ᵏ."""
+    return int(float(contour.nats) / math.log(2)) + contour.bits + 3 * top_degree(integrand)
 
 
 class WatsonExpansion:
@@ -124,7 +122,7 @@ class WatsonExpansion:
             integrand, contour, TrapezoidPlan(2, 0, radius, radius, arb())
         )
         self._centre, self._terms = integrand.exponent(radius), terms
-        self._bits, self._bound_bits = expansion_bits(contour), contour.bits
+        self._bits, self._bound_bits = expansion_bits(integrand, contour), contour.bits
         self._slope_squared = 4 * integrand.up * integrand.down
         with working_precision(self._bits):
             self._cut = cut = CutIntegrand(integrand, contour)
@@ -179,9 +177,13 @@ def _scaled_erfc(z: Any) -> Any:
 
 def _real_part(integrand: Integrand, radius: arb) -> arb_poly:
     """The real part of G's top times the conjugate of its bottom, as a polynomial in v."""
-    above = enumerate(integrand.numerator.coeffs(), integrand.shift)
-    total = arb_poly()
-    for (i, left), (j, right) in product(above, enumerate(integrand.denominator.coeffs())):
-        cosine = fmpz_poly.chebyshev_t(abs(i - j))(fmpz_poly([1, -1]))
-        total += arb_poly(cosine) * (radius ** (i + j) * (left * right))
+    parts = (integrand.numerator, integrand.shift), (integrand.denominator, 0)
+    above, below = (
+        [entry * radius**power for power, entry in enumerate(polynomial.coeffs(), shift)]
+        for polynomial, shift in parts
+    )
+    # By powers of exp(iy), from the lowest.
+    waves, total = arb_poly(above) * arb_poly(below[::-1]), arb_poly()
+    for k, weight in enumerate(waves.coeffs(), integrand.shift + 1 - len(below)):
+        total += arb_poly(fmpz_poly.chebyshev_t(abs(k))(fmpz_poly([1, -1]))) * weight
     return total

@@ -124,7 +124,7 @@ class Parameter:
 
 
 def named_parameter(name: str) -> str:
-    """What a parameter goes by where its user has given it the name of an argument."""
+    """What a parameter goes by where its user has given it the name of an argument or a column."""
     return f"parameter_{name}"
 
 

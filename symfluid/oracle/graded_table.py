@@ -9,6 +9,7 @@ from html import escape
 from itertools import islice
 
 from symfluid.core.exact import exact_text
+from symfluid.models.parameters import named_parameter
 from symfluid.oracle.cell_text import printable
 from symfluid.oracle.columns import CASE, MEASURE, MODEL, VALUE, MatrixFolder, PointCells
 from symfluid.oracle.grade import (
@@ -27,6 +28,7 @@ from symfluid.oracle.writers import render
 
 _FIGURES = ("digits", "rel_error", "ulps")
 _CELLS = ("line", CASE, VALUE, *Grade._fields[:-1])
+_OWN_COLUMNS = frozenset(_CELLS)
 _BYTES_STORED_TOGETHER = 2**20
 _WIDEST_VECTOR = 32
 # TeX has fixed room for a line and for a table.
@@ -55,6 +57,10 @@ class GradedTable:
 
     def add(self, entry: Entry, grade: Grade) -> None:
         point = self._point_cells(entry.model, entry.query.measure, entry.query.arguments)
+        if not _OWN_COLUMNS.isdisjoint(point):  # a diagram's parameter may have any name
+            point = {
+                named_parameter(n) if n in _OWN_COLUMNS else n: text for n, text in point.items()
+            }
         self._inputs |= point
         self._has_cases |= bool(entry.case)
         self.counts[grade.status] += 1

@@ -121,3 +121,17 @@ def test_the_table_is_never_written_over(tmp_path):
 )
 def test_bad_input(line, cause):
     assert cause in refusal(f"compare {line}", stdin=MIXED)
+
+
+def test_a_parameter_does_not_take_the_place_of_a_grade(tmp_path):
+    model = tmp_path / "source.toml"
+    model.write_text(
+        'model = "diagram"\nstates = { n = "0..1" }\nnet_rate = "2*n - 1"\n'
+        'transitions = [{ rate = "digits", to = { n = 1 } }, { rate = "status", to = { n = 0 } }]\n'
+        "[parameters]\ndigits = 1\nstatus = 3\n"
+    )
+    # With these rates the tail is exp(-2x)/2, which is 0.06766764… at x = 1.
+    result = run(f"compare - {model} --format csv", stdin="x,tail\n1,0.0676677\n")
+    (row,) = csv_rows(result.stdout)
+    assert (row["status"], row["digits"]) == ("fail", "6")
+    assert (row["parameter_status"], row["parameter_digits"]) == ("3", "1")

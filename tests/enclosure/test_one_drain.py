@@ -123,7 +123,7 @@ def test_the_expansion_takes_poles_anywhere(factors):
     denominator = math.prod(fmpq_poly(list(map(fmpq, factor))) for factor in factors)
     solution = TransformSolution(OneDrainRates((Fraction(1),), (Fraction(5),), 1, 1))
     integrand, x = Integrand(solution, Transform(fmpq_poly([1, 2]), denominator, 1)), fmpq(3000)
-    with working_precision(800):
+    with working_precision(1100):
         contour = choose_contour(integrand, x, x, 150)._replace(nats=arb(100))
         contour = contour._replace(tolerance=arb(2) ** -150)
         by_rule = TrapezoidRule(integrand, contour, plan_rule(integrand, contour))(x)

@@ -128,8 +128,8 @@ def _expansion_cost(integrand: Integrand, cut: CutIntegrand, contour: Contour, t
     products = terms * sum(weights) / 2
     for weight, gap in zip(weights, cut.near, strict=False):
         size = float(abs(gap) * cut.slope * contour.levels[0]) / (bits * math.log(2))
-        products += weight * (300 + 15 * math.sqrt(bits) * (size if size < 1 else 0))
-    passes = 2 + cut.top.degree() + len(cut.near)
+        products += weight * math.sqrt(bits) * (2 + 15 * size if size < 1 else 2)
+    passes = 3 + cut.top.degree() + 2 * len(cut.near)
     return products * _product_cost(bits) + terms * passes * (3 + bits / 5000)
 
 

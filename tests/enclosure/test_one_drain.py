@@ -11,7 +11,7 @@ from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 from symfluid import MM1
 from symfluid.core.balls import working_precision
 from symfluid.core.one_drain import OneDrainRates
-from symfluid.enclosure.one_drain import inversion, roots
+from symfluid.enclosure.one_drain import inversion, roots, tapered_series
 from symfluid.enclosure.one_drain.bessel_series import BesselSeries, partial_sum, terms_needed
 from symfluid.enclosure.one_drain.contour import choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
@@ -136,13 +136,25 @@ def test_the_expansion_takes_poles_anywhere(factors):
 
 def test_a_division_accounts_for_its_rounding():
     with working_precision(300):
-        series, gap = TaperedSeries.inverse_root(200, arb(10**4)), arb(2).sqrt()
-        quotient, remainder, rounding = series.divided(gap)
-    assert series.blocks[-1][1] < 100
+        blocks = list(TaperedSeries(200, arb(10**4), [], [arb(2).sqrt()]).blocks())[::-1]
+    assert blocks[-1].bits < 100
+    quotient = arb_poly([entry for block in blocks for entry in block.quotients[0]])
     with working_precision(2000):
-        rebuilt = arb_poly(quotient.coefficients) * arb_poly([arb(2).sqrt(), 1]) + remainder
-        for k, error in enumerate(rounding.coefficients):
+        rebuilt = quotient * arb_poly([arb(2).sqrt(), 1]) + blocks[0].remainders[0]
+        for k, error in enumerate(entry for block in blocks for entry in block.roundings[0]):
             assert error.contains(fmpq(math.comb(2 * k, k), 8**k) - rebuilt[k])
+
+
+@pytest.mark.parametrize("kept_bits", [0, 10**9])
+def test_blocks_join_up_whether_they_are_kept_or_not(kept_bits, monkeypatch):
+    monkeypatch.setattr(tapered_series, "_KEPT_BITS", kept_bits)
+    with working_precision(1000):
+        (mean,), _ = TaperedSeries(150, arb(1), [arb(3)], []).means(1, fmpq(49))
+        root = arb_poly([fmpq(math.comb(2 * k, k), 8**k) for k in range(150)])
+        taylor = root * arb_poly([fmpq(-1, 3) ** k / 3 for k in range(150)])
+        expected = sum(taylor[k] * arb(0.5).rising(k) / 7**k for k in range(150))
+        assert mean.overlaps(expected)
+        assert mean.rel_accuracy_bits() > 900
 
 
 @pytest.mark.parametrize("lam", [1, "1.25", Fraction(5, 4) - Fraction(1, 10**60)])

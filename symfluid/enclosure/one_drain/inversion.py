@@ -120,11 +120,11 @@ def _planning_cost(integrand: Integrand) -> float:
 
 
 def _expansion_cost(integrand: Integrand, cut: CutIntegrand, contour: Contour, terms: int) -> float:
-    """Each term costs a product for each pole, at half the full price on average, and a
-    few short ones for each power in A. Each near pole costs an erfc too, whose series is longest
-    where its argument is just too small for the asymptotic one."""
+    """Each term costs a product for each pole, at half the full price on average (two for a
+    far pole), and a few short ones for each power in A. Each near pole costs an erfc too, whose
+    series is longest where its argument is just too small for the asymptotic one."""
     bits = expansion_bits(integrand, contour)
-    weights = [1 if isinstance(gap, arb) else 4 for gap in (*cut.near, *cut.far)]
+    weights = [1 if isinstance(gap, arb) else 4 for gap in cut.near + 2 * cut.far]
     products = terms * sum(weights) / 2
     for weight, gap in zip(weights, cut.near, strict=False):
         size = float(abs(gap) * cut.slope * contour.levels[0]) / (bits * math.log(2))

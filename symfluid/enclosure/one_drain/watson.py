@@ -20,6 +20,7 @@ Let |ψ| <= M for |v| <= 2h, so that its Taylor coefficients are at most M/(2h)�
 """
 
 import math
+from operator import mul
 from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
@@ -58,8 +59,8 @@ class CutIntegrand:
         self._largest: arb = of_top / (of_near * of_far * (2 - 2 * reach).sqrt())  # ML
         self._on_cut = integrand.bound(radius)
 
-    def partial_fractions(self) -> tuple[acb_poly, list[Any]]:
-        """N as a polynomial plus Σ residue/(v + a) over the near poles.
+    def partial_fractions(self) -> tuple[list[acb], list[acb]]:
+        """N is a polynomial plus Σ residue/(v + a): its coefficients, and the residues.
 
         Two poles may share their a, so the residues come from those of G: the mean of 1/(w − p)
         and 1/(w̄ − p) is a constant plus (R² − p²)/(4Rp²·(v + a)).
@@ -70,7 +71,7 @@ class CutIntegrand:
             share = (radius**2 - pole.place**2) / (4 * radius * pole.place**2)
             share *= math.prod(other - gap for other in self.far)
             residues.append(share * self._integrand.value(pole.place, without=pole))
-        return whole, residues
+        return whole.coeffs(), residues
 
     def error(self, terms: int, x: arb) -> arb:
         """The sum of the three bounds, in units of exp(s(R)·x)."""
@@ -127,30 +128,21 @@ class WatsonExpansion:
         with working_precision(self._bits):
             self._cut = cut = CutIntegrand(integrand, contour)
             fall = 2 * cut.reach * cut.slope * contour.levels[0]
-            taylor = TaperedSeries.inverse_root(terms, fall)
-            for gap in cut.far:
-                taylor = taylor.over(gap)
-            whole, residues = cut.partial_fractions()
-            # Each (factor, series, i) stands for factor·series·vⁱ.
-            self._polynomials = [(factor, taylor, i) for i, factor in enumerate(whole.coeffs())]
-            self._fractions = []
-            for gap, residue in zip(cut.near, residues, strict=True):
-                quotient, remainder, rounding = taylor.divided(gap)
-                self._fractions.append((residue * remainder, gap))
-                self._polynomials += [
-                    (residue, quotient, 0),
-                    (abs(residue) / _clearance(gap), rounding, 0),
-                ]
+            self._series = TaperedSeries(terms, fall, cut.far, cut.near)
+            self._whole, self._near_residues = cut.partial_fractions()
 
     def __call__(self, level: fmpq) -> arb:
         with working_precision(self._bound_bits):
-            rest = plus_or_minus(self._cut.error(self._terms, arb(level)))
+            total: Any = plus_or_minus(self._cut.error(self._terms, arb(level)))
         with working_precision(self._bits):
             steep, square = self._cut.slope * level, self._slope_squared * level**2
-            means = (factor * series.mean(i, square) for factor, series, i in self._polynomials)
-            total: Any = rest + sum(means) / (2 * arb.pi() * steep).sqrt()
-            for factor, gap in self._fractions:
-                total += factor * _scaled_erfc(steep * gap) / (2 * gap).sqrt()
+            means, divided = self._series.means(len(self._whole), square)
+            mean = sum(map(mul, self._whole, means))
+            fractions = zip(self._cut.near, self._near_residues, divided, strict=True)
+            for gap, residue, (of_quotient, of_rounding, remainder) in fractions:
+                mean += residue * of_quotient + abs(residue) * of_rounding / _clearance(gap)
+                total += residue * remainder * _scaled_erfc(steep * gap) / (2 * gap).sqrt()
+            total += mean / (2 * arb.pi() * steep).sqrt()
             on_cut = total.real * (self._centre * level).exp()
         value: arb = self._residues(level) + on_cut
         return value

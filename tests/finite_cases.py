@@ -8,6 +8,8 @@ from symfluid import BirthDeath, EnergyQueue, InputError, Markov
 from symfluid.models.cross_check import cross_check
 
 FOUR_STATES = [[-3, 1, 1, 1], [2, -3, 1, 0], [1, 1, -4, 2], [3, 0, 1, -4]]
+# A boundary generator for them.
+WHILE_EMPTY = [[-3, 1, 1, 1], [0, -5, 1, 4], [0, 2, -2, 0], [3, 0, 1, -4]]
 SLIDES = {
     "generator": [[-8, 4, 4], [3, -12, 9], [2, 0, -2]],
     "inflow": [3, 2, 1],

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from symfluid import MM1, ChainSequence, Markov, OnOff
+from symfluid import MM1, BirthDeath, ChainSequence, Markov, OnOff
 from symfluid.core.query import Query
 from symfluid.series.chain_sequence import Parameters, by_recurrence
 from tests.benchmarks.finite_chains import against_product
 from tests.benchmarks.timing import Ratio, best_time
-from tests.finite_cases import FOUR_STATES
+from tests.finite_cases import FOUR_STATES, WHILE_EMPTY
 
 PARAMETERS = Parameters(Fraction(1, 10), Fraction(-1), Fraction(1))
 
@@ -19,6 +19,15 @@ def _closed_form(t):
 
 def _at_zero_drift(jumps, x=50):
     return OnOff(1, 3, -1, 3).tail(x, t=Fraction(jumps, 3))
+
+
+def _sources(count, t):
+    on, off = [count - k for k in range(count)], [2 * k + 2 for k in range(count)]
+    return BirthDeath(on, off, [k - Fraction(7, 2) for k in range(count + 1)]).tail(5, t=t)
+
+
+def _queue(jumps, mu=5):
+    return MM1(2, mu, 2, 1).tail(1, t=Fraction(jumps, 2 + mu))
 
 
 def long_horizons():
@@ -32,6 +41,22 @@ def long_horizons():
     yield against_product(
         "unstable four-state tail, Λt = 7,000",
         lambda: Markov(FOUR_STATES, [-2, 1, 0, 3]).tail(5, t=1750),
+    )
+    yield against_product(
+        "the same near its mean, which the slower rate does not reach",
+        lambda: Markov(FOUR_STATES, [-1, 1, 2, 3]).tail(2000, t=1750),
+    )
+    yield against_product("10 on-off sources, tail, Λt = 7,000", lambda: _sources(10, 350))
+    yield against_product("mm1 tail, Λt = 7,000", lambda: _queue(7000))
+    yield Ratio(
+        "the same at Λt = 70,000, at zero drift",
+        best_time(lambda: _queue(70_000, mu=4)),
+        "Λt = 7,000",
+        best_time(lambda: _queue(7000, mu=4)),
+    )
+    yield against_product(
+        "four-state tail with a boundary generator, t = 1e9",
+        lambda: Markov(FOUR_STATES, [-9, 1, 0, 2], boundary_generator=WHILE_EMPTY).tail(5, t=10**9),
     )
     yield Ratio(
         "mm1 tail, t = 1e9",

@@ -12,9 +12,7 @@ from symfluid.enclosure.transient.renewal import renewal_settling
 from symfluid.enclosure.transient.transform import TimeTransform
 from symfluid.enclosure.transient.uniformized import Target
 from tests.enclosure.test_time_contour import BITS, by_sum
-from tests.finite_cases import FOUR_STATES
-
-WHILE_EMPTY = [[-3, 1, 1, 1], [0, -5, 1, 4], [0, 2, -2, 0], [3, 0, 1, -4]]
+from tests.finite_cases import FOUR_STATES, WHILE_EMPTY
 
 
 @pytest.mark.parametrize(

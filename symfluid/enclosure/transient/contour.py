@@ -23,7 +23,7 @@ from symfluid.enclosure.transient.uniformized import Target, contour_precision, 
 # Entries of matrices kept for the later points of a grid, at about 200 bytes each.
 _KEPT_ENTRIES = 500_000
 # A node takes as long as this many coefficients of the recurrence, before its matrices count.
-_NODE_WORK = 350
+_NODE_WORK = 180
 
 
 class FiniteTransforms:

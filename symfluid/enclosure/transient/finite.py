@@ -29,9 +29,10 @@ from symfluid.enclosure.transient.uniformized import Sequence, Target, Uniformiz
 _KEPT_ROWS = 250_000
 _KEPT_CURVES = 1_000_000
 _KEPT_PROFILES = 500_000
-# The renewal bound takes as long as this many nodes of a contour, and may spend this work on more.
-_RENEWAL_NODES = 100
-_RENEWAL_WORK = 5_000_000
+# The renewal bound takes up to this many complex points, or more within this work. Its real
+# points take as long again.
+_RENEWAL_POINTS = 100
+_RENEWAL_WORK = 1_000_000
 
 # One polynomial a band. With u the position in the band, (1 − u)^n·p(u/(1 − u)) is a
 # probability: a curve is that given n steps, a profile the Poisson sum of the curves up to n.
@@ -94,7 +95,7 @@ class UniformizedFinite(Uniformized):
     def settling_work(self) -> int:
         if self._is_blind or max(self._rates) <= 0:
             return len(self._rates) ** 3 // 2
-        return _RENEWAL_NODES * self._transforms_at(0).node_work
+        return 2 * _RENEWAL_POINTS * self._transforms_at(0).node_work
 
     def settling(self, decay: arb | None) -> Settling | None:
         if max(self._rates) <= 0:
@@ -102,7 +103,7 @@ class UniformizedFinite(Uniformized):
         if self._is_blind:
             return finite_settling(self._generator, self._rates, self.start, decay)
         transform = TimeTransform(*self._lowered(Fraction(0)))
-        points = _RENEWAL_WORK // self._transforms_at(0).node_work
+        points = max(_RENEWAL_POINTS, _RENEWAL_WORK // self._transforms_at(0).node_work)
         return renewal_settling(transform, self.rate, max(self._rates), points)
 
     def state(self, j: int, t: Fraction, most_work: int) -> arb | None:

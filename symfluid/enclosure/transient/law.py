@@ -8,6 +8,7 @@ That sum takes work of the order (Λt)². Where it is long, the value comes from
 if the queue is provably that close to it, and else from a contour integral if that is cheaper.
 """
 
+import math
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
@@ -19,6 +20,7 @@ from flint import arb
 from symfluid.core.balls import Enclosure, ball, plus_or_minus, working_precision
 from symfluid.core.errors import LimitError
 from symfluid.core.exact import brief
+from symfluid.core.progress import stage
 from symfluid.core.query import Query
 from symfluid.enclosure.transient import poisson
 from symfluid.enclosure.transient.settling import Settling
@@ -34,14 +36,12 @@ from symfluid.enclosure.transient.uniformized import (
 MAX_WORK = 100_000_000
 # The largest Λt of a contour integral, whose precision must tell radii 1/t apart.
 MAX_JUMPS = 10**12
-# The search for a rule takes as long as this many nodes, and a rule has about a node a bit or more.
-_SEARCH_NODES = 100
 # Rounding errors add up over the steps.
 _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
 _SHORT_WORK = 200_000
 # A sum serves all the levels at one time, so a contour must be this much cheaper for one.
-_LEAST_GAIN = 16
+_LEAST_GAIN = 6
 _SETTLING_BITS = 256
 # The distance from the stationary law may use up this many of the precision loop's spare bits.
 _SPARE_BITS = 16
@@ -168,7 +168,10 @@ class TransientLaw:
                 if (found := chain.state(target.j, t, most_work)) is not None:
                     return found
         integrand = chain.integrand(target, t, self._bits)
-        if integrand is None or (_SEARCH_NODES + self._bits) * integrand.node_work > most_work:
+        # A low guess at the nodes, to spare the search for a rule that would be too long.
+        root = math.isqrt(math.ceil(chain.rate * t) * self._bits)
+        nodes = self._bits // 2 + min(root // 4, 3 * self._bits)
+        if integrand is None or nodes * integrand.node_work > most_work:
             return None
         if (certain := self._nearly_certain(chain, target, t)) is not None:
             return certain
@@ -212,7 +215,7 @@ class TransientLaw:
         if self.stationary(Query("moment", {"n": 0})) is None:
             return None
         decay = self.stationary(Query("decay_rate")) if chain.top else None
-        with working_precision(_SETTLING_BITS):
+        with working_precision(_SETTLING_BITS), stage("distance from the stationary law"):
             return chain.settling(None if decay is None else ball(decay))
 
     def _by_sum(self, chain: Uniformized, target: Target, t: Fraction) -> arb:

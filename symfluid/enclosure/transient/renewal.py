@@ -17,10 +17,11 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb
 
 from symfluid.core.balls import ball, dyadic
+from symfluid.core.progress import tracked
 from symfluid.enclosure.transient.settling import Settling
 from symfluid.enclosure.transient.transform import Circle, Point, TimeTransform, is_stable
 
-_MOST_HALVINGS = 80
+_MOST_HALVINGS = 48
 
 
 class RealPoint(NamedTuple):
@@ -95,7 +96,7 @@ class _Returns:
         def beyond() -> arb:
             return ((abs(acb(rate, ball(omega))) - rate) / (2 * slope)).lower()
 
-        for _ in range(most_points):
+        for _ in tracked("frequencies", range(most_points)):
             if beyond() >= delta:
                 break
             point = circle.at(acb(rate, ball(omega)), point.psi.mid())

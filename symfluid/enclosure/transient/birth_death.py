@@ -42,6 +42,9 @@ _WEIGHT = 12
 class UniformizedBirthDeath(Uniformized):
     """All rates are positive, and no state is left faster than those up to `regular_from`."""
 
+    # Each level takes a pass over the whole table.
+    gain_for_levels = 8
+
     def __init__(
         self, birth: Rates, death: Rates, r0: Fraction, r: Fraction, regular_from: int
     ) -> None:

@@ -197,7 +197,9 @@ class BirthDeathIntegrand(TimeIntegrand):
         super().__init__(self._pace, t - self._y, has_negative_times=False)
         # A complex ball may grow by a bit or two in each listed state.
         self.precision = contour_precision(bits) + 2 * len(moves)
-        self.node_work = weighted(_NODE_WORK + _STATE_WORK * len(moves), 2 * self.precision)
+        self._root_work = weighted(_NODE_WORK + _STATE_WORK * len(moves), 2 * self.precision)
+        self._pair_work = weighted(_LEVEL_WORK, 2 * self.precision)
+        self.node_work = self._root_work + (bits * self._pair_work if self._y else 0)
         self._roots = cache(lambda radius: Roots(self._excursions, radius))
         self._level = cache(self._level_at)
         self._level_rule = cache(lambda rule: self._level(rule.radius).rule(rule.bits))
@@ -215,8 +217,8 @@ class BirthDeathIntegrand(TimeIntegrand):
             return rule.kept * self.node_work
         if (inner := self._level_rule(rule)) is None:
             return None
-        pair_work = weighted(_LEVEL_WORK, 2 * self.precision)
-        return (rule.kept + inner.kept) * self.node_work + 2 * rule.kept * inner.kept * pair_work
+        pairs = 2 * rule.kept * inner.kept
+        return (rule.kept + inner.kept) * self._root_work + pairs * self._pair_work
 
     def bound(self, radius: Fraction, cosine: arb) -> arb:
         size = self._level(radius).ceiling() if self._y else self._measure(self._axis(radius))

@@ -13,7 +13,7 @@ from itertools import islice
 
 from flint import acb, acb_mat, arb
 
-from symfluid.core.balls import ball, unknown
+from symfluid.core.balls import ball, unknown, working_precision
 from symfluid.enclosure.transient.paths import Matrix, Vector
 from symfluid.enclosure.transient.quadrature import QuadratureRule, TimeIntegrand
 from symfluid.enclosure.transient.store import Store
@@ -63,7 +63,10 @@ class FiniteIntegrand(TimeIntegrand):
         least = 0 if target.kind == "within" else target.x / max(transforms.filling)
         most = target.x / min(transforms.filling)
         super().__init__(transforms.pace, t - least, has_negative_times=most >= t)
-        self._transforms, self._target, self._t = transforms, target, t
+        self._transforms, self._target = transforms, target
+        self._chosen = acb_mat([[int(target.j in (None, j))] for j in range(transforms.size)])
+        with working_precision(transforms.precision):
+            self._x, self._t, self._pace = map(ball, (target.x, t, transforms.pace))
         self.precision, self.node_work = transforms.precision, transforms.node_work
 
     def values(self, rule: QuadratureRule) -> Iterator[acb]:
@@ -86,19 +89,18 @@ class FiniteIntegrand(TimeIntegrand):
         return is_stable(steps - point.w) and (self._target.kind == "within" or is_stable(point.k))
 
     def _growth(self, w: acb) -> acb:
-        return ((w - ball(self._transforms.pace)) * ball(self._t)).exp()
+        return ((w - self._pace) * self._t).exp()
 
     def _measure(self, point: Point, k: Complex) -> acb:
         """The transform of the measure, with k in force up to the level x."""
-        kind, j, x = self._target
-        chosen = acb_mat([[int(j in (None, i))] for i in range(self._transforms.size)])
+        kind, chosen, x = self._target.kind, self._chosen, self._x
         weights = point.spread * chosen
         if kind == "within":
-            weights = _integral(k, weights, ball(x))
+            weights = _integral(k, weights, x)
         else:
             for _ in range(2 if kind == "mean" else 1):
                 weights = (-point.k).solve(weights, nonstop=True)
-            weights = (k * ball(x)).exp() * weights if x else weights
+            weights = (k * x).exp() * weights if self._target.x else weights
         total = point.flux * weights
         found: acb = (total + point.empty * chosen if kind in ("within", "state") else total)[0, 0]
         return found

@@ -40,8 +40,8 @@ MAX_JUMPS = 10**12
 _GUARD_BITS = 16
 # A Poisson sum this short costs less than a look at the stationary law.
 _SHORT_WORK = 200_000
-# A sum serves all the levels at one time, so a contour must be this much cheaper for one.
-_LEAST_GAIN = 6
+# A sum serves many times, so a contour must be this much cheaper for a value with no level.
+_LEAST_GAIN = 4
 _SETTLING_BITS = 256
 # The distance from the stationary law may use up this many of the precision loop's spare bits.
 _SPARE_BITS = 16
@@ -152,7 +152,8 @@ class TransientLaw:
             may_settle = chain.settling_work <= min(work, MAX_WORK)
             if may_settle and (settled := self._settled(chain, target, t)) is not None:
                 return settled
-            most_work = MAX_WORK if work > MAX_WORK else work // _LEAST_GAIN
+            gain = chain.gain_for_levels if target.x else _LEAST_GAIN
+            most_work = MAX_WORK if work > MAX_WORK else work // gain
             if (integral := self._by_contour(chain, target, t, most_work)) is not None:
                 return integral
         return self._by_sum(chain, target, t)

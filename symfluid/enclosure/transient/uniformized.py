@@ -39,6 +39,8 @@ class Uniformized(ABC):
     rate: Fraction
     # The largest net rate that can be in force, or 0.
     top: Fraction
+    # A sum serves further levels for little, so a contour must be this much cheaper for one level.
+    gain_for_levels = 16
 
     @property
     def settling_work(self) -> int:

@@ -36,7 +36,7 @@ class TaperedSeries:
         self._inverses, self._near = [1 / gap for gap in far], near
         self._starts: list[tuple[range, int, list[Any]]] = []
         nats_a_term, state = float(fall.log()), [arb(1), *(arb() for _ in far)]
-        for first in tracked("terms", range(0, terms, _BLOCK)):
+        for first in tracked("blocks of terms", range(0, terms, _BLOCK)):
             needless = int((first * nats_a_term - math.lgamma(first + 1)) / math.log(2))
             bits = min(ctx.prec, max(ctx.prec - needless, _LEAST_BITS))
             self._starts.append((range(first, min(first + _BLOCK, terms)), bits, state))
@@ -63,7 +63,7 @@ class TaperedSeries:
         """From the highest powers down. Horner's rule in balls would carry the rounding of a high
         coefficient down to ρ, where it would count in full. Here it stays with its own power."""
         carried = [arb() for _ in self._near]
-        for powers, bits, start in tracked("terms", self._starts[::-1]):
+        for powers, bits, start in tracked("blocks of terms", self._starts[::-1]):
             block = Block(powers, bits, self._taylor(powers, bits, start)[0], [], [], [])
             with working_precision(bits):
                 for gap, latest in zip(self._near, carried, strict=True):

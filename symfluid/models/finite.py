@@ -13,6 +13,7 @@ from symfluid.core.names import match_name
 from symfluid.core.precision import DEFAULT_DIGITS, read_digits
 from symfluid.core.query import Query
 from symfluid.core.value import Value
+from symfluid.enclosure.finite.memory import Allowance
 from symfluid.enclosure.finite.system import System
 from symfluid.enclosure.law import StationaryLaw
 from symfluid.enclosure.spectral.chain import SpectralChain, spectral_chain
@@ -170,8 +171,13 @@ class FiniteModel(Model):
         if (quick := self._in_fixed_point(query, bits)) is not None:
             return quick
         bits = self._system.working_bits(bits)
+        self._memory.require(bits, self._laws.clear)
         with working_precision(bits):
             return super()._enclose(query, bits)
+
+    @cached_property
+    def _memory(self) -> Allowance:
+        return Allowance(self._system)
 
     def _in_fixed_point(self, query: Query, bits: int) -> Enclosure | None:
         """A quicker ball, where the family has one."""

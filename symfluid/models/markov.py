@@ -192,7 +192,7 @@ class Markov(FiniteModel):
         from symfluid.enclosure.finite.dense import DenseLaws, DenseSystem
 
         assert isinstance(self._system, DenseSystem)
-        return DenseLaws(self._system)
+        return DenseLaws(self._system, self._memory)
 
     def _measure(self, name: str) -> str:
         measure = resolve_name(name, MEASURES, "measure")

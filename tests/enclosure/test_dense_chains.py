@@ -8,10 +8,10 @@ import numpy
 import pytest
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
-from symfluid import InputError, Markov, RepairWarning
+from symfluid import InputError, LimitError, Markov, RepairWarning
 from symfluid.core.balls import ball, working_precision
 from symfluid.core.query import Query
-from symfluid.enclosure.finite import dominant
+from symfluid.enclosure.finite import dominant, memory
 from symfluid.enclosure.finite.dense import DenseLaw
 from symfluid.enclosure.finite.double_generator import DoubleGenerator
 from symfluid.enclosure.finite.exponential import Exponential, Orbit
@@ -167,7 +167,7 @@ def test_a_far_level_needs_no_power_of_k():
     with working_precision(160):
         quick = orbit(random.Random(1))
         found = quick.at(Fraction(10**12))
-    assert not quick.exponential._powers
+    assert "_squares" not in vars(quick.exponential)
     assert all(map(arb.contains, found.entries(), expected.entries()))
     assert found[0, 0].rel_accuracy_bits() > 95
 
@@ -185,3 +185,37 @@ def test_the_dominant_term_counts_what_it_leaves_out(x, gain, monkeypatch):
         found = quick.exponential.dominant.at(quick._limit, Fraction(x))
     assert all(map(arb.contains, found.entries(), expected.entries()))
     assert abs(found[0, 0].mid() / expected[0, 0] - 1) > 1e-17
+
+
+def test_a_level_too_far_for_any_digit_still_shows_a_tiny_row():
+    """Else a distribution function there is integrated by hundreds of squarings."""
+    with working_precision(200):
+        exact = orbit(random.Random(1))
+        expected = exact.start * (exact.exponential.balls * 10**25).exp()
+    with working_precision(80):
+        quick = orbit(random.Random(1))
+        far, farther = (quick.at(Fraction(10**power)) for power in (25, 200))
+    assert all(map(arb.contains, far.entries(), expected.entries()))
+    assert all(abs(entry) < 1e-300 for entry in farther.entries())
+
+
+@pytest.mark.parametrize("digits", [15, 90])
+def test_powers_past_the_memory_for_them_are_squared_again(digits, monkeypatch):
+    monkeypatch.setattr(memory, "_POWER_BYTES", 8000)
+    model = chain(0.9, B=40)
+    for x in (30, 1):
+        with working_precision(600):
+            expected = tail_by_eigenvalues(model, x)
+            assert abs(arb(str(model.tail(x, digits=digits))) / expected - 1) < 10.0 ** (1 - digits)
+    law = model._laws.popitem()[1] if model._laws else model._dense_laws._law(96)
+    assert 0 < len(law.bottom.exponential._squares.kept) <= 6
+
+
+def test_laws_are_dropped_to_make_room_and_one_that_cannot_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "_LAW_BYTES", 10**6)
+    model = chain(0.5)
+    for digits in (100, 110):
+        model.mean(digits=digits)
+        assert len(model._laws) == 1
+    with pytest.raises(LimitError, match="past the limit of 1 GB"):
+        model.mean(digits=1000)

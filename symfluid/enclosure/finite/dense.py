@@ -24,7 +24,10 @@ from symfluid.enclosure.finite.fixed_point import FixedMatrix
 from symfluid.enclosure.finite.law import FiniteLaw
 from symfluid.enclosure.finite.limbs import LIMB_BITS, MOST_LIMBS
 from symfluid.enclosure.finite.matrices import Mat, Number, enclosure, null_row, ones, scaled
+from symfluid.enclosure.finite.memory import Allowance
 from symfluid.enclosure.finite.perron import decay_rate
+from symfluid.enclosure.finite.profile import Profile
+from symfluid.enclosure.finite.squares import Squares
 from symfluid.enclosure.finite.system import Rows, System
 
 _MOST_BITS = LIMB_BITS * (MOST_LIMBS - 1)
@@ -51,6 +54,10 @@ class DenseSystem(System):
         weights = scaled(ones(self.size), (generator.norm() / self.size).mid())
         law = self._at_precision("law", lambda: null_row(generator, weights))
         return [p * abs(rate) for p, rate in zip(law.entries(), self.rates, strict=True)]
+
+    def forget(self) -> None:
+        """Free the matrices in fixed point."""
+        self._made.clear()
 
     def _at_precision(self, name: str, make: Callable[[], Mat]) -> Mat:
         key = name, ctx.prec
@@ -117,30 +124,18 @@ def _fixed(rows: Rows) -> FixedMatrix:
 class FixedExponential(Exponential):
     """Powers are squared in fixed point, and kept in Arb, which is the quicker for a row."""
 
-    _highest: Mat
-
     def at(self, x: Fraction) -> Mat:
         if self.size == 1:
             return super().at(x)
         levels, (steps, rest) = self.doublings(x), divmod(x, self.step)
-        whole, power = self._short(rest) if rest else FixedMatrix.identity(self.size), None
-        for level in tracked("squarings", range(levels)):
-            power = self._next(power, level)
+        whole = self._short(rest) if rest else FixedMatrix.identity(self.size)
+        for level, power in enumerate(tracked("squarings", self._squares.rising(levels), levels)):
             whole = whole * power if steps >> level & 1 else whole
         return whole
 
-    def power(self, level: int) -> Mat:
-        self.doublings(self.step * 2**level)
-        while len(self._powers) <= level:
-            self._next(self._highest if self._powers else None, len(self._powers))
-        return self._powers[level]
-
-    def _next(self, last: Mat, level: int) -> Mat:
-        power = self._short(self.step) if last is None else last * last
-        if level == len(self._powers):
-            self._powers.append(power.balls())
-            self._highest = power
-        return power
+    @cached_property
+    def _squares(self) -> Squares:
+        return Squares(self._short(self.step))
 
     def _short(self, x: Fraction) -> Mat:
         """Taylor's series of A = Kx/2^s, squared s times.
@@ -194,8 +189,22 @@ class DenseLaw(FiniteLaw):
         return iter(())
 
     @cached_property
-    def _has_psi(self) -> bool:
+    def profile(self) -> Profile:
+        if self._found_profile is None:
+            raise FloatingPointError("the ends of the buffer are too stiff for doubles")
+        return self._found_profile
+
+    @cached_property
+    def _found_profile(self) -> Profile | None:
         """So that a failure is paid for once."""
+        try:
+            return super().profile
+        except FloatingPointError:
+            return None
+
+    @cached_property
+    def _has_psi(self) -> bool:
+        """Likewise."""
         try:
             return self.bottom.psi is not None
         except FloatingPointError:
@@ -205,8 +214,8 @@ class DenseLaw(FiniteLaw):
 class DenseLaws:
     """The laws of one chain at each precision."""
 
-    def __init__(self, system: DenseSystem) -> None:
-        self._system = system
+    def __init__(self, system: DenseSystem, memory: Allowance) -> None:
+        self._system, self._memory = system, memory
         self._law = lru_cache(maxsize=4)(partial(DenseLaw, system, None))
 
     @cached_property
@@ -225,6 +234,8 @@ class DenseLaws:
         if bits + _SPARE_BITS <= _MOST_BITS:
             tries.append(min(system.ample_bits(bits), _MOST_BITS))
         for precision in tries:
+            if not self._memory.admits(precision, self._release, is_fixed=True):
+                break
             with working_precision(precision):
                 found = self._law(precision).attempt(query)
             if not isinstance(found, arb):
@@ -232,3 +243,7 @@ class DenseLaws:
             if found.is_finite() and found.rel_accuracy_bits() >= bits - _SPARE_BITS:
                 return found
         return None
+
+    def _release(self) -> None:
+        self._law.cache_clear()
+        self._system.forget()

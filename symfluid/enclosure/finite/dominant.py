@@ -94,6 +94,9 @@ class Dominant:
     def at(self, limit: Limit, x: Fraction) -> Mat:
         assert self.rate is not None
         level = ball(x)
+        if not self.rate.rad() * level < 1:
+            # No digit is left, but |y(x)| <= max |y(0)|·exp(x·max ρ) may show that it is tiny.
+            return self._row * plus_or_minus(limit.size * (self.rate * level).upper().exp())
         error = (self.rate.rad() * level).expm1() + 2 * (-self._meeting(level) * level).exp()
         scale = limit.scale + plus_or_minus(limit.size * error)
         return self._row * (scale * (self.rate.mid() * level).exp())

@@ -32,6 +32,7 @@ from symfluid.enclosure.finite.matrices import (
     widened,
 )
 from symfluid.enclosure.finite.perron import growth
+from symfluid.enclosure.finite.squares import Squares
 
 if TYPE_CHECKING:
     from symfluid.enclosure.finite.dominant import Dominant, Limit
@@ -64,7 +65,6 @@ class Exponential:
         # |K|·step <= 2^-fineness. A finer step trades Taylor terms for squarings.
         self.fineness = max(3, math.isqrt(ctx.prec) // 3)
         self.step = Fraction(1, 2) ** (magnitude(self.norm) + self.fineness if self.is_known else 0)
-        self._powers: list[Mat] = []
 
     def at(self, x: Fraction) -> Mat:
         if self.is_constant:
@@ -75,10 +75,11 @@ class Exponential:
 
     def power(self, level: int) -> Mat:
         self.doublings(self.step * 2**level)
-        while len(self._powers) <= level:
-            last = self._powers[-1] if self._powers else None
-            self._powers.append(self.at(self.step) if last is None else last * last)
-        return self._powers[level]
+        return self._squares[level]
+
+    @cached_property
+    def _squares(self) -> Squares:
+        return Squares(self.at(self.step))
 
     def doublings(self, x: Fraction) -> int:
         """How often x must be halved to fall below one step."""
@@ -184,9 +185,10 @@ class Orbit:
         total = self._short_integral(rest)
         whole = self._step_integral  # over 2^level steps
         for level in tracked("squarings", range(levels)):
+            power = flow.power(level)
             if steps >> level & 1:
-                total = whole + total * flow.power(level)
-            whole = whole + whole * flow.power(level)
+                total = whole + total * power
+            whole = whole + whole * power
         return total
 
     def bernstein(self, length: Fraction, degree: int) -> Mat:

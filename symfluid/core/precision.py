@@ -1,7 +1,6 @@
 """The one loop that raises the working precision until the digits are certain."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -52,8 +51,11 @@ def certify(
     while extra <= headroom + 2 * target:
         bits = target + extra
         try:
-            with stage(f"again at {bits:,} bits") if extra > _FIRST_EXTRA_BITS else nullcontext():
+            if extra == _FIRST_EXTRA_BITS:
                 result = _undisturbed(kernel, bits, target)
+            else:
+                with stage(f"again at {bits:,} bits"):
+                    result = _undisturbed(kernel, bits, target)
             if not isinstance(result, arb):
                 return Value._of_rational(result, digits)
             accuracy = _accuracy(result)
@@ -93,8 +95,9 @@ def _undisturbed(kernel: Callable[[int], Enclosure], bits: int, target: int) -> 
         disturbances = working_precision.disturbances
         with working_precision(bits + attempt):
             result = kernel(bits + attempt)
-        is_narrow = not isinstance(result, arb) or _accuracy(result) >= target
-        if is_narrow or disturbances == working_precision.disturbances:
+        if disturbances == working_precision.disturbances:
+            return result
+        if not isinstance(result, arb) or _accuracy(result) >= target:
             return result
     raise CertificationError(
         "another thread keeps changing flint.ctx.prec, which all threads share; "

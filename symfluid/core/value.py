@@ -81,9 +81,15 @@ class Value(Arithmetic):
         undecided: bool = False,
         carried: _Carried | None = None,
     ) -> None:
-        entries = digits, rounded, centre, rational, closed_form, undecided, carried
-        for name, entry in zip(self._FIELDS, entries, strict=True):
-            object.__setattr__(self, name, entry)
+        # A curve makes thousands of values, and a loop here takes twice as long.
+        put = object.__setattr__
+        put(self, "digits", digits)
+        put(self, "_rounded", rounded)
+        put(self, "_midpoint", centre)
+        put(self, "_rational", rational)
+        put(self, "_closed_form", closed_form)
+        put(self, "undecided", undecided)
+        put(self, "_carried", carried)
 
     @classmethod
     def _of_rational(

@@ -246,11 +246,12 @@ class Family(ABC):
 
     def _require_states(self, query: Query) -> None:
         states = self._state_count()
-        for name, value in query.arguments.items():
-            if ARGUMENTS[name].is_state and states is not None and value >= states:
-                raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
-        level, capacity = query.arguments.get("level", 0), self._values.get("B")
-        if isinstance(capacity, Fraction) and level > capacity:
+        if states is not None:
+            for name, value in query.arguments.items():
+                if ARGUMENTS[name].is_state and value >= states:
+                    raise InputError(f"{name} = {value} is not a state; they are 0 to {states - 1}")
+        level, capacity = query.arguments.get("level"), self._values.get("B")
+        if level is not None and isinstance(capacity, Fraction) and level > capacity:
             raise InputError(f"level = {brief(level)} is above the capacity B = {brief(capacity)}")
 
     def _certify(self, query: Query, digits: int) -> Value:

@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from itertools import product
 
 import mpmath
 import pytest
@@ -10,8 +11,9 @@ from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
 from symfluid import MM1
 from symfluid.core.balls import working_precision
+from symfluid.core.errors import LimitError
 from symfluid.core.one_drain import OneDrainRates
-from symfluid.enclosure.one_drain import inversion, roots, tapered_series
+from symfluid.enclosure.one_drain import inversion, roots, tapered_series, watson
 from symfluid.enclosure.one_drain.bessel_series import BesselSeries, partial_sum, terms_needed
 from symfluid.enclosure.one_drain.contour import choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
@@ -47,6 +49,13 @@ def integrand_of(name, j, *, density=False):
     )
     solution = TransformSolution(rates)
     return Integrand(solution, solution.slope(j) if density else solution.state(j))
+
+
+def with_poles(factors, numerator=(1, 2), shift=1):
+    """G is w^shift·numerator·(5 − w²) over the factors, and the circle has radius √5."""
+    denominator = math.prod(fmpq_poly(list(map(fmpq, factor))) for factor in factors)
+    solution = TransformSolution(OneDrainRates((Fraction(1),), (Fraction(5),), 1, 1))
+    return Integrand(solution, Transform(fmpq_poly(list(numerator)), denominator, shift))
 
 
 def both_methods(integrand, x, aimed_bits):
@@ -118,11 +127,11 @@ def test_the_expansion_agrees_with_the_rule_and_a_short_one_holds_the_value(name
     ],
     ids=["double, near", "double, far", "mirror images", "beside the cut", "past the cut"],
 )
-def test_the_expansion_takes_poles_anywhere(factors):
-    """The circle has radius √5. The tolerance ignores the residues, lest they hide a fault."""
-    denominator = math.prod(fmpq_poly(list(map(fmpq, factor))) for factor in factors)
-    solution = TransformSolution(OneDrainRates((Fraction(1),), (Fraction(5),), 1, 1))
-    integrand, x = Integrand(solution, Transform(fmpq_poly([1, 2]), denominator, 1)), fmpq(3000)
+@pytest.mark.parametrize("short_bits", [0, 10**6])
+def test_the_expansion_takes_poles_anywhere(factors, short_bits, monkeypatch):
+    """The tolerance ignores the residues, lest they hide a fault."""
+    monkeypatch.setattr(watson, "_SHORT_BITS", short_bits)
+    integrand, x = with_poles(factors), fmpq(3000)
     with working_precision(1100):
         contour = choose_contour(integrand, x, x, 150)._replace(nats=arb(100))
         contour = contour._replace(tolerance=arb(2) ** -150)
@@ -130,8 +139,108 @@ def test_the_expansion_takes_poles_anywhere(factors):
         terms = CutIntegrand(integrand, contour).terms_needed()
         expanded = WatsonExpansion(integrand, contour, terms)(x)
         assert expanded.overlaps(by_rule)
-        assert all(WatsonExpansion(integrand, contour, n)(x).overlaps(by_rule) for n in (1, 5))
+        for n, within in product((1, 5), map(arb, (2, 0.04, 0))):
+            assert WatsonExpansion(integrand, contour, n, within)(x).overlaps(by_rule)
         assert expanded.rad() < 2**-140 * (integrand.exponent(contour.radius) * x).exp()
+
+
+@pytest.mark.parametrize(
+    ("pole", "within", "x"),
+    [(3, 2, 3), (3, 2, 40), (3, 0, 200), (3, 0, 2000), (-7, 2, 3), (-7, 2, 40)],
+)
+def test_each_bound_of_the_expansion_holds_the_integral_that_it_stands_for(pole, within, x):
+    """G = 1/(w − pole), for which one of ψ and N has the pole."""
+    integrand, terms = with_poles([[-pole, 1], [5, 0, -1]], [1], 0), 2
+    with working_precision(100):
+        cut = CutIntegrand(integrand, choose_contour(integrand, fmpq(x), fmpq(x), 50), arb(within))
+        bounds, total = cut.errors(terms, arb(x)), cut.error(terms, arb(x))
+    radius, reach = math.sqrt(5), float(cut.reach)
+    steep, gap = 2 * radius * x, (radius - pole) ** 2 / (2 * radius * pole)
+
+    def far(v):
+        return v + gap if cut.far else 1
+
+    def psi(v):
+        return (2 - v) ** -0.5 / far(v)
+
+    def integral(factor, low, high):
+        def scaled(t):
+            v = low + t / steep
+            top = (radius * (1 - v) - pole) / (2 * radius * pole * (v + gap)) * far(v)
+            return factor(v) * top * mpmath.exp(-t) / mpmath.sqrt(v)
+
+        found = mpmath.quad(scaled, [0, min(60, steep * (high - low))])
+        return float(abs(found) * mpmath.exp(-steep * low) / (steep * mpmath.pi))
+
+    first, second = mpmath.taylor(psi, 0, terms - 1)
+    missed = [
+        integral(lambda v: psi(v) - first - second * v, 0, reach),
+        integral(lambda v: first + second * v, reach, math.inf),
+        integral(psi, reach, 1.999),
+    ]
+    assert all(0 < size < bound < 1e4 * size for size, bound in zip(missed, bounds, strict=True))
+    with working_precision(100):
+        assert total.overlaps(sum(bounds))
+
+
+@pytest.mark.parametrize(
+    ("factor", "within"), [(["-9/4", 1], 2), (["501/100", -4, 1], 2), ([7, 1], 0)]
+)
+def test_the_bounds_of_the_expansion_rest_on_the_largest_values_of_its_factors(factor, within):
+    integrand, x, terms = with_poles([factor, [5, 0, -1]], [1], 0), fmpq(4), 10
+    with working_precision(100):
+        cut = CutIntegrand(integrand, choose_contour(integrand, x, x, 50), arb(within))
+        reach, steep, power = cut.reach, cut.slope * x, terms + cut.top.degree()
+        circle = (2 * reach * acb(fmpq(k, 8)).exp_pi_i() for k in range(16))
+        psi = max(abs((2 - v).rsqrt() / math.prod(v + a for a in cut.far)).mid() for v in circle)
+        line = (reach * k / 100 for k in range(101))
+        rest = max(abs(cut.top(v) / math.prod(v + a for a in cut.near)).mid() for v in line)
+        assert cut._largest > psi * rest
+        past = (steep * reach).gamma_upper(power + 0.5) / ((steep * reach) ** power * steep.sqrt())
+        assert cut.errors(terms, arb(x))[1] > 2 * cut._largest * past / arb.pi()
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_pole_beside_the_branch_point_is_resolved_where_a_residue_leads(side, monkeypatch):
+    def joint():
+        lam = Fraction(5, 4) + Fraction(side, 10**60)
+        return str(MM1(lam, 5, 2, 1).joint(1, 10**6, digits=10_000))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(inversion, "TrapezoidRule", None)
+        expanded = joint()
+    monkeypatch.setattr(inversion, "_LEAST_FOR_EXPANSION", math.inf)
+    assert expanded == joint()
+
+
+def test_a_high_state_past_the_limit_is_refused_before_an_expansion_is_planned(monkeypatch):
+    monkeypatch.setattr(inversion, "CutIntegrand", None)
+    with pytest.raises(LimitError, match="work"):
+        MM1(1, 5, 2, 1).pdf(x="1e12", j=10**4, digits=10**6)
+
+
+@pytest.mark.parametrize("short_bits", [0, 10**6])
+def test_an_expansion_whose_precision_falls_too_fast_holds_the_value(short_bits, monkeypatch):
+    """G vanishes at 0 and at infinity, so that N has no polynomial part to widen the ball."""
+    integrand, x = with_poles([[-k, 1] for k in (3, 4, 5, 6)], [1]), fmpq(300)
+    monkeypatch.setattr(watson, "_SHORT_BITS", short_bits)
+    monkeypatch.setattr(
+        watson, "TaperedSeries", lambda terms, _, *gaps: TaperedSeries(terms, arb(1e30), *gaps)
+    )
+    with working_precision(1200):
+        contour = choose_contour(integrand, x, x, 900)
+        by_rule = TrapezoidRule(integrand, contour, plan_rule(integrand, contour))(x)
+        expanded = WatsonExpansion(integrand, contour, 300)(x)
+        assert expanded.contains(by_rule)
+        assert not expanded.mid().overlaps(by_rule)
+
+
+@pytest.mark.parametrize(("lam", "count"), [(1, 0), (Fraction(5, 4) - Fraction(1, 10**9), 1)])
+def test_a_far_level_pays_for_erfc_only_at_a_pole_that_needs_it(lam, count, monkeypatch):
+    calls, erfc = [], watson._scaled_erfc
+    monkeypatch.setattr(watson, "_scaled_erfc", lambda z: calls.append(z) or erfc(z))
+    MM1(lam, 5, 2, 1).tail(10**9, digits=500)
+    assert len(calls) == count
 
 
 def test_a_division_accounts_for_its_rounding():

@@ -152,7 +152,7 @@ def test_a_buffer_that_never_fills(r):
         (lambda: MM1(sympy.Symbol("a"), 5, 2, 1).tail(1), InputError, "numbers"),
         (lambda: MM1(1, 5, 2, 1).tail(1, digits=10**9), LimitError, "digits"),
         (lambda: MM1(1, 5, 2, 1).tail(range(10**30)), LimitError, "grid"),
-        (lambda: MM1(1, 5, 2, 1).tail("1e12", digits=10**6), LimitError, "work"),
+        (lambda: MM1(1, 5, 2, 1).pdf("1e30", j=10**6, digits=10**6), LimitError, "work"),
         (lambda: MM1(1, 5, 2, 1, B=1).moment(101), LimitError, "100"),
     ],
 )

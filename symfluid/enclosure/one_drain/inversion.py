@@ -1,7 +1,7 @@
 """A transform's inverse at any level x, by the cheapest of three methods."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from flint import arb, fmpq
@@ -13,6 +13,7 @@ from symfluid.enclosure.one_drain.contour import Contour, choose_contour
 from symfluid.enclosure.one_drain.integrand import Integrand
 from symfluid.enclosure.one_drain.trapezoid import NoPlanError, TrapezoidRule, plan_rule
 from symfluid.enclosure.one_drain.watson import (
+    WIDEST,
     CutIntegrand,
     WatsonExpansion,
     expansion_bits,
@@ -77,13 +78,14 @@ class Inverse:
             plan = plan_rule(integrand, contour)
             cost = min(plan.kept, MAX_COST) * _node_cost(integrand, bits)
             expansion = None
-            if contour.on_cut and cost > _LEAST_FOR_EXPANSION + 4 * _planning_cost(integrand):
+            if contour.on_cut and _is_worth_planning(integrand, contour, min(cost, MAX_COST)):
                 # Long rates can put a pole very near to the branch point.
                 with working_precision(min(bits, planning_bits + _height(integrand))):
-                    cut = CutIntegrand(integrand, contour)
-                terms = cut.terms_needed()
-                if terms and (price := _expansion_cost(integrand, cut, contour, terms)) < cost:
-                    expansion, cost = terms, price
+                    cuts = list(_cuts(integrand, contour))
+                for within, cut in cuts:
+                    terms = cut.terms_needed()
+                    if terms and (price := _expansion_cost(integrand, cut, contour, terms)) < cost:
+                        expansion, cost = (terms, within), price
             affordable = min(cost, MAX_COST) / _term_cost(integrand, high, bits)
             last = terms_needed(integrand, contour, int(affordable))
         if last is not None:
@@ -94,8 +96,20 @@ class Inverse:
             )
         with working_precision(bits):
             if expansion:
-                return WatsonExpansion(integrand, contour, expansion)
+                return WatsonExpansion(integrand, contour, *expansion)
             return TrapezoidRule(integrand, contour, plan)
+
+
+def _cuts(integrand: Integrand, contour: Contour) -> Iterator[tuple[arb, CutIntegrand]]:
+    """With every pole taken out that can be, and with only those that spoil the expansion.
+
+    The error falls no lower than about exp(−κ|a|·7/16) for a pole that is left in.
+    """
+    cut = CutIntegrand(integrand, contour)
+    yield WIDEST, cut
+    within = (4 * contour.nats / (cut.slope * contour.levels[0])).mid()
+    if any(abs(gap) > within for gap in cut.near):
+        yield within, CutIntegrand(integrand, contour, within)
 
 
 def _height(integrand: Integrand) -> int:
@@ -113,10 +127,22 @@ def _node_cost(integrand: Integrand, bits: int) -> float:
     )
 
 
-def _planning_cost(integrand: Integrand) -> float:
-    """The expansion needs a Chebyshev polynomial for each coefficient of G."""
-    count = integrand.numerator.length() + integrand.denominator.length()
-    return count * (20 + top_degree(integrand) ** 2 / 30)
+def _is_worth_planning(integrand: Integrand, contour: Contour, cost: float) -> bool:
+    """Whether an expansion may beat this cost. Its plan needs a Chebyshev polynomial for each
+    coefficient of G, and a term gains a factor of about κ at best."""
+    count, degree = (
+        integrand.numerator.length() + integrand.denominator.length(),
+        top_degree(integrand),
+    )
+    if cost <= _LEAST_FOR_EXPANSION + 4 * count * (20 + degree**2 / 30):
+        return False
+    fewest = float(contour.nats / (2 + contour.sharpness).log())
+    return fewest * degree * _step_cost(expansion_bits(integrand, contour)) < cost
+
+
+def _step_cost(bits: int) -> float:
+    """One step of Horner's rule with short factors."""
+    return 3 + bits / 5000
 
 
 def _expansion_cost(integrand: Integrand, cut: CutIntegrand, contour: Contour, terms: int) -> float:
@@ -130,7 +156,7 @@ def _expansion_cost(integrand: Integrand, cut: CutIntegrand, contour: Contour, t
         size = float(abs(gap) * cut.slope * contour.levels[0]) / (bits * math.log(2))
         products += weight * math.sqrt(bits) * (2 + 15 * size if size < 1 else 2)
     passes = 3 + cut.top.degree() + 2 * len(cut.near)
-    return products * _product_cost(bits) + terms * passes * (3 + bits / 5000)
+    return products * _product_cost(bits) + terms * passes * _step_cost(bits)
 
 
 def _term_cost(integrand: Integrand, x: fmpq, bits: int) -> float:

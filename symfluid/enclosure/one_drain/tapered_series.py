@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import acb_poly, arb, ctx, fmpq
 
 from symfluid.core.balls import working_precision
 from symfluid.core.progress import tracked
@@ -78,6 +78,18 @@ class TaperedSeries:
                     block.remainders.append(latest)
             carried = block.remainders
             yield block
+
+    def polynomials(self) -> tuple[acb_poly, list[tuple[acb_poly, acb_poly, Any]]]:
+        """U, and for each divisor C, E and ρ."""
+        blocks = (self._kept or list(self.blocks()))[::-1]
+        return acb_poly([entry for block in blocks for entry in block.taylor]), [
+            (
+                acb_poly([entry for block in blocks for entry in block.quotients[index]]),
+                acb_poly([entry for block in blocks for entry in block.roundings[index]]),
+                remainder,
+            )
+            for index, remainder in enumerate(blocks[0].remainders)
+        ]
 
     def means(self, count: int, square: fmpq) -> tuple[list[Any], list[tuple[Any, arb, Any]]]:
         """Under the density √(κ/πv)·exp(−κv) with κ² = `square`: the means of vⁱ·U for i < count,

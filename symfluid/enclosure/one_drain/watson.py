@@ -9,7 +9,7 @@ G, with a polynomial A of degree d. Beside the residues inside the circle,
 N is A over the factors of the near poles, and ψ is (2 − v)^(−1/2) over the other factors. With n
 Taylor terms U in place of ψ, the integral over [0, ∞) has a closed form: U·N is a polynomial,
 which gives gamma functions, plus multiples of 1/(v + a), which give erfc. So the number of terms
-does not depend on how near to the branch point a pole lies.
+does not depend on how near to the branch point a pole lies. Any simple poles may count as near.
 
 Let |ψ| <= M for |v| <= 2h, so that its Taylor coefficients are at most M/(2h)ᵏ, and let
 |N| <= L·max(1, v/h)ᵈ for v >= 0. The closed form then misses the integral in three ways:
@@ -20,6 +20,7 @@ Let |ψ| <= M for |v| <= 2h, so that its Taylor coefficients are at most M/(2h)�
 """
 
 import math
+from itertools import accumulate
 from operator import mul
 from typing import Any
 
@@ -31,20 +32,27 @@ from symfluid.enclosure.one_drain.integrand import Integrand, Pole
 from symfluid.enclosure.one_drain.tapered_series import TaperedSeries
 from symfluid.enclosure.one_drain.trapezoid import TrapezoidPlan, TrapezoidRule
 
+# ψ has a branch point at v = 2, so nothing is gained by taking out a pole beyond it.
+WIDEST = arb(2)
+# Up to here a product costs less than a step in Python, so FLINT sums the terms of each level.
+_SHORT_BITS = 5000
+
 
 class CutIntegrand:
-    """A, and the a of the near poles and of the others, at the working precision."""
+    """A, and the a of the near poles and of the others, at the working precision.
 
-    def __init__(self, integrand: Integrand, contour: Contour) -> None:
+    The near poles are the simple ones with |a| < `within` that lie before any multiple pole.
+    """
+
+    def __init__(self, integrand: Integrand, contour: Contour, within: arb = WIDEST) -> None:
         self._integrand, self._contour = integrand, contour
         self.radius = radius = arb(integrand.up / integrand.down).sqrt()
         self.slope = 2 * radius * integrand.down  # κ/x
         poles = integrand.poles()
         scale = math.prod(((2 * radius * pole.place) ** pole.order for pole in poles), start=acb(1))
         self.top = _real_part(integrand, radius) * (1 / scale.real)
-        # ψ has a branch point at 2, and keeps the multiple poles.
         pairs = [(pole, _gap(pole, radius)) for pole in poles]
-        limit = min([arb(2), *(gap.abs_lower() for pole, gap in pairs if pole.order > 1)])
+        limit = min([within, *(gap.abs_lower() for pole, gap in pairs if pole.order > 1)])
         self.near, self.far, self._near_poles = list[Any](), list[Any](), list[Pole]()
         for pole, gap in pairs:
             if gap.abs_upper() < limit:
@@ -52,7 +60,8 @@ class CutIntegrand:
                 self._near_poles.append(pole)
             else:
                 self.far += [gap] * pole.order
-        self.reach = reach = (limit * 7 / 16).mid()  # h
+        regular = min([WIDEST, *(gap.abs_lower() for gap in self.far)])
+        self.reach = reach = (regular * 7 / 16).mid()  # h
         of_far = math.prod((gap.abs_lower() - 2 * reach).max(arb()) for gap in self.far)
         of_top = arb_poly(list(map(abs, self.top.coeffs())))(reach)
         of_near = math.prod(map(_clearance, self.near))
@@ -74,15 +83,19 @@ class CutIntegrand:
         return whole.coeffs(), residues
 
     def error(self, terms: int, x: arb) -> arb:
-        """The sum of the three bounds, in units of exp(s(R)·x)."""
+        return sum(self.errors(terms, x), arb())
+
+    def errors(self, terms: int, x: arb) -> list[arb]:
+        """The three bounds, in units of exp(s(R)·x)."""
         steep, reach = self.slope * x, self.reach
         spare = steep * reach - (terms + self.top.degree())
         if not spare > 0:
-            return arb.pos_inf()
+            return [arb.pos_inf()]
         fall = (-steep * reach).exp()
-        within = arb(terms + 0.5).gamma() / ((2 * reach * steep) ** terms * steep.sqrt())
+        before = arb(terms + 0.5).gamma() / ((2 * reach * steep) ** terms * steep.sqrt())
         beyond = reach.sqrt() * fall / spare
-        return 2 * self._largest * (within + beyond) / arb.pi() + self._on_cut * fall
+        scale = 2 * self._largest / arb.pi()
+        return [scale * before, scale * beyond, self._on_cut * fall]
 
     def terms_needed(self) -> int | None:
         """The fewest terms, to within 3%, that meet the contour's tolerance, if any do."""
@@ -117,35 +130,62 @@ def expansion_bits(integrand: Integrand, contour: Contour) -> int:
 class WatsonExpansion:
     """f at any level of one contour."""
 
-    def __init__(self, integrand: Integrand, contour: Contour, terms: int) -> None:
+    def __init__(
+        self, integrand: Integrand, contour: Contour, terms: int, within: arb = WIDEST
+    ) -> None:
         radius = arb(integrand.up / integrand.down).sqrt()
         self._residues = TrapezoidRule(
             integrand, contour, TrapezoidPlan(2, 0, radius, radius, arb())
         )
         self._centre, self._terms = integrand.exponent(radius), terms
-        self._bits, self._bound_bits = expansion_bits(integrand, contour), contour.bits
+        # These must rise with the working precision, or no retry could tell a pole from the
+        # branch point where a residue dwarfs the integral.
+        self._bits = max(expansion_bits(integrand, contour), ctx.prec // 4)
+        self._bound_bits = contour.bits
         self._slope_squared = 4 * integrand.up * integrand.down
         with working_precision(self._bits):
-            self._cut = cut = CutIntegrand(integrand, contour)
+            self._cut = cut = CutIntegrand(integrand, contour, within)
             fall = 2 * cut.reach * cut.slope * contour.levels[0]
             self._series = TaperedSeries(terms, fall, cut.far, cut.near)
             self._whole, self._near_residues = cut.partial_fractions()
+            self._joined = self._join() if self._bits <= _SHORT_BITS else None
 
     def __call__(self, level: fmpq) -> arb:
         with working_precision(self._bound_bits):
             total: Any = plus_or_minus(self._cut.error(self._terms, arb(level)))
         with working_precision(self._bits):
-            steep, square = self._cut.slope * level, self._slope_squared * level**2
-            means, divided = self._series.means(len(self._whole), square)
-            mean = sum(map(mul, self._whole, means))
-            fractions = zip(self._cut.near, self._near_residues, divided, strict=True)
-            for gap, residue, (of_quotient, of_rounding, remainder) in fractions:
-                mean += residue * of_quotient + abs(residue) * of_rounding / _clearance(gap)
+            steep = self._cut.slope * level
+            if self._joined:
+                polynomial, remainders = self._joined
+                mean = polynomial(1 / steep)
+            else:
+                square = self._slope_squared * level**2
+                means, divided = self._series.means(len(self._whole), square)
+                mean = sum(map(mul, self._whole, means)) + self._of_fractions(divided)
+                remainders = [remainder for *_, remainder in divided]
+            fractions = zip(self._cut.near, self._near_residues, remainders, strict=True)
+            for gap, residue, remainder in fractions:
                 total += residue * remainder * _scaled_erfc(steep * gap) / (2 * gap).sqrt()
             total += mean / (2 * arb.pi() * steep).sqrt()
             on_cut = total.real * (self._centre * level).exp()
         value: arb = self._residues(level) + on_cut
         return value
+
+    def _of_fractions(self, divided: list[tuple[Any, Any, Any]]) -> Any:
+        """Σ residue·(C + E/(v + a)) over the near poles, for C and E or for their means."""
+        fractions = zip(self._cut.near, self._near_residues, divided, strict=True)
+        return sum(
+            quotient * residue + rounding * (abs(residue) / _clearance(gap))
+            for gap, residue, (quotient, rounding, _) in fractions
+        )
+
+    def _join(self) -> tuple[arb_poly, list[Any]]:
+        """The mean of U·N less its poles, as one polynomial in 1/κ, and each pole's ρ."""
+        taylor, divided = self._series.polynomials()
+        joined = (taylor * acb_poly(self._whole) + self._of_fractions(divided)).coeffs()
+        moments = accumulate((k + 0.5 for k in range(len(joined))), mul, initial=arb(1))
+        weighted = [entry.real * moment for entry, moment in zip(joined, moments, strict=False)]
+        return arb_poly(weighted), [remainder for *_, remainder in divided]
 
 
 def _gap(pole: Pole, radius: arb) -> Any:

@@ -217,5 +217,5 @@ def test_laws_are_dropped_to_make_room_and_one_that_cannot_fit_is_refused(monkey
     for digits in (100, 110):
         model.mean(digits=digits)
         assert len(model._laws) == 1
-    with pytest.raises(LimitError, match="past the limit of 1 GB"):
-        model.mean(digits=1000)
+    with pytest.raises(LimitError, match="past the limit of 16 GB"):
+        Markov(numpy.ones((100, 100)) - 100 * numpy.eye(100), [1, -2] * 50).mean(digits=10**6)

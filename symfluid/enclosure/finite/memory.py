@@ -1,4 +1,4 @@
-"""Estimates that keep the matrices of a finite chain within 1 GB of memory."""
+"""Estimates that keep the matrices of a finite chain within 1 GB of memory where one law fits."""
 
 import gc
 from collections.abc import Callable, Hashable
@@ -10,6 +10,8 @@ from symfluid.enclosure.finite.system import System
 
 # For all the laws of one model, and for the powers of one matrix. The program takes the rest.
 _LAW_BYTES, _POWER_BYTES = 880 * 10**6, 64 * 10**6
+# One law may take more than that, up to what a workstation holds.
+_MOST_BYTES = 16 * 10**9
 # The measured peak, in copies of K and U, for each end that the buffer has.
 _COPIES = 18
 _USUAL_POWERS = 64
@@ -38,9 +40,9 @@ class Allowance:
         if (bits, is_fixed) in self._held:
             return True
         needed, held = self._estimate(bits, is_fixed), list(self._held.values())
-        if needed > _LAW_BYTES:
+        if needed > (_LAW_BYTES if is_fixed else _MOST_BYTES):
             return False
-        if needed + sum(size for size, _ in held) > _LAW_BYTES:
+        if held and needed + sum(size for size, _ in held) > _LAW_BYTES:
             self._held.clear()
             for _, drop in held:
                 drop()
@@ -54,8 +56,8 @@ class Allowance:
         if not self.admits(bits, release) and system.up and system.down and not system.is_small:
             raise LimitError(
                 f"{system.size} states at the {bits:,} bits that this value needs would take about "
-                f"{self._estimate(bits, False) / 10**9 + 0.2:,.1f} GB of memory, past the limit of "
-                "1 GB; ask for fewer digits, or use fewer states"
+                f"{self._estimate(bits, False) // 10**9 + 1:,} GB of memory, past the limit of "
+                f"{_MOST_BYTES // 10**9} GB; ask for fewer digits, or use fewer states"
             )
 
     def _estimate(self, bits: int, is_fixed: bool) -> int:

@@ -6,9 +6,10 @@ from fractions import Fraction
 import mpmath
 import pytest
 
-from symfluid import MM1, InfiniteBirthDeath, Markov, OnOff
-from symfluid.core.balls import working_precision
+from symfluid import MM1, InfiniteBirthDeath, LimitError, Markov, OnOff
+from symfluid.core.balls import ball, working_precision
 from symfluid.enclosure.transient import birth_death_contour, transform
+from symfluid.enclosure.transient.quadrature import QuadratureRule
 from symfluid.enclosure.transient.uniformized import Target
 from tests.finite_cases import FOUR_STATES, random_generator
 
@@ -111,6 +112,34 @@ def test_a_nearly_certain_event_counts_its_complement(model):
     law = model._transient_law(4)
     assert_widened(law._nearly_certain(law._started_in(0), target, t), by_sum(model, target, t))
     assert str(model.tail(1, t="1e9")) == "1.00000000000000"
+
+
+def seldom_speeding_up(leak):
+    """States 0 and 1 fill at the rate 1 and are left at `leak`, so P(Q(t) <= t) is exp(−leak·t)."""
+    rare, out = Fraction(1, 10**60), 1 + leak
+    generator = [[-out, 1, leak, 0], [1, -out, leak, 0], [0, 0, -rare, rare], [out, 0, 0, -out]]
+    return Markov(generator, [1, 1, 2, 0])
+
+
+@pytest.mark.parametrize("j", [None, 1])
+def test_the_bounds_count_the_paths_that_always_fill(j):
+    t, leak = Fraction(100), Fraction(3, 100)
+    chain = seldom_speeding_up(leak)._transient_law(BITS)._started_in(0)
+    integrand = chain.integrand(Target("within", j, t), t, BITS)
+    rule = QuadratureRule(Fraction(1, 1000), Fraction(1, 100), Fraction(1, 10), 21, 5, BITS)
+    with working_precision(integrand.precision):
+        right = ball(-leak * t).exp() * (1 if j is None else -ball(-2 * t).expm1() / 2)
+        assert right < integrand.ceiling() < 3 * right
+        found = integrand.integral(rule)
+        assert found.contains(right)
+        assert found.rad() < 1
+
+
+def test_an_atom_of_paths_that_always_fill_is_not_taken_for_nothing():
+    """The tail is 1 − exp(−35) = 0.999999999999999, which no method reaches."""
+    t = 9 * 10**11
+    with pytest.raises(LimitError, match="transient work"):
+        seldom_speeding_up(Fraction(35, t)).tail(t, t=t)
 
 
 def test_a_long_horizon_at_zero_drift_follows_the_central_limit():

@@ -4,6 +4,9 @@ All that `transform` builds is a series in 1/w with no negative coefficient, but
 −w·diag(1/r) in K, where r holds the positive rates. So exp(Kx) is a mixture of terms exp(−wu)·w^n,
 with x/max r <= u <= x/min r, and g is one of terms exp(wτ)·w^n with τ = t − u. The mixture of their
 sizes is found by putting Re w for w in that one term of K, and |w| everywhere else.
+
+In P(Q <= x), the paths that fill all the time have n = 1. Their probability is the density of the
+mixture at τ = 0, and no coefficient of any term. So it is bounded on its own, as a further error.
 """
 
 from collections.abc import Iterator
@@ -57,6 +60,20 @@ class FiniteTransforms:
         circle = self._circles.get((radius, count)) or Circle(self.transform, radius, count, room)
         return self._circles.put((radius, count), circle, min(wanted, room) * entries)
 
+    def always_filling(self, j: int | None, x: arb, t: arb, s: arb) -> arb:
+        """At least the chance to fill throughout [0, t] and end in j with Q <= x, for any real s.
+
+        Without j, that chance p(t) never rises. So its transform at s is at least
+        p(t)·∫ exp(−su) du over [0, t], and that integral is at least exp(−st)/(max(−s, 0) + 1/t).
+        """
+        generator, _, rates, start, _ = self._chain
+        up = [i for i, rate in enumerate(rates) if rate > 0]
+        if start not in up or j not in (None, *up):
+            return arb()
+        k = [[(ball(generator[a][b]) - s * int(a == b)) / ball(rates[a]) for b in up] for a in up]
+        times = _integral(acb_mat(k), acb_mat([[ball(1 / rates[a])] for a in up]), x)
+        return abs(times[up.index(start), 0]) * (s * t).exp() * ((-s).max(arb()) + 1 / t)
+
 
 class FiniteIntegrand(TimeIntegrand):
     def __init__(self, transforms: FiniteTransforms, target: Target, t: Fraction) -> None:
@@ -81,7 +98,11 @@ class FiniteIntegrand(TimeIntegrand):
         k = acb_mat(point.k)
         for i, rate in enumerate(self._transforms.filling):
             k[i, i] += ball(radius / rate) * (1 - cosine)
-        return abs(point.w * self._growth(point.w * cosine) * self._measure(point, k))
+        size: arb = abs(point.w * self._growth(point.w * cosine) * self._measure(point, k))
+        if self._target.kind == "within" and self._has_negative_times:
+            s = ball(radius) * cosine - self._pace
+            size += self._transforms.always_filling(self._target.j, self._x, self._t, s)
+        return size
 
     def _converges(self, point: Point) -> bool:
         """Whether the series for the time at an empty buffer, and above any level, do."""

@@ -10,6 +10,9 @@ angles below φ. Values of g on the positive axis then bound every error:
 - A term with τ > 0 is at most exp(Wτ·cos φ)·W^n at the nodes that are left out, and one with τ < 0
   is so at the nodes that are summed. For τ = 0, which is an atom, W^n bounds the error too. So the
   mixture of these bounds covers both kinds, and of about Λt nodes some multiple of √(Λt) suffice.
+
+A term with n > 0 inverts to a point mass at τ = 0. Where the mixture has such terms next to τ = 0,
+`bound` must add their part of the value.
 """
 
 import math

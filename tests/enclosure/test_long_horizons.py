@@ -85,6 +85,35 @@ def test_a_queue_that_cycles_is_not_taken_to_have_settled():
     assert few < many < float(1 - mpmath.cos(2 * mpmath.pi / size))
 
 
+def test_the_distance_counts_a_long_way_home():
+    """State 5 has the limit 1000/1001, and is five steps of rate 1 from the start."""
+    one, t = Fraction(1), Fraction(1, 2)
+    moves = {i: (i + 1, one) for i in range(5)} | {5: (6, one / 1000), 6: (5, one)}
+    generator = tuple(
+        tuple(rate * ((k == to) - (k == i)) for k in range(7)) for i, (to, rate) in moves.items()
+    )
+    with working_precision(128):
+        transform = TimeTransform(generator, generator, (*[-one] * 6, one), 0, one)
+        bound = renewal_settling(transform, one, one, 100).of_probability(t)
+    assert bound > 1000 / 1001 - float(t) ** 5 / 120
+
+
+def test_there_is_no_distance_from_a_limit_that_depends_on_the_path():
+    """An empty buffer stays for ever in state 0 or in state 1."""
+    generator = tuple(tuple(map(Fraction, row)) for row in ([-2, 1, 1], [1, -2, 1], [1, 1, -2]))
+    boundary = ((Fraction(0),) * 3,) * 2 + generator[2:]
+    with working_precision(128):
+        transform = TimeTransform(generator, boundary, tuple(map(Fraction, [-1, -1, 1])), 2, 2)
+        assert renewal_settling(transform, Fraction(2), Fraction(1), 100) is None
+
+
+def test_the_distance_falls_no_faster_than_the_chain_mixes():
+    """State 0 has the probability 9/19, so the spectral gap is at most slow/(1 − 9/19)."""
+    slow = Fraction(1, 10**6)
+    settling = BirthDeath([slow, 1], [slow, 9], [-1, -1, 1])._transient_law(BITS).settling(0)
+    assert 0 < settling.rate < ball(slow * 19 / 10)
+
+
 def test_a_boundary_generator_settles():
     """An empty buffer waits 1/2 on average, and a busy period lasts (1 + 2)/(3 − 2) = 3."""
     model = Markov([[-1, 1], [3, -3]], [-1, 2], boundary_generator=[[-2, 2], [3, -3]])

@@ -6,7 +6,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 
-from symfluid import MM1, InfiniteBirthDeath, LimitError, Markov, OnOff
+from symfluid import MM1, BirthDeath, InfiniteBirthDeath, LimitError, Markov, OnOff
 from symfluid.core.balls import ball, working_precision
 from symfluid.enclosure.transient import birth_death_contour, transform
 from symfluid.enclosure.transient.quadrature import QuadratureRule
@@ -76,6 +76,22 @@ def test_infinite_chains_agree_with_the_sum(model):
 def test_a_coarse_rule_widens_the_ball(model, changes):
     target, t = Target("above", None, Fraction(2)), Fraction(40)
     assert_widened(by_contour(model, target, t, **changes), by_sum(model, target, t))
+
+
+@pytest.mark.parametrize(
+    ("target", "radii", "nodes"),
+    [
+        (Target("mean", None), ("3.1", "3.2", 200), 31),
+        (Target("above", None, Fraction(3, 20)), (4, 8, 200), 101),
+    ],
+    ids=["negative powers", "negative times"],
+)
+def test_a_rule_that_sums_all_its_nodes_widens_the_ball(target, radii, nodes):
+    model, t = BirthDeath([1, 1], [2, 3], [-1, 1, 2]), Fraction(1, 10)
+    integrand = model._transient_law(BITS)._started_in(2).integrand(target, t, BITS)
+    with working_precision(integrand.precision):
+        found = integrand.integral(QuadratureRule(*map(Fraction, radii), nodes, nodes // 2, BITS))
+    assert_widened(found, by_sum(model, target, t, 2))
 
 
 def test_a_coarse_rule_in_the_level_widens_the_ball():

@@ -14,7 +14,7 @@ import symfluid as sf
 from symfluid.core.balls import ball, working_precision
 from symfluid.core.query import Query
 from symfluid.enclosure.infinite.law import CutLaw
-from symfluid.enclosure.infinite.transient import TransientCut
+from symfluid.enclosure.infinite.transient import InfiniteTransient, TransientCut
 from symfluid.models.cross_check import cross_check
 from tests.models.test_diagram import from_gallery
 
@@ -105,6 +105,22 @@ def test_a_low_cut_encloses_the_law_at_a_time():
             truth = getattr(queue, measure)(**arguments, digits=30)
             assert holds(value + arb(0, error.upper()), truth) and not holds(value, truth)
             assert error < ball(ONE / 4)
+
+
+def test_the_mean_at_a_time_counts_the_level_of_the_lost_paths():
+    fast = sf.Diagram("n=1..oo", "n->n+1:1;n->n-1:16", "Piecewise((-1000,n==1),(2000,True))")
+    truth = sf.MM1(1, 16, 3000, 1000).mean(t=2, digits=30)
+    with working_precision(128):
+        cut = TransientCut(fast._solver.chain, (1,), 3, 128)
+        value, error = cut.enclose(Query("mean", {"t": 2 * ONE}))
+        assert holds(value + arb(0, error.upper()), truth)
+
+
+def test_a_value_at_a_time_counts_the_error_of_its_cut(monkeypatch):
+    monkeypatch.setattr("symfluid.enclosure.infinite.transient.SPARE_BITS", 60)
+    with working_precision(64):
+        found = InfiniteTransient(mm1(cut=True)._solver.chain, 64).empty(ONE)
+        assert holds(found, sf.MM1(1, 16, 3, 1).empty(t=1, digits=30))
 
 
 @pytest.mark.parametrize(

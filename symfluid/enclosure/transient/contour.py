@@ -72,7 +72,8 @@ class FiniteTransforms:
             return arb()
         k = [[(ball(generator[a][b]) - s * int(a == b)) / ball(rates[a]) for b in up] for a in up]
         times = _integral(acb_mat(k), acb_mat([[ball(1 / rates[a])] for a in up]), x)
-        return abs(times[up.index(start), 0]) * (s * t).exp() * ((-s).max(arb()) + 1 / t)
+        transform: arb = abs(times[up.index(start), 0])
+        return transform * (s * t).exp() * ((-s).max(arb()) + 1 / t)
 
 
 class FiniteIntegrand(TimeIntegrand):

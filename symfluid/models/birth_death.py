@@ -48,7 +48,8 @@ class BirthDeath(FiniteModel):
         super().__init__(birth=birth, death=death, rates=rates, B=B)
         if len(self.rates) > MAX_STATES and (self._is_symbolic or self._spectral is None):
             raise self._too_long(
-                "needs no B, and some states of positive net rate, which lie together at one end"
+                "may not have a capacity B, and needs some states of positive net rate, which "
+                "lie together at one end"
             )
 
     def _validated(self, values: dict[str, Any]) -> dict[str, Any]:

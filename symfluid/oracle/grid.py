@@ -1,6 +1,7 @@
 """Measures over a grid of parameters and arguments."""
 
 import math
+import re
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial
@@ -301,4 +302,6 @@ def _evaluate(digits: int, checked: bool, is_copy: bool, point: Point) -> tuple[
 
 def describe(model: Model, query: Query) -> str:
     shown = repr(model)
+    if len(shown) > 200:
+        shown = re.sub(r"=\[[^=]{40,}\]", "=[…]", shown)
     return f"{query} of {shown if len(shown) <= 200 else shown[:198] + '…)'}"

@@ -55,10 +55,11 @@ def _require_steps(chain: Uniformized, t: Fraction, steps: int, bits: int) -> No
     work = weighted(chain.work(steps), bits)
     if work > MAX_WORK:
         raise LimitError(
-            f"t = {brief(t)} is past the limit on transient work: at uniformization rate "
-            f"{brief(chain.rate)} this value takes {brief(steps)} steps and about "
-            f"{arb(work).str(3, radius=False)} coefficients, and the limit is {MAX_WORK:,}; "
-            "ask for a smaller t or j, fewer digits, or a model with fewer states"
+            f"t = {brief(t)} is past the limit on transient work. The model is not shown to have "
+            "settled by then, and no contour integral is within that limit. At uniformization "
+            f"rate {brief(chain.rate)} the Poisson sum takes {brief(steps)} steps and about "
+            f"{arb(work).str(3, radius=False)} coefficients, and the limit is {MAX_WORK:,}. "
+            "Ask for a smaller t or state, or for a later t if the model is stable"
         )
 
 

@@ -59,7 +59,7 @@ def _require_steps(chain: Uniformized, t: Fraction, steps: int, bits: int) -> No
             "settled by then, and no contour integral is within that limit. At uniformization "
             f"rate {brief(chain.rate)} the Poisson sum takes {brief(steps)} steps and about "
             f"{arb(work).str(3, radius=False)} coefficients, and the limit is {MAX_WORK:,}. "
-            "Ask for a smaller t or state, or for a later t if the model is stable"
+            "Ask for a smaller t or state, fewer digits, or a later t if the model is stable"
         )
 
 

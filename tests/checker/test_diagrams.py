@@ -8,6 +8,8 @@ import sympy
 import symfluid as sf
 from tests.models.test_diagram import DOWN, UP, from_gallery
 
+pytestmark = pytest.mark.slow
+
 SOURCE = {
     "states": {"n": "1..2"},
     "transitions": [{"rate": "p", "to": 2}, {"rate": 3, "to": 1}],

@@ -6,6 +6,8 @@ import pytest
 
 from symfluid import check
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples" / "formulas"
 RIGHT = {
     "anick-mitra-sondhi-decay": "agrees",

@@ -12,6 +12,8 @@ from symfluid import MM1, InputError, OnOff, check
 from symfluid.cli.check import command
 from tests.checker.support import check_document
 
+pytestmark = pytest.mark.slow
+
 WHOLE = {"integers": ["n"], "assume": ["n >= 0"]}
 
 

@@ -6,6 +6,8 @@ from symfluid import BirthDeath, InputError, Markov, OnOff
 from symfluid.models.measures import MEASURES, measures_in
 from tests.finite_cases import FOUR_STATES, energy, multiplexer
 
+pytestmark = pytest.mark.slow
+
 lam, mu, r0, r1, B, j, x = sympy.symbols("lam mu r0 r1 B j x")
 POINT = {"j": 1, "x": sympy.Rational(2, 3), "n": 3, "s": 2, "p": sympy.Rational(3, 5)}
 CYCLE = [[-1, 1, 0], [0, -1, 1], [1, 0, -1]]
